@@ -1,0 +1,91 @@
+"""The `ecgmon` command.
+
+Each command is a module here with `add_arguments(parser)` and `run(args) -> int`. Only the chosen
+one is imported, and it imports heavy libraries inside `run`, which keeps `--help` instant.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from ecgmon.drivers.errors import InputError
+from ecgmon.monitor.cli.options import UsageError
+from ecgmon.monitor.text import say
+
+COMMANDS = {
+    "demo": "show a bundled synthetic recording in the live display",
+    "replay": "play a recording through the monitor",
+    "live": "monitor a chest strap, a serial device or standard input",
+    "scan": "list straps and serial ports, each with the command that opens it",
+    "emulate": "play a recording as a serial device on a pseudo-terminal",
+    "ward": "watch several people on one screen",
+    "info": "say what a file holds",
+    "export": "convert a recording to EDF+, WFDB, RR text or CSV",
+    "analyze": "run the full nonlinear analysis, as a table, JSON, CSV or an HTML report",
+    "compare": "compare two groups, or paired conditions",
+    "evaluate": "score beats and AF against WFDB annotations",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}\nSee `{self.prog} --help`.")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"ecgmon {version('ecgmon')}")
+        parser.exit()
+
+
+def _build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ecgmon",
+        description="A real-time monitor for wearable and Holter ECG. Try `ecgmon demo`.",
+        epilog="Research software, not a medical device.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # No abbreviations: a script that used one would break when a similar flag is added.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = import_module(f"ecgmon.monitor.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 on success, 1 for unusable input, 2 for wrong usage."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        args = _build_parser(words[0] if words else None).parse_args(words)
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except UsageError as error:
+        say(f"ecgmon: {error}")
+        return 2
+    except InputError as error:
+        say(f"ecgmon: {error}")
+        return 1
+    except BrokenPipeError:
+        # The reader has what it wants. Keep Python from failing again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        say(f"ecgmon: {where}{error.strerror or error}")
+        return 1
+    except KeyboardInterrupt:
+        say("ecgmon: interrupted")
+        return 130
+    return status

@@ -1,0 +1,101 @@
+"""The events that leave the pipeline, and their JSON form. An undefined number is NaN."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+from ecgmon.drivers.blocks import Detail
+
+Priority = Literal["high", "medium", "low"]
+
+
+@dataclass(slots=True)
+class Beat:
+    """A heartbeat. `rr` is the uncorrected interval that it ends, in ms."""
+
+    type: ClassVar[str] = "beat"
+    t: float
+    at: float
+    rr: float
+    trusted: bool
+
+
+@dataclass(slots=True)
+class Metrics:
+    """The sliding-window metrics after one corrected interval."""
+
+    type: ClassVar[str] = "metrics"
+    t: float
+    at: float
+    n: int
+    corrected_pct: float
+    hr: float
+    rmssd: float
+    sampen: float
+    sd1: float
+    sd2: float
+    plvar10: float
+    phvar10: float
+    dfa_alpha1: float
+    af_likelihood: float
+    sinus: bool  # false while the window holds intervals from an AF episode
+
+
+@dataclass(slots=True)
+class ExerciseMetrics(Metrics):
+    """Metrics under the treadmill profile. Zones are 1 (easy), 2 and 3 (hard)."""
+
+    exercise_alpha1: float
+    zone: int | None
+    exercise_corrected_pct: float
+
+
+@dataclass(slots=True)
+class Alert:
+    """An alert going on or off. `t` is when the condition began or ended."""
+
+    type: ClassVar[str] = "alert"
+    name: str
+    state: Literal["on", "off"]
+    priority: Priority
+    t: float
+    at: float
+    message: str
+
+
+@dataclass(slots=True)
+class Status:
+    """News of the source or the session. In JSON the details stand beside the other fields."""
+
+    type: ClassVar[str] = "status"
+    t: float
+    at: float
+    name: str
+    details: Mapping[str, Detail] = field(default_factory=dict)
+
+
+Event = Beat | Metrics | Alert | Status
+EVENT_TYPES = ("beat", "metrics", "alert", "status")
+
+
+def as_dict(event: Event) -> dict[str, Detail]:
+    """The event's fields as JSON has them: None in place of NaN."""
+    fields = {"type": event.type} | {name: getattr(event, name) for name in event.__match_args__}
+    if isinstance(event, Status):
+        del fields["details"]
+        fields |= {key: value for key, value in event.details.items() if key not in fields}
+    return {key: None if _undefined(value) else value for key, value in fields.items()}
+
+
+def as_json(event: Event, source: str | None = None) -> str:
+    """One line of JSON, naming the `source` in a ward."""
+    fields = as_dict(event)
+    if source is not None:
+        fields["source"] = source
+    return json.dumps(fields, separators=(",", ":"), allow_nan=False)
+
+
+def _undefined(value: object) -> bool:
+    return isinstance(value, float) and not math.isfinite(value)

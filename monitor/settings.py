@@ -1,0 +1,89 @@
+"""Everything that decides which events an input gives, and each profile's defaults."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from ecgmon.monitor.events import Priority
+
+PROFILES = ("bedside", "treadmill", "wearable")
+DEFAULT_WINDOW = 300
+MIN_WINDOW, MAX_WINDOW = 32, 5000
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """When one alert goes on and off.
+
+    Its condition must hold for `delay` seconds, and be over for `clear_delay`. An alarm on a
+    `metric` has one limit, `below` or `above`, and is over once back past it by `hysteresis`.
+    """
+
+    priority: Priority
+    delay: float
+    clear_delay: float = 0.0
+    metric: str | None = None
+    below: float | None = None
+    above: float | None = None
+    hysteresis: float = 0.0
+    enabled: bool = True
+
+
+_BEDSIDE: Mapping[str, Alarm] = {
+    "asystole": Alarm("high", delay=4),
+    "ventricular": Alarm("high", delay=4, clear_delay=4),
+    "bradycardia": Alarm("medium", 2, 3, metric="hr", below=40, hysteresis=5),
+    "tachycardia": Alarm("medium", 4, 3, metric="hr", above=150, hysteresis=10),
+    "af": Alarm("medium", delay=30),
+    "low_variability": Alarm("low", 300, 60, metric="plvar10", above=0.6, hysteresis=0.2),
+    "lead_off": Alarm("medium", delay=2, clear_delay=2),
+    "no_data": Alarm("medium", delay=4),
+    "poor_signal": Alarm("low", delay=8, clear_delay=5),
+    "low_battery": Alarm("low", 0, metric="battery", below=15, hysteresis=5),
+    "recording_failed": Alarm("medium", delay=0),
+}
+
+_CHANGES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
+    "bedside": {},
+    "treadmill": {"tachycardia": {"above": 220}, "low_variability": {"enabled": False}},
+    "wearable": {
+        "bradycardia": {"below": 30, "delay": 10},
+        "tachycardia": {"above": 200, "delay": 30},
+        "low_variability": {"enabled": False},
+        "poor_signal": {"delay": 60, "clear_delay": 30},
+    },
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The pipeline's settings. Build them with `for_profile`."""
+
+    profile: str
+    window: int
+    correction: bool
+    alarms: Mapping[str, Alarm]
+
+    @classmethod
+    def for_profile(
+        cls, profile: str = "bedside", *, window: int = DEFAULT_WINDOW, correction: bool = True
+    ) -> "Settings":
+        """The defaults of `bedside`, `treadmill` or `wearable`."""
+        if profile not in PROFILES:
+            raise ValueError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
+        changes = _CHANGES[profile]
+        alarms = {name: replace(a, **changes.get(name, {})) for name, a in _BEDSIDE.items()}
+        return cls(profile, window, correction, alarms)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data that `from_dict` reads back."""
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Settings":
+        """Read `as_dict`'s output. Alarms that it lacks take the profile's defaults."""
+        base = cls.for_profile(
+            data["profile"], window=data["window"], correction=data["correction"]
+        )
+        stored = {name: Alarm(**fields) for name, fields in data["alarms"].items()}
+        return replace(base, alarms={**base.alarms, **stored})

@@ -1,0 +1,45 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+REFERENCE = Path(os.environ.get("ECGMON_DATA") or ROOT.parent / "shared")
+
+# No test may reach this machine's own Bluetooth. Those that need a bus start a private one.
+os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent/ecgmon-test-bus"
+
+
+def _reference(name):
+    path = REFERENCE / name
+    if not path.exists():
+        reason = f"no reference {name}: set ECGMON_DATA to the folder that holds it"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    return path
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Look up reference material, such as `reference("data/mitdb")`, or skip without it."""
+    return _reference
+
+
+@pytest.fixture(autouse=True)
+def _private_user_folders(tmp_path_factory, monkeypatch):
+    home = tmp_path_factory.mktemp("user")
+    monkeypatch.setenv("ECGMON_HOME", str(home))
+
+
+@pytest.fixture(scope="session")
+def ecgmon():
+    """Run the command in a process of its own."""
+
+    def run(*words, **options):
+        command = [sys.executable, "-m", "ecgmon.monitor", *map(str, words)]
+        done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
