@@ -1,0 +1,1 @@
+"""Synthetic ECG and intervals with known beat times, and the bundled demos made from them."""

@@ -1,0 +1,1 @@
+"""Synthetic recordings for the demos, made by `python -m ecgmon.drivers.simulator`."""
