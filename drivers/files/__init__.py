@@ -1,0 +1,1 @@
+"""Recordings on disk, recognised by content and read as streams."""

@@ -1,0 +1,1 @@
+"""Binary formats: WFDB, EDF and BDF, ISHNE, Kardia and FIT."""

@@ -1,0 +1,88 @@
+"""The source that every reader returns, and the blocks that it is made of."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgmon.drivers.blocks import LEAD_IN, Block, Gap, Intervals, Notice, Samples
+from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.files.limits import BLOCK_VALUES, MAX_GAP_S
+from ecgmon.drivers.source import MAX_FS, MIN_FS, SourceInfo
+
+Floats = NDArray[np.float64]
+Reading = tuple[SourceInfo, Iterator[Block]]
+
+
+class FileSource:
+    """An open file. Errors met part-way through are given its name."""
+
+    def __init__(self, name: str, reading: Reading, release: Callable[[], None]) -> None:
+        self._name = name
+        self.info, self._blocks = reading
+        self._release = release
+
+    def blocks(self) -> Iterator[Block]:
+        """Yield the data in order, once."""
+        try:
+            yield from self._blocks
+        except InputError as error:
+            raise InputError(f"{self._name}: {error}") from None
+
+    def close(self) -> None:
+        """Release the file."""
+        self._blocks = iter(())
+        self._release()
+
+
+def warning(message: str) -> Notice:
+    """A block that tells the user of damage."""
+    return Notice("warning", {"message": message})
+
+
+def settle_rate(stated: float | None, override: float | None, notes: list[str]) -> float:
+    """The user's rate, else the file's, if the detector can work at it."""
+    fs = override or stated
+    if fs is None:
+        raise InputError("the file does not state its sample rate. Give it with --fs HZ.")
+    if not MIN_FS <= round(fs, 1) <= MAX_FS:
+        remedy = "Check --fs." if override else "If the file is wrong about it, give --fs HZ."
+        raise InputError(
+            f"a sample rate of {fs:g} Hz is outside {MIN_FS:g} to {MAX_FS:g} Hz. {remedy}"
+        )
+    if override and stated and abs(override / stated - 1) > 0.005:
+        notes.append(f"Using --fs {override:g}, though the file gives {stated:g} Hz.")
+    return min(max(fs, MIN_FS), MAX_FS)
+
+
+def sample_blocks(values: Floats) -> Iterator[Block]:
+    """The samples, in blocks of bounded size."""
+    for start in range(0, len(values), BLOCK_VALUES):
+        yield Samples(values[start : start + BLOCK_VALUES])
+
+
+def interval_blocks(rr_ms: Floats) -> Iterator[Block]:
+    """The intervals. A value that is no length of time is a loss of unknown length."""
+    usable = (rr_ms >= 0) & (rr_ms <= MAX_GAP_S * 1000)
+    start = 0
+    for stop in [*np.flatnonzero(~usable).tolist(), len(rr_ms)]:
+        for first in range(start, stop, BLOCK_VALUES):
+            # Rounding undoes the error of a change of unit: 0.814 s is 814 ms exactly.
+            yield Intervals(rr_ms[first : min(first + BLOCK_VALUES, stop)].round(6))
+        if stop < len(rr_ms):
+            yield Gap(0.0)
+        start = stop + 1
+
+
+def beat_time_blocks(chunks: Iterable[Floats], per_second: float, origin: float) -> Iterator[Block]:
+    """Intervals between beat times, which count `per_second` ticks a second from `origin`."""
+    last: float | None = None
+    for times in chunks:
+        if not len(times):
+            continue
+        if last is None:
+            last, times = float(times[0]), times[1:]
+            if 0 < (lead_in := (last - origin) / per_second) <= MAX_GAP_S:
+                yield Gap(lead_in, LEAD_IN)
+        yield from interval_blocks(np.diff(times, prepend=last) * (1000 / per_second))
+        last = float(times[-1]) if len(times) else last

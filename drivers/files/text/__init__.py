@@ -1,0 +1,1 @@
+"""One tolerant table reader, and the layouts that are turned into tables for it."""
