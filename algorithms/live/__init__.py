@@ -1,0 +1,1 @@
+"""Streaming artefact correction and the metrics that are updated on every beat."""
