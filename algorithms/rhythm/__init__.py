@@ -1,0 +1,1 @@
+"""Atrial fibrillation, told from intervals and the shapes of beats."""
