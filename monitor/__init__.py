@@ -1,0 +1,1 @@
+"""The pipeline, alarms, recording, display, reports and command line."""

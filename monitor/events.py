@@ -81,8 +81,9 @@ EVENT_TYPES = ("beat", "metrics", "alert", "status")
 
 
 def as_dict(event: Event) -> dict[str, Detail]:
-    """The event's fields as JSON has them: None in place of NaN."""
+    """The event's fields as JSON has them: times to the microsecond, and None in place of NaN."""
     fields = {"type": event.type} | {name: getattr(event, name) for name in event.__match_args__}
+    fields["t"], fields["at"] = round(event.t, 6), round(event.at, 6)
     if isinstance(event, Status):
         del fields["details"]
         fields |= {key: value for key, value in event.details.items() if key not in fields}

@@ -32,10 +32,10 @@ class Alarm:
 _BEDSIDE: Mapping[str, Alarm] = {
     "asystole": Alarm("high", delay=4),
     "ventricular": Alarm("high", delay=4, clear_delay=4),
-    "bradycardia": Alarm("medium", 2, 3, metric="hr", below=40, hysteresis=5),
+    "bradycardia": Alarm("medium", 1.5, 3, metric="hr", below=40, hysteresis=5),
     "tachycardia": Alarm("medium", 4, 3, metric="hr", above=150, hysteresis=10),
     "af": Alarm("medium", delay=30),
-    "low_variability": Alarm("low", 300, 60, metric="plvar10", above=0.6, hysteresis=0.2),
+    "low_variability": Alarm("low", 120, 60, metric="plvar10", above=0.6, hysteresis=0.2),
     "lead_off": Alarm("medium", delay=2, clear_delay=2),
     "no_data": Alarm("medium", delay=4),
     "poor_signal": Alarm("low", delay=8, clear_delay=5),

@@ -1,0 +1,1 @@
+"""Everything that yields samples or intervals."""

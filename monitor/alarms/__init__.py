@@ -1,0 +1,1 @@
+"""When alerts go on and off."""

@@ -1,0 +1,1 @@
+"""The `.ecgmon` recording: one SQLite file of raw blocks."""

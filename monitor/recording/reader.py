@@ -1,0 +1,127 @@
+"""A recording as a source."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ecgmon.drivers.blocks import Block, Gap, Notice
+from ecgmon.drivers.errors import InputError
+from ecgmon.monitor.recording import schema
+from ecgmon.monitor.settings import Settings
+
+_MAGIC = b"SQLite format 3\0"
+_ROWS_A_QUERY = 64  # short reads never hold up a writer's checkpoint
+_NEXT_ROWS = f"""
+SELECT id, seconds, kind, divisor, data FROM blocks
+WHERE id > ? AND id <= ? ORDER BY id LIMIT {_ROWS_A_QUERY}
+"""
+_NO_END = 2**63 - 1
+
+
+def is_sqlite(path: Path) -> bool:
+    """Whether this is a regular file that starts as a SQLite database does."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(len(_MAGIC)) == _MAGIC
+    except OSError:
+        return False  # whoever opens it next explains why
+
+
+class Recording:
+    """Reads what was committed when it was opened, even while the file is being written."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        try:
+            self._db = _connect(path)
+        except sqlite3.Error as error:
+            raise self._damaged(error) from None
+        try:
+            self._check_version()
+            meta = dict(self._db.execute("SELECT key, value FROM meta"))
+            self.settings = Settings.from_dict(json.loads(meta["settings"]))
+            origin = schema.decode_info(meta["source"])
+            self._last_id, duration = self._extent()
+        except (sqlite3.Error, KeyError, TypeError, ValueError, InputError) as error:
+            self.close()
+            raise (error if isinstance(error, InputError) else self._damaged(error)) from None
+        self.info = replace(origin, format="ecgmon", duration_s=duration)
+
+    def blocks(self) -> Iterator[Block]:
+        """Every block. A damaged row becomes a gap, and damaged pages end the data early."""
+        try:
+            for seconds, row in self._rows():
+                try:
+                    yield schema.decode_block(*row)
+                except ValueError as error:
+                    yield self._warning(f"skipped {error}")
+                    yield Gap(seconds if isinstance(seconds, float) and seconds < 1e6 else 0.0)
+        except sqlite3.Error as error:
+            yield self._warning(f"stopped early: {error}")
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _rows(self) -> Iterator[tuple[object, schema.Row]]:
+        last = 0
+        while True:
+            rows = self._db.execute(_NEXT_ROWS, (last, self._last_id)).fetchall()
+            if not rows or rows[-1][0] <= last:
+                return
+            for last, seconds, kind, divisor, data in rows:  # noqa: B007
+                yield seconds, (kind, divisor, data)
+
+    def _extent(self) -> tuple[int, float | None]:
+        try:
+            query = "SELECT id, t + seconds FROM blocks ORDER BY id DESC LIMIT 1"
+            last_id, duration = self._db.execute(query).fetchone() or (0, 0.0)
+        except sqlite3.DatabaseError:
+            return _NO_END, None  # the end is damaged; the start may not be
+        return last_id, float(duration)
+
+    def _check_version(self) -> None:
+        if self._db.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
+            raise InputError(
+                f"{self._path} is a SQLite database but not an ecgmon recording. "
+                "Export its samples or intervals as CSV and open that."
+            )
+        version = self._db.execute("PRAGMA user_version").fetchone()[0]
+        if version > schema.VERSION:
+            raise InputError(
+                f"{self._path} has recording format version {version}, and this ecgmon reads "
+                f"up to version {schema.VERSION}. Upgrade ecgmon to open it."
+            )
+
+    def _damaged(self, error: Exception) -> InputError:
+        return InputError(
+            f"{self._path} is a damaged recording ({error}). Copy it again from where it was "
+            "made, together with any file of the same name that ends in -wal."
+        )
+
+    def _warning(self, what: str) -> Notice:
+        return Notice("warning", {"message": f"{self._path.name} is damaged; {what}"})
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    try:
+        return _open(path, "mode=ro")
+    except sqlite3.OperationalError:
+        # A file left by a crash, now on a read-only disk, where SQLite cannot make its index.
+        return _open(path, "immutable=1")
+
+
+def _open(path: Path, how: str) -> sqlite3.Connection:
+    db = sqlite3.connect(f"{path.resolve().as_uri()}?{how}", uri=True, check_same_thread=False)
+    try:
+        db.execute("PRAGMA trusted_schema = OFF")
+        # Makes SQLite read a file that is shorter than its header says. Nothing can be written.
+        db.execute("PRAGMA writable_schema = ON")
+        db.execute("SELECT count(*) FROM sqlite_master").fetchone()
+    except sqlite3.Error:
+        db.close()
+        raise
+    return db

@@ -1,0 +1,1 @@
+"""The threads around the pipeline: feeding it, and carrying its output away."""
