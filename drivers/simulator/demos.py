@@ -1,12 +1,11 @@
 """The bundled recordings that `ecgmon demo` plays. `stories` says how each is made."""
 
 from collections.abc import Mapping
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
-import ecgmon.replay_data
-
-_FOLDER = Path(ecgmon.replay_data.__file__).parent
+_FOLDER = Path(import_module("ecgmon.replay_data").__path__[0])
 
 
 class Demo(NamedTuple):

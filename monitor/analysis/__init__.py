@@ -1,0 +1,1 @@
+"""Offline analysis of whole recordings, of batches of them, and of groups."""
