@@ -1,0 +1,1 @@
+"""Comparing two groups or conditions: tests, effect sizes, ROC curves and correlations."""
