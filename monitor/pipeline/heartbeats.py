@@ -17,7 +17,7 @@ from ecgmon.monitor.pipeline.window import MetricWindow
 from ecgmon.monitor.settings import Settings
 
 SHORTEST_MS, LONGEST_MS = 200.0, 4000.0
-_AFRESH_AFTER_S = 60.0
+AFRESH_AFTER_S = 60.0
 
 
 class HeartbeatStage:
@@ -93,7 +93,7 @@ class HeartbeatStage:
         return Vitals(signal, self._rate.bpm, self.rhythm.likelihood, self.rhythm.burden_pct)
 
     def _measure(self, beat: Beat) -> None:
-        if beat.t - beat.rr / 1000 - self._last_interval_t >= _AFRESH_AFTER_S:
+        if beat.t - beat.rr / 1000 - self._last_interval_t >= AFRESH_AFTER_S:
             self._start_afresh()
         self._last_interval_t = beat.t
         self._unbroken = True

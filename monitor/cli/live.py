@@ -1,0 +1,30 @@
+"""`ecgmon live`."""
+
+import argparse
+
+from ecgmon.drivers.devices import is_device
+from ecgmon.monitor.cli.device_options import add_device_arguments
+from ecgmon.monitor.cli.monitoring import add_monitoring_arguments
+from ecgmon.monitor.cli.options import UsageError, positive_number
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("source", metavar="SOURCE", help="ble, ble:NAME-OR-ADDRESS, serial:PORT, or - for stdin")
+    add("--fs", type=positive_number, metavar="HZ", help="the sample rate, instead of measuring it")
+    add("--channel", metavar="NAME|INDEX", help="the lead or column, from 0")
+    add_device_arguments(parser)
+    add_monitoring_arguments(parser, paced=False, devices=True)
+
+
+def run(args: argparse.Namespace) -> int:
+    if not is_device(args.source):
+        raise UsageError(
+            f"{args.source!r} is not a device. Give ble, ble:NAME, serial:PORT or -. "
+            "`ecgmon scan` lists devices, and `ecgmon replay` plays files."
+        )
+    from ecgmon.monitor.cli.setup import Setup
+
+    with Setup(args) as setup:
+        setup.add_device(args.source)
+        return setup.run()

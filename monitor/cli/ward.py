@@ -1,0 +1,42 @@
+"""`ecgmon ward`."""
+
+import argparse
+import contextlib
+import sys
+
+from ecgmon.monitor.cli.device_options import add_device_arguments
+from ecgmon.monitor.cli.monitoring import add_monitoring_arguments
+from ecgmon.monitor.cli.reading import add_reading_arguments
+
+_OPEN_FILES = 10_240  # the most that macOS grants
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "sources",
+        nargs="*",
+        metavar="SOURCE",
+        help="a device, a file, or a name from the config file (default: everyone in it)",
+    )
+    add_monitoring_arguments(parser, paced=True, devices=True, folder=True)
+    add_device_arguments(parser)
+    add_reading_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ecgmon.monitor.cli.setup import Setup
+
+    _allow_many_open_files()
+    with Setup(args, ward=True) as setup:
+        setup.add_ward(args.sources)
+        return setup.run()
+
+
+def _allow_many_open_files() -> None:
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if hard == resource.RLIM_INFINITY else min(hard, _OPEN_FILES)
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
