@@ -1,0 +1,49 @@
+"""The public QRS detector."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ecgmon.algorithms.beats.stream import BeatStream, as_samples
+from ecgmon.algorithms.kernel import Floats
+
+
+class QrsDetector:
+    """Finds R peaks in one lead as its samples arrive.
+
+    The stages are those of Pan and Tompkins (1985); docs/detection.md lists the departures.
+    Results do not depend on unit, offset, polarity or how the samples are cut into chunks.
+    Most beats are reported 0.26 s after their R peak, and doubtful ones within 1.35 s.
+
+    Parameters
+    ----------
+    fs : sample rate, from 50 to 2,048 Hz.
+
+    Examples
+    --------
+    >>> detector = QrsDetector(fs=360.0)
+    >>> times = [*detector.push(samples), *detector.flush()]  # doctest: +SKIP
+    """
+
+    def __init__(self, fs: float) -> None:
+        self._stream = BeatStream(fs, shapes=False)
+
+    def push(self, samples: ArrayLike) -> Floats:
+        """The R peaks that these samples confirm, in seconds from the first sample ever pushed.
+
+        NaN and infinity mark invalid samples.
+        """
+        values = as_samples(samples)
+        done, count = self._stream.feed(values, 0, len(values))
+        parts = [self._times(count)]
+        while done < len(values):
+            done, count = self._stream.feed(values, done, len(values))
+            parts.append(self._times(count))
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def flush(self) -> Floats:
+        """The R peaks still undecided at the end of the input, or before a gap in it."""
+        return self._times(self._stream.drain())
+
+    def _times(self, count: int) -> Floats:
+        times: Floats = self._stream.found["position"][:count] / self._stream.fs
+        return times

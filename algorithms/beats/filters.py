@@ -1,0 +1,110 @@
+"""From the input to the Pan–Tompkins envelope.
+
+Every filter is finite and symmetric. Its delay is therefore exact and is taken out of the
+indices, and no disturbance outlasts the filter's length.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ecgmon.algorithms.beats.state import RATE, Record, Singles, inner, reduction
+from ecgmon.algorithms.beats.vectors import at
+
+CUTOFF_HZ = 37.0  # half amplitude; 50 Hz and above is stopped
+_TRANSITION_HZ = 11.0
+_LOWEST_CUTOFF_HZ = 22.0
+_REACH_S = 0.07
+_KAISER_BETA = 5.0
+_PHASES_A_SECOND = 8192
+_LANES = 64  # filters are padded to a multiple of this, which vectorises without a remainder
+
+_BAND_REACH = 6
+_WINDOW_REACH = 5
+ENVELOPE_DELAY = _BAND_REACH + 1 + _WINDOW_REACH
+
+
+def cutoff_hz(fs: float) -> float:
+    """The low-pass edge: lower where the rate is low or folds mains hum down towards it."""
+    cutoff = min(CUTOFF_HZ, 0.45 * fs)
+    for mains in (50.0, 60.0):
+        below_hum = abs(mains - fs * round(mains / fs)) - _TRANSITION_HZ
+        if below_hum >= _LOWEST_CUTOFF_HZ:
+            cutoff = min(cutoff, below_hum)
+    return cutoff
+
+
+def filter_reach(fs: float) -> int:
+    """Input samples that the resampler needs on either side of an output."""
+    return math.ceil(_REACH_S * fs)
+
+
+@lru_cache(maxsize=16)
+def resampling_table(fs: float) -> Singles:
+    """A Kaiser-windowed sinc for each fraction of a sample at which an output can fall."""
+    reach, phases = filter_reach(fs), math.ceil(_PHASES_A_SECOND / fs)
+    offsets = np.arange(1 - reach, reach + 1) - (np.arange(phases)[:, None] + 0.5) / phases
+    window = np.i0(_KAISER_BETA * np.sqrt(1 - (offsets / reach) ** 2))
+    taps = np.sinc(2 * cutoff_hz(fs) / fs * offsets) * window
+    table = np.zeros((phases, math.ceil(2 * reach / _LANES) * _LANES), np.float32)
+    table[:, : 2 * reach] = taps / taps.sum(axis=1, keepdims=True)
+    return table
+
+
+def _band_taps() -> Singles:
+    """A narrow bell less a broad one: half amplitude at about 7 and 30 Hz."""
+    seconds = np.arange(-_BAND_REACH, _BAND_REACH + 1) / RATE
+    narrow, broad = (np.exp(-0.5 * (seconds / width) ** 2) for width in (0.0075, 0.028))
+    return np.asarray(narrow / narrow.sum() - broad / broad.sum(), np.float32)
+
+
+_BAND = _band_taps()
+_WINDOW = np.hanning(2 * _WINDOW_REACH + 5)[2:-2].astype(np.float32)
+
+
+@reduction
+def _weigh(raw: Singles, start: int, table: Singles, phase: int) -> float:
+    total = np.float32(0.0)
+    for part in range(table.shape[1] // _LANES):
+        for lane in range(_LANES):
+            tap = part * _LANES + lane
+            total += raw[np.uint64(start + tap)] * table[np.uint64(phase), np.uint64(tap)]
+    return total  # type: ignore[return-value]
+
+
+@inner
+def resample(state: Record, raw: Singles, table: Singles) -> None:
+    """Extend the signal as far as the raw buffer allows."""
+    step, first, signal = state.step, state.first, state.signal
+    limit = state.raw_first + state.raw_size - state.reach
+    lead = state.raw_first + state.reach - 1
+    index = state.end
+    while index * step < limit:
+        position = index * step
+        whole = math.floor(position)
+        phase = int((position - whole) * table.shape[0])
+        signal[np.uint64(index - first)] = _weigh(raw, whole - lead, table, phase)
+        index += 1
+    state.end = index
+
+
+@inner
+def extend_envelope(state: Record, since: int) -> None:
+    """Band-pass, differentiate, rectify and integrate the signal from index `since` on."""
+    signal, band, slope, envelope = state.signal, state.band, state.slope, state.envelope
+    start, count = since - state.first - _BAND_REACH, state.end - since
+    for i in range(start, start + count):
+        total = np.float32(0.0)
+        for k in range(2 * _BAND_REACH + 1):
+            total += _BAND[k] * at(signal, i + k - _BAND_REACH)
+        band[np.uint64(i)] = total
+    start -= 1
+    for i in range(start, start + count):
+        slope[np.uint64(i)] = abs(at(band, i + 1) - at(band, i - 1))
+    start -= _WINDOW_REACH
+    for i in range(start, start + count):
+        total = np.float32(0.0)
+        for k in range(2 * _WINDOW_REACH + 1):
+            total += _WINDOW[k] * at(slope, i + k - _WINDOW_REACH)
+        envelope[np.uint64(i)] = total

@@ -1,0 +1,106 @@
+"""Running templates of the QRS, which also keep the R mark on one lobe from beat to beat."""
+
+import numpy as np
+
+from ecgmon.algorithms.beats.state import LOBE_REACH, OUTLINE, TEMPLATES, Record, Singles, inner
+from ecgmon.algorithms.beats.vectors import at, copy, dot, normalise
+
+SAME_SHAPE = 0.85  # correlation from which a complex counts as a template's
+_CENTRE = OUTLINE - 10  # the band-passed signal is known to 10 samples past the latest lobe
+_LESSER_LOBE = 0.4  # of the largest lobe: the least that a template may claim as R
+_EARLIER_LOBE = 0.8  # an earlier lobe this large is preferred, so R wins against an equal S
+_OFF_CENTRE = 0.65  # a template whose R has shrunk to this share of another lobe is dropped
+_FADE = 0.97
+
+
+@inner
+def _trace_outline(band: Singles, lobe: int, outline: Singles) -> float:
+    """Fill `outline` around a lobe's vertex, and return the vertex's offset from `lobe`."""
+    before, top, after = at(band, lobe - 1), at(band, lobe), at(band, lobe + 1)
+    bend = before - top - top + after
+    offset = min(0.5, max(-0.5, 0.5 * (before - after) / bend)) if bend != 0 else 0.0
+    early = np.float32(0.5 * offset * (offset - 1))
+    late = np.float32(0.5 * offset * (offset + 1))
+    middle = np.float32(1 - offset * offset)
+    start = lobe - _CENTRE
+    for k in range(OUTLINE):
+        i = start + k
+        outline[k] = early * at(band, i - 1) + middle * at(band, i) + late * at(band, i + 1)
+    normalise(outline)
+    return offset
+
+
+@inner
+def locate(state: Record, peak: Record) -> None:
+    """Choose the lobe that is the peak's R, and the template that it fits best."""
+    band, centre = state.band, peak.index - state.first
+    start, stop = centre - LOBE_REACH, centre + LOBE_REACH + 1
+    largest, main = 0.0, centre
+    for i in range(start, stop):
+        if abs(at(band, i)) > largest:
+            largest, main = abs(at(band, i)), i
+    best_claim = -1.0
+    for i in range(start, stop):
+        size = abs(at(band, i))
+        if size < _LESSER_LOBE * largest:
+            continue
+        if i != main and (at(band, i) - at(band, i - 1)) * (at(band, i + 1) - at(band, i)) >= 0:
+            continue
+        offset = _trace_outline(band, i, state.trial)
+        template, match, usual_match = _best_template(state)
+        if usual_match > SAME_SHAPE:
+            claim = 3.0 + usual_match
+        elif match > SAME_SHAPE:
+            claim = 2.0 + match
+        else:
+            claim = min(size / largest, _EARLIER_LOBE)
+        if claim > best_claim:
+            best_claim = claim
+            peak.r = state.first + i + offset
+            peak.sign = 1.0 if at(band, i) > 0 else -1.0
+            peak.template, peak.match, peak.usual_match = template, match, usual_match
+            copy(state.trial, 0, peak.outline, OUTLINE)
+
+
+@inner
+def _best_template(state: Record) -> tuple[int, float, float]:
+    best, best_match, usual_match = 0, -1.0, 0.0
+    for slot in range(TEMPLATES):
+        match = dot(state.trial, state.templates[slot].outline)
+        if slot == state.usual:
+            usual_match = match
+        if match > best_match:
+            best, best_match = slot, match
+    if usual_match > 0.93:  # near twins must not split the usual beat between them
+        return state.usual, usual_match, usual_match
+    return best, best_match, usual_match
+
+
+@inner
+def learn_shape(state: Record, peak: Record) -> None:
+    """Blend a beat into its template, or let it replace the rarest."""
+    rarest = 0
+    for slot in range(TEMPLATES):
+        state.templates[slot].weight *= _FADE
+        if state.templates[slot].weight < state.templates[rarest].weight:
+            rarest = slot
+    known = dot(peak.outline, state.templates[peak.template].outline) > SAME_SHAPE
+    slot = peak.template if known else rarest
+    template = state.templates[slot]
+    template.weight = template.weight + 1.0 if known else 1.0
+    rate = max(1.0 / template.weight, 0.1)
+    template.height += rate * (peak.height - template.height)
+    template.sharpness += rate * (peak.sharpness - template.sharpness)
+    template.wide += rate * (peak.wide - template.wide)
+    outline, largest = template.outline, 0.0
+    for k in range(OUTLINE):
+        outline[k] += np.float32(rate) * (peak.outline[k] - outline[k])
+    normalise(outline)
+    for k in range(_CENTRE - LOBE_REACH // 2, _CENTRE + LOBE_REACH // 2 + 1):
+        largest = max(largest, abs(outline[k]))
+    if abs(outline[_CENTRE]) < _OFF_CENTRE * largest:
+        template.weight = 0.0
+        for k in range(OUTLINE):
+            outline[k] = 0.0
+    if template.weight > state.templates[state.usual].weight:
+        state.usual = slot

@@ -1,0 +1,77 @@
+"""Small sums and comparisons that the other kernels are written in."""
+
+import numpy as np
+
+from ecgmon.algorithms.beats.state import Singles, inner, reduction
+
+TINY = 1e-30
+
+
+@inner
+def share(part: float, other: float) -> float:
+    """Compare two sizes on a scale of -1 to 1, which no unit or gain can change."""
+    return (part - other) / (part + other + TINY)
+
+
+@inner
+def squash(value: float) -> float:
+    """Bend any value into -2 to 2, leaving small ones nearly as they are."""
+    return value / (1.0 + 0.5 * abs(value))
+
+
+@inner
+def at(values: Singles, index: int) -> float:
+    """`values[index]` without the test for a negative index, which stops vectorisation."""
+    return values[np.uint64(index)]  # type: ignore[no-any-return]
+
+
+@reduction
+def highest(values: Singles, start: int, stop: int) -> float:
+    """The greatest of values that are not negative; 0 if there are none."""
+    best = np.float32(0.0)
+    for i in range(start, stop):
+        value = values[np.uint64(i)]
+        best = value if value > best else best
+    return float(best)
+
+
+@reduction
+def mean(values: Singles, start: int, stop: int) -> float:
+    total = np.float32(0.0)
+    for i in range(start, stop):
+        total += values[np.uint64(i)]
+    return float(total) / (stop - start)
+
+
+@inner
+def extent(values: Singles, start: int, stop: int) -> float:
+    """From the lowest value to the highest."""
+    low = high = at(values, start)
+    for i in range(start + 1, stop):
+        value = at(values, i)
+        low = value if value < low else low
+        high = value if value > high else high
+    return float(high - low)
+
+
+@reduction
+def dot(left: Singles, right: Singles) -> float:
+    total = np.float32(0.0)
+    for i in range(len(left)):
+        total += left[i] * right[i]
+    return float(total)
+
+
+@inner
+def normalise(values: Singles) -> None:
+    """Scale to unit length."""
+    scale = np.float32(1.0 / np.sqrt(dot(values, values) + TINY))
+    for i in range(len(values)):
+        values[i] *= scale
+
+
+@inner
+def copy(source: Singles, start: int, target: Singles, count: int) -> None:
+    """Copy to the front of `target`, which may be `source` itself."""
+    for i in range(count):
+        target[i] = at(source, start + i)
