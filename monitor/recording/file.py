@@ -64,7 +64,7 @@ class RecordingFile:
         self._checkpoint()
 
     def close(self) -> None:
-        """Leave one plain file. If a reader or a full disk prevents that, the log stays beside it."""
+        """Leave one plain file. A reader or a full disk can keep the log beside it."""
         with closing(self._db), suppress(sqlite3.Error):
             self._db.execute("PRAGMA journal_mode = DELETE")
 

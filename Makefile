@@ -1,0 +1,40 @@
+# Each target sets up what it needs in .venv. Choose the interpreter with `make PYTHON=python3.12`.
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCE := algorithms drivers monitor
+DROP_KERNELS := find $(SOURCE) -name '*.nb[ic]' -delete
+
+.PHONY: demo test lint clean
+
+demo: .venv/.run .venv/.kernels
+	@$(BIN)/ecgmon demo $(ARGS)
+
+test: .venv/.test .venv/.kernels
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+clean:
+	$(DROP_KERNELS)
+	rm -rf build dist .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ecgmon needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: pyproject.toml | $(BIN)/pip
+	@echo "Installing ecgmon into .venv. This happens once and takes a minute or two."
+	@$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/.test .venv/.dev: .venv/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@ .venv/.run
+
+# Numba notices a change only in a kernel's own file, not in the kernels that it calls.
+.venv/.kernels: $(shell find algorithms drivers -name '*.py') | $(BIN)/pip
+	@$(DROP_KERNELS)
+	@touch $@
