@@ -1,0 +1,1 @@
+"""What a person sees while monitoring: the full screen, plain lines and the summary."""

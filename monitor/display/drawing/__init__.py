@@ -1,0 +1,1 @@
+"""Cells, colours, braille dots and large digits. Nothing here knows of hearts."""

@@ -1,0 +1,1 @@
+"""Whole screens, laid out for the size of the terminal."""

@@ -1,0 +1,59 @@
+"""The exercise α1 and its zone, large enough to read from a treadmill."""
+
+import math
+
+from ecgmon.monitor.display import wording
+from ecgmon.monitor.display.board import Board
+from ecgmon.monitor.display.drawing.canvas import Canvas
+from ecgmon.monitor.display.drawing.digits import draw_number
+from ecgmon.monitor.display.drawing.theme import Ink
+from ecgmon.monitor.display.panels.numbers import why_no_rate
+from ecgmon.monitor.events import ExerciseMetrics
+
+_ZONE_INK = {1: Ink.BLUE, 2: Ink.ORANGE, 3: Ink.PINK}
+_ZONE_BAR = {1: Ink.EASY_BAR, 2: Ink.STEADY_BAR, 3: Ink.HARD_BAR}
+ZONE_EDGES = (0.75, 0.5)
+_ZONE_RANGES = {1: f"α1 > {ZONE_EDGES[0]}", 2: f"{ZONE_EDGES[0]}–{ZONE_EDGES[1]}", 3: f"α1 < {ZONE_EDGES[1]}"}
+
+
+def reading(board: Board) -> ExerciseMetrics | None:
+    metrics = board.metrics
+    return metrics if isinstance(metrics, ExerciseMetrics) else None
+
+
+def draw_alpha(canvas: Canvas, board: Board) -> None:
+    metrics = reading(board)
+    share = metrics.exercise_corrected_pct if metrics else math.nan
+    doubt = wording.exercise_doubt(metrics) if metrics else why_no_rate(board)
+    foot = f"{wording.number(share, 1)} % corrected", Ink.DIM
+    figure = canvas.box(("Exercise α1", Ink.VIOLET), note=("last 2 min", Ink.DIM), foot=foot)
+    if doubt:
+        figure, caption = figure.rows(None, 1)
+        caption.centre(0, (f" {doubt} ", Ink.CHIP))
+    elif figure.height > 8:
+        figure = figure.part(0, 1, None, figure.height - 2)
+    ink = _ZONE_INK[metrics.zone] if metrics and metrics.zone and not doubt else Ink.DIM
+    value = wording.number(metrics.exercise_alpha1 if metrics else math.nan, 2)
+    draw_number(figure.part(1, 0, figure.width - 2), value, ink, sized_for="0.00")
+
+
+def draw_zones(canvas: Canvas, board: Board) -> None:
+    """Three bands. The one that is lit can be told by its place alone."""
+    metrics = reading(board)
+    for zone, band in enumerate(canvas.columns(None, None, None), start=1):
+        lit = metrics is not None and metrics.zone == zone
+        ink = _ZONE_BAR[zone] if lit else Ink.CALM_BAR
+        band = band.part(1, 0, band.width - 2)
+        band.fill(ink)
+        name = f"zone {zone} · {wording.ZONES[zone]}" if band.width > 20 else f"zone {zone}"
+        y = (band.height - 1) // 2
+        band.centre(y, (f"▸ {name.upper()}" if lit else name, ink))
+        band.centre(y + 1, (_ZONE_RANGES[zone], ink))
+
+
+def draw_stage(row: Canvas, board: Board) -> None:
+    now = board.history.end
+    began, label = board.stage or (0.0, "m starts a stage")
+    x = row.right(0, ("total ", Ink.DIM), (f"{wording.duration(now)}  ", Ink.BRIGHT))
+    lasted = f"{wording.duration(now - began)}  " if board.stage else ""
+    row.part(2, 0, x - 3).write(0, 0, (lasted, Ink.BRIGHT), (label, Ink.ORANGE if board.stage else Ink.DIM))

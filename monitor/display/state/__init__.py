@@ -1,0 +1,1 @@
+"""What a board remembers of one person, all in bounded memory."""

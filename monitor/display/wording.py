@@ -1,0 +1,151 @@
+"""How numbers, times and events are put into words, the same on screen and in plain lines."""
+
+import math
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from ecgmon.algorithms.exercise.alpha import FLAG_PCT, WITHHOLD_PCT
+from ecgmon.monitor.events import Alert, ExerciseMetrics, Metrics, Status
+from ecgmon.monitor.settings import Settings
+
+DISCLAIMER = "Research software, not a medical device"
+DASH = "--"
+NOT_SINUS = "not sinus rhythm"
+SIGNAL = {
+    "good": "good signal",
+    "learning": "learning",
+    "poor_signal": "poor signal",
+    "lead_off": "lead off",
+    "no_data": "no data",
+}
+ZONES = {1: "easy", 2: "moderate", 3: "hard"}
+
+
+class Metric(NamedTuple):
+    key: str
+    name: str
+    unit: str
+    decimals: int
+    minimum: int  # intervals
+    meaning: str
+
+    def text(self, metrics: Metrics | None) -> str:
+        return number(self.scaled(getattr(metrics, self.key, math.nan)), self.decimals)
+
+    def scaled(self, value: float) -> float:
+        return 100 * value if self.unit == "%" else value
+
+
+METRICS = (
+    Metric("rmssd", "RMSSD", "ms", 1, 2, "beat-to-beat change"),
+    Metric("sd1", "SD1", "ms", 1, 3, "short-term spread"),
+    Metric("sd2", "SD2", "ms", 1, 3, "long-term spread"),
+    Metric("sampen", "SampEn", "", 2, 10, "irregularity"),
+    Metric("plvar10", "plvar10", "%", 1, 7, "share of steady runs"),
+    Metric("phvar10", "phvar10", "%", 1, 7, "share of varied runs"),
+    Metric("dfa_alpha1", "DFA α1", "", 2, 32, "fractal correlation"),
+)
+
+
+def number(value: float, decimals: int = 0) -> str:
+    """The value, or a dash where it is undefined."""
+    return f"{value:z.{decimals}f}" if math.isfinite(value) else DASH
+
+
+def figure(value: float) -> str:
+    """A value of any size, to about three significant digits."""
+    if not math.isfinite(value):
+        return DASH
+    return f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:z.3g}"
+
+
+def count(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    """`0:42`, `12:05` or `3:12:05`."""
+    minutes, second = divmod(int(max(seconds, 0)), 60)
+    hours, minute = divmod(minutes, 60)
+    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+
+
+def span(seconds: float) -> str:
+    """`4.5 s`, `3 min 20 s` or `2 h 5 min`."""
+    if seconds < 59.5:
+        return f"{round(max(seconds, 0), 1 if seconds < 10 else 0):g} s"
+    minutes, second = divmod(round(seconds), 60)
+    hours, minute = divmod(minutes, 60)
+    parts = [(hours, "h"), (minute, "min"), (0 if hours else second, "s")]
+    return " ".join(f"{amount} {unit}" for amount, unit in parts if amount)
+
+
+def clock(start: datetime | None, t: float, pattern: str = "%H:%M:%S") -> str:
+    """The time of day at signal time `t`; the time since the start if that is unknown."""
+    if start is not None:
+        try:
+            moment = start + timedelta(seconds=t)
+            return (moment.astimezone() if moment.tzinfo else moment).strftime(pattern)
+        except (OverflowError, OSError, ValueError):
+            pass  # a header's date at the edge of the calendar
+    minutes, second = divmod(int(max(t, 0)), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+
+
+def alert_name(name: str) -> str:
+    return "AF" if name == "af" else name.replace("_", " ")
+
+
+def rate_limits(settings: Settings) -> tuple[float | None, float | None]:
+    """The heart rates beyond which an alert comes on."""
+    rules = [a for a in settings.alarms.values() if a.enabled and a.metric == "hr"]
+    low = max((a.below for a in rules if a.below is not None), default=None)
+    return low, min((a.above for a in rules if a.above is not None), default=None)
+
+
+def limits(settings: Settings) -> str:
+    """The heart-rate limits, as `40–150`."""
+    return "–".join("off" if limit is None else f"{limit:g}" for limit in rate_limits(settings))
+
+
+def exercise_doubt(metrics: ExerciseMetrics) -> str | None:
+    """Why the exercise α1 is missing, or is not to be relied on."""
+    share = metrics.exercise_corrected_pct
+    if share > WITHHOLD_PCT:
+        return f"withheld: over {WITHHOLD_PCT:g} % corrected"
+    if math.isnan(metrics.exercise_alpha1):
+        return "needs 2 min of beats" if metrics.sinus else NOT_SINUS
+    return f"doubtful: over {FLAG_PCT:g} % corrected" if share > FLAG_PCT else None
+
+
+def exercise_parts(metrics: ExerciseMetrics) -> list[str]:
+    """The exercise reading, with any doubt about it before the rest."""
+    parts = [
+        f"exercise α1 {number(metrics.exercise_alpha1, 2)}",
+        exercise_doubt(metrics),
+        f"zone {metrics.zone or DASH}",
+        f"{number(metrics.exercise_corrected_pct, 1)} % corrected",
+    ]
+    return [part for part in parts if part]
+
+
+def describe(event: Alert | Status) -> str:
+    """One line of the log."""
+    if isinstance(event, Alert):
+        return event.message
+    details = {key: value for key, value in event.details.items() if value not in (None, "")}
+    match event.name, details:
+        case "start", _:
+            return "monitoring started"
+        case "end", _:
+            return "monitoring ended"
+        case "gap", {"seconds": float(seconds) | int(seconds), "reason": reason}:
+            return f"gap of {span(seconds) if seconds else 'unknown length'} ({reason})"
+        case "battery", {"percent": float(percent) | int(percent)}:
+            return f"battery {percent:.0f} %"
+        case "lead_off", {"off": off}:
+            return "the device reports a lead off" if off else "the device reports its leads on"
+        case "silenced", {"seconds": float(seconds) | int(seconds)}:
+            return f"bell silenced for {span(seconds)}"
+    values = ", ".join(map(str, details.values()))
+    return event.name.replace("_", " ") + (f": {values}" if values else "")
