@@ -1,0 +1,99 @@
+"""Opening a live source by the name that a user gives it. Drivers are imported on demand."""
+
+import re
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.live.options import DeviceOptions
+from ecgmon.drivers.source import MAX_FS, MIN_FS, Source
+
+__all__ = ["DeviceOptions", "check_raw", "is_device", "open_device"]
+
+SERIAL_PROTOCOLS = (
+    "text", "olimex", "bmd101", "protocentral", "cyton", "bitalino", "berry", "raw", "rr",
+)  # fmt: skip
+BLE_PROTOCOLS = ("hr", "polar", "movesense")
+
+_BARE_PORT = re.compile(r"/dev/(tty|cu\.|rfcomm|pts/|serial/).+|COM\d+|(socket|rfc2217)://.+")
+
+
+def is_device(spec: str) -> bool:
+    """Whether `spec` names a live source rather than a file."""
+    return _parse(spec) is not None
+
+
+def open_device(
+    spec: str,
+    options: DeviceOptions,
+    *,
+    report: Callable[[str], None],
+    cancel: threading.Event | None = None,
+) -> Source:
+    """Connect, or raise InputError. From then on the source reconnects by itself.
+
+    `report` gets sentences about the progress. Setting `cancel` ends the attempt.
+    """
+    parsed = _parse(spec)
+    if parsed is None:
+        replay = f" To play the file, use `ecgmon replay {spec}`." if _is_file(spec) else ""
+        raise InputError(
+            f"{spec!r} is not a device. Give ble, ble:NAME, serial:PORT or - for standard input; "
+            f"`ecgmon scan` lists what is there.{replay}"
+        )
+    if options.fs is not None and not MIN_FS <= options.fs <= MAX_FS:
+        raise InputError(f"--fs must be from {MIN_FS:g} to {MAX_FS:g} Hz, not {options.fs:g}.")
+    kind, address = parsed
+    cancel = cancel or threading.Event()
+    if kind == "ble":
+        from ecgmon.drivers.ble.strap import open_strap
+
+        _check_protocol(options, BLE_PROTOCOLS, "a Bluetooth strap")
+        return open_strap(address, options, report, cancel)
+    if kind in ("serial", "-"):
+        from ecgmon.drivers.serial.opening import open_serial, open_stdin
+
+        _check_protocol(options, SERIAL_PROTOCOLS, "a serial port or standard input")
+        if kind == "-":
+            return open_stdin(options, report, cancel)
+        return open_serial(address, options, report, cancel)
+    from ecgmon.drivers.live.plugins import open_plugin
+
+    return open_plugin(kind, address, options)
+
+
+def check_raw(table: Mapping[str, object]) -> None:
+    """Raise InputError unless the config file's `[raw]` table describes a frame."""
+    from ecgmon.drivers.serial.protocols.layout import read_layout
+
+    read_layout(table)
+
+
+def _parse(spec: str) -> tuple[str, str] | None:
+    kind, _, address = spec.partition(":")
+    if spec == "-" or kind in ("ble", "serial"):
+        return kind, address
+    if _BARE_PORT.fullmatch(spec):
+        return "serial", spec
+    if re.fullmatch(r"[\w-]{2,}", kind) and not _is_file(spec):
+        from ecgmon.drivers.live.plugins import plugin_names
+
+        if kind in plugin_names():
+            return kind, address
+    return None
+
+
+def _is_file(spec: str) -> bool:
+    try:
+        return Path(spec).is_file() or Path(f"{spec}.hea").is_file()
+    except OSError:
+        return False
+
+
+def _check_protocol(options: DeviceOptions, known: tuple[str, ...], transport: str) -> None:
+    if options.protocol is not None and options.protocol not in known:
+        raise InputError(
+            f"{transport} has no protocol {options.protocol!r}. Leave --protocol out, or choose "
+            f"from {', '.join(known)}."
+        )

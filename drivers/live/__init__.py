@@ -1,0 +1,1 @@
+"""What all live devices share: the watchdog, gap accounting and the measured rate."""

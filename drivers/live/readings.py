@@ -1,0 +1,67 @@
+"""What decoders yield besides blocks. A timeline turns these into blocks."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ecgmon.drivers.blocks import Block, Notice
+
+
+@dataclass(frozen=True, slots=True)
+class Lost:
+    """Samples are missing here: as many as a counter or timestamp says, or None if unknown."""
+
+    samples: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Blank:
+    """Lines that a board printed in place of samples, not necessarily at the sample rate."""
+
+    lines: int
+
+
+@dataclass(frozen=True, slots=True)
+class LeadOff:
+    """The device's own word on its electrodes. It may repeat."""
+
+    off: bool
+
+
+Reading = Block | Lost | Blank | LeadOff
+
+
+def warning(message: str) -> Notice:
+    """Something that the user should know."""
+    return Notice("warning", {"message": message})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """What a decoder knows about its stream.
+
+    Attributes
+    ----------
+    fs : the nominal rate; None if there is none.
+    plausible : ranges of rates that a measurement may replace `fs` with. Empty: do not measure.
+    provisional : `fs` is a placeholder, so samples mean nothing until the rate is measured.
+    rails : the values at which the input is saturated.
+    wrap : samples after which the device's counter repeats; 0 without one, infinite for a clock.
+    lossless : the transport loses nothing, however late it delivers.
+    """
+
+    content: Literal["ecg", "rr"] = "ecg"
+    fs: float | None = None
+    plausible: tuple[tuple[float, float], ...] = ()
+    provisional: bool = False
+    unit: Literal["mV", "counts"] = "counts"
+    channel: str | None = None
+    channels: tuple[str, ...] = ()
+    rails: tuple[float, ...] = ()
+    wrap: float = 0
+    lossless: bool = False
+    notes: tuple[str, ...] = ()
+
+
+def around(fs: float, percent: float) -> tuple[float, float]:
+    """A range for `Signal.plausible`."""
+    return fs * (1 - percent / 100), fs * (1 + percent / 100)

@@ -1,0 +1,57 @@
+"""Keeping signal time moving while a device is silent."""
+
+import sys
+import time
+
+from ecgmon.drivers.blocks import Block, Gap
+
+# The monitor raises `no_data` on a gap of 4 s, and must do so within 5 s.
+LONGEST_GRACE_S = 4.2
+_ALARMING_S = 4.05
+_SHORTEST_TICK_S = 0.2
+
+
+def now() -> float:
+    """Seconds on a monotonic clock that, on Linux, also runs while the computer sleeps."""
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    return time.monotonic()
+
+
+class Watchdog:
+    """Reports a silence while it lasts, and what is left of it once its length is known.
+
+    Time that was reported cannot be taken back. So nothing is said for `grace` seconds, in case
+    the data is only late, and the count stays one packet behind, which the next packet covers.
+    """
+
+    def __init__(self, started: float, grace: float) -> None:
+        self.last = started
+        self.reported = 0.0
+        self.disconnected = False
+        self._grace = grace
+
+    def tick(self, time: float, packet_s: float, reason: str = "silent") -> list[Block]:
+        """The part of the silence that has not been reported yet."""
+        silence = time - self.last
+        if silence < self._grace and not self.disconnected:
+            return []
+        total = silence - packet_s
+        if silence >= LONGEST_GRACE_S:
+            total = max(total, _ALARMING_S)
+        news = total - self.reported
+        if news < _SHORTEST_TICK_S and not self.reported < _ALARMING_S <= total:
+            return []
+        self.reported = total
+        return [Gap(news, "disconnected" if self.disconnected else reason)]
+
+    def rest_of(self, lost_s: float) -> Gap:
+        """What completes a gap of `lost_s` seconds in all."""
+        reason = "disconnected" if self.disconnected else "silent" if self.reported else "missing"
+        return Gap(max(0.0, lost_s - self.reported), reason)
+
+    def heard(self, time: float) -> None:
+        """Data has accounted for everything up to `time`."""
+        self.last = time
+        self.reported = 0.0
+        self.disconnected = False

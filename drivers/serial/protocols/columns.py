@@ -1,0 +1,67 @@
+"""The numbers on a line of text, and which of them is the signal."""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ecgmon.drivers.live.options import channel_index
+
+_NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)"
+# An optional label, as the Arduino plotter takes them (`ecg:512`), and an optional unit.
+_FIELD = re.compile(
+    rf"(?:>?([a-z_][\w ]*?) *[:=] *)?({_NUMBER})(?: ?(?:[mu]?v|m?s)\b)?(?:[\s,;|]+|$)", re.I | re.A
+)
+_DECIMAL_COMMAS = re.compile(r"[-+]?\d+(,\d+)?( *[;\t] *[-+]?\d+(,\d+)?)+")
+_LIKELY_NAME = re.compile(r"ecg|ekg|^rr|^ibi", re.I)
+
+
+class Row(NamedTuple):
+    labels: tuple[str, ...]  # empty strings where there are none
+    values: tuple[float, ...]
+
+
+def parse_row(line: str) -> Row | None:
+    """The line's numbers, or None if it holds anything else."""
+    if "," in line and _DECIMAL_COMMAS.fullmatch(line):
+        line = line.replace(",", ".")
+    labels, values = [], []
+    at = 0
+    while at < len(line):
+        if not (field := _FIELD.match(line, at)):
+            return None
+        value = float(field[2])
+        labels.append(field[1] or "")
+        values.append(value if abs(value) < 1e15 else math.nan)
+        at = field.end()
+    return Row(tuple(labels), tuple(values)) if values else None
+
+
+def column_names(labels: Sequence[str], heading: str) -> tuple[str, ...]:
+    """Names from the labels, else from a heading line that fits, else made up."""
+    titles = [title.strip() for title in re.split(r"[,;\t]", heading)]
+    if len(titles) != len(labels):
+        titles = heading.split()
+    if len(titles) != len(labels) or len(labels) == 1:
+        titles = [f"column {index}" for index in range(len(labels))]
+    return tuple(label or title for label, title in zip(labels, titles, strict=True))
+
+
+def choose_column(
+    wanted: str | int | None, names: Sequence[str], rows: Sequence[Sequence[float]]
+) -> int:
+    """The column that the user named, else one named like the signal, else the first lively one."""
+    if wanted is not None:
+        return channel_index(wanted, names)
+    columns = list(zip(*rows, strict=True))
+
+    def merit(index: int) -> tuple[bool, bool, bool]:
+        column = columns[index]
+        rises = sum(b > a for a, b in pairwise(column))
+        falls = sum(b < a for a, b in pairwise(column))
+        is_clock = rises > 0 and falls <= rises // 16  # a counter may wrap once
+        is_flag = set(column) <= {0, 1} or len(set(column)) == 1
+        return bool(_LIKELY_NAME.search(names[index])), not is_clock, not is_flag
+
+    return max(range(len(names)), key=merit)
