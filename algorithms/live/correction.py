@@ -9,6 +9,8 @@ are inserted, extra ones removed and the rest interpolated. Departures from the 
   deviation collapses on regular breathing, and on coarse or constant intervals.
 - Corrected beats stay out of the threshold, so that frequent ectopy cannot hide itself.
 - A jump is corrected only if the rhythm comes back. One that lasts is a change of rate.
+- Clearly premature beats are corrected below the threshold too, and long intervals only on
+  strong evidence (see `artefacts`).
 """
 
 import math
@@ -16,14 +18,21 @@ from bisect import bisect_left, insort
 from collections import deque
 from typing import NamedTuple
 
-from ecgmon.algorithms.live.artefacts import LOOK_AHEAD, Repair, diagnose, opening_level
+from ecgmon.algorithms.live.artefacts import (
+    LOOK_AHEAD,
+    Norm,
+    Repair,
+    diagnose,
+    is_suspect,
+    opening_level,
+)
 from ecgmon.algorithms.live.grid import round_interval
 
 _DIFFERENCES = 91
-_LEVEL_BEATS = 5
-_QUARTILES_TO_THRESHOLD = 3.0  # 3.5 SD of Gaussian differences
+_LEVEL_BEATS = 7
+_QUARTILES_TO_THRESHOLD = 2.6  # 3 SD of Gaussian differences
 _FLOOR_SHARE, _FLOOR_MS = 0.05, 20.0  # 20 ms is more than the jitter of beats timed at 128 Hz
-_OPENING_SHARE, _OPENING_BEATS = 0.25, 16
+_OPENING_SHARE, _OPENING_BEATS = 0.15, 16
 
 
 class CorrectedInterval(NamedTuple):
@@ -79,10 +88,11 @@ class Corrector:
             last = self._recent[-1]
             threshold = self._threshold(last)
             repair = None
-            if abs(held[0].rr - last) > threshold:
+            if is_suspect(held[0].rr, last, threshold):
                 if may_wait:
                     break
-                repair = diagnose([each.rr for each in held], last, self._level(), threshold)
+                norm = Norm(last, self._level(), self._quartile(2), threshold)
+                repair = diagnose([each.rr for each in held], norm)
             settled += self._apply(repair) if repair else [self._accept()]
         return settled
 
@@ -96,11 +106,12 @@ class Corrector:
     def _level(self) -> float:
         return sorted(self._recent)[len(self._recent) // 2]
 
+    def _quartile(self, which: int) -> float:
+        return self._ranked[which * len(self._ranked) // 4] if self._ranked else 0.0
+
     def _threshold(self, level: float) -> float:
-        known = len(self._ranked)
-        usual = _QUARTILES_TO_THRESHOLD * self._ranked[3 * known // 4] if known else 0.0
-        share = _OPENING_SHARE if known < _OPENING_BEATS else _FLOOR_SHARE
-        return max(usual, share * level, _FLOOR_MS)
+        share = _OPENING_SHARE if len(self._ranked) < _OPENING_BEATS else _FLOOR_SHARE
+        return max(_QUARTILES_TO_THRESHOLD * self._quartile(3), share * level, _FLOOR_MS)
 
     def _accept(self) -> CorrectedInterval:
         interval = self._held.pop(0)

@@ -1,0 +1,1 @@
+"""Exercise α1 and its zones, and the figures of a whole workout."""

@@ -1,0 +1,114 @@
+"""The figures of a workout: time in zones, stages, recovery and ramp thresholds."""
+
+import math
+from array import array
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgmon.algorithms.exercise.alpha import WINDOW_S, zone_of
+from ecgmon.algorithms.exercise.ramp import Ramp, fit_ramp
+from ecgmon.algorithms.exercise.recovery import Recovery, find_recovery
+from ecgmon.algorithms.exercise.trace import highest, known_mean
+from ecgmon.algorithms.kernel import Floats
+
+LONGEST_S = 24 * 3600
+_MOST_MARKERS = 1000
+_STALE_S = 5  # a reading stands for no more seconds than this
+_COLUMNS = 3  # heart rate, α1, zone
+
+
+@dataclass(frozen=True)
+class Stage:
+    """From one marker to the next. `alpha1` is the mean of the windows that lie within it.
+
+    A stage shorter than a window takes the one centred on it. `zone` is that of `alpha1`.
+    """
+
+    label: str
+    start_s: float
+    end_s: float
+    mean_hr: float
+    max_hr: float
+    alpha1: float
+    zone: int | None
+
+
+@dataclass(frozen=True)
+class WorkoutSummary:
+    """`zone_s` holds the seconds in zones 1, 2 and 3, and `no_zone_s` the rest of the time."""
+
+    start_s: float
+    end_s: float
+    mean_hr: float
+    max_hr: float
+    zone_s: tuple[float, float, float]
+    no_zone_s: float
+    stages: tuple[Stage, ...]
+    recovery: Recovery | None
+    ramp: Ramp | None
+
+
+class Workout:
+    """Keeps a reading for each second of the last day, and sums them up on request."""
+
+    def __init__(self) -> None:
+        self._rows = array("f")
+        self._origin = 0  # the second of the first row
+        self._markers: deque[tuple[float, str]] = deque(maxlen=_MOST_MARKERS)
+
+    def add(self, t: float, hr: float, alpha1: float, zone: int | None) -> None:
+        """Take the reading at a beat. It stands for the seconds since the one before."""
+        seconds = math.floor(t) + 1 - self._origin - len(self._rows) // _COLUMNS
+        if not self._rows or seconds > LONGEST_S:
+            self._rows, self._origin, seconds = array("f"), math.floor(t), 1
+        elif seconds > _STALE_S:
+            self._rows += array("f", [math.nan]) * (_COLUMNS * (seconds - 1))
+            seconds = 1
+        self._rows.extend((hr, alpha1, zone or math.nan) * seconds)
+        if (excess := len(self._rows) // _COLUMNS - LONGEST_S) > WINDOW_S:
+            del self._rows[: _COLUMNS * excess]
+            self._origin += excess
+
+    def mark(self, t: float, label: str) -> None:
+        """Begin a stage."""
+        self._markers.append((t, label))
+
+    def summary(self) -> WorkoutSummary:
+        """The figures so far. Unknown ones are NaN."""
+        hr, alpha, zone = np.array(self._rows, dtype=np.float64).reshape(-1, _COLUMNS).T
+        easy, moderate, hard = (float(np.count_nonzero(zone == each)) for each in (1, 2, 3))
+        markers = [t for t, _ in self._markers]
+        return WorkoutSummary(
+            start_s=float(self._origin),
+            end_s=float(self._origin + len(hr)),
+            mean_hr=known_mean(hr),
+            max_hr=highest(hr),
+            zone_s=(easy, moderate, hard),
+            no_zone_s=len(hr) - easy - moderate - hard,
+            stages=self._stages(hr, alpha),
+            recovery=find_recovery(hr, self._origin, markers) if len(hr) else None,
+            ramp=fit_ramp(hr, alpha, self._origin) if len(hr) else None,
+        )
+
+    def _stages(self, hr: Floats, alpha: Floats) -> tuple[Stage, ...]:
+        markers = sorted(self._markers, key=lambda marker: marker[0])
+        if not markers:
+            return ()
+        if markers[0][0] > self._origin + _STALE_S:
+            markers.insert(0, (float(self._origin), "start"))
+        ends = [t for t, _ in markers[1:]] + [max(markers[-1][0], self._origin + len(hr))]
+        return tuple(
+            self._stage(label, start, float(end), hr, alpha)
+            for (start, label), end in zip(markers, ends, strict=True)
+            if end > self._origin
+        )
+
+    def _stage(self, label: str, start: float, end: float, hr: Floats, alpha: Floats) -> Stage:
+        first, stop = (max(0, math.ceil(t) - self._origin) for t in (start, end))
+        centred = (first + stop + WINDOW_S) // 2
+        windows = slice(min(first + WINDOW_S, centred), max(stop, centred + 1))
+        rates = hr[first:stop]
+        level = known_mean(alpha[windows]) if len(rates) else math.nan
+        return Stage(label, start, end, known_mean(rates), highest(rates), level, zone_of(level))
