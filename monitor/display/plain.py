@@ -54,7 +54,10 @@ class PlainLines:
     def _say_alert(self, alert: Alert) -> None:
         text, when = wording.describe(alert), wording.clock(self._start, alert.t)
         on = alert.state == "on"
-        self._say(alert.at, f"ALERT {alert.priority}  {text} (since {when})" if on else f"{text} at {when}")
+        self._say(
+            alert.at,
+            f"ALERT {alert.priority}  {text} (since {when})" if on else f"{text} at {when}",
+        )
 
     def _say_vitals(self, t: float, vitals: Vitals) -> None:
         self._due = (t // self._every + 1) * self._every

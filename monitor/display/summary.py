@@ -9,6 +9,7 @@ from ecgmon.monitor.display import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.state.annunciator import RANK
 from ecgmon.monitor.display.wording import count, number, span
+from ecgmon.monitor.display.workout import workout_rows
 from ecgmon.monitor.text import printable
 
 Row = tuple[str, str]
@@ -63,7 +64,10 @@ def _beat_rows(board: Board) -> Iterator[Row]:
     if tally.rated_s:
         extremes = f"{tally.lowest_rate:.0f} to {tally.highest_rate:.0f}"
         share = 100 * tally.rated_s / board.history.end
-        yield "Heart rate", f"mean {_mean_rate(board)} bpm, {extremes}, known {share:.0f} % of the time"
+        yield (
+            "Heart rate",
+            f"mean {_mean_rate(board)} bpm, {extremes}, known {share:.0f} % of the time",
+        )
     if tally.gaps:
         yield "Gaps", f"{tally.gaps:,}, {span(tally.gap_s)} in all"
 
@@ -78,7 +82,10 @@ def _metric_rows(board: Board) -> Iterator[Row]:
     window = f"over {count(metrics.n, 'beat')} up to {wording.clock(board.start, metrics.t)}"
     window += f", {number(metrics.corrected_pct, 1)} % corrected"
     yield "HRV", window + ("" if metrics.sinus else f", {wording.NOT_SINUS}")
-    values = [f"{m.name} {m.text(metrics)} {m.unit}".strip().replace("α", "alpha") for m in wording.METRICS]
+    values = [
+        f"{m.name} {m.text(metrics)} {m.unit}".strip().replace("α", "alpha")
+        for m in wording.METRICS
+    ]
     yield "HRV", ", ".join(values[:4])
     yield "HRV", ", ".join(values[4:])
 

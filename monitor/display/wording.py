@@ -52,6 +52,11 @@ def number(value: float, decimals: int = 0) -> str:
     return f"{value:z.{decimals}f}" if math.isfinite(value) else DASH
 
 
+def quantity(value: float, unit: str, decimals: int = 0) -> str:
+    """The value with its unit, or a dash alone."""
+    return f"{number(value, decimals)} {unit}".rstrip() if math.isfinite(value) else DASH
+
+
 def figure(value: float) -> str:
     """A value of any size, to about three significant digits."""
     if not math.isfinite(value):

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from ecgmon.monitor.display.drawing.dots import BRAILLE, DOT_BITS
 
 _SYMBOLS = "─│╭╮╰╯┤┴┊·•●○▾▴▸▲▼◆█▀▄━╱…–−×½α←→↑↓≥≤²µ"
-_PLAIN = "-|++++++:.**ov^>^v*#\"_=/~--xha<>^v><2u"
+_PLAIN = '-|++++++:.**ov^>^v*#"_=/~--xha<>^v><2u'
 
 
 def _for_dots(bits: int) -> str:

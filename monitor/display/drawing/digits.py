@@ -12,7 +12,19 @@ from ecgmon.monitor.display.drawing.theme import Ink
 _SEGMENTS = dict(
     zip(
         "0123456789-",
-        ["abcdef", "bc", "abdeg", "abcdg", "bcfg", "acdfg", "acdefg", "abc", "abcdefg", "abcdfg", "g"],
+        [
+            "abcdef",
+            "bc",
+            "abdeg",
+            "abcdg",
+            "bcfg",
+            "acdfg",
+            "acdefg",
+            "abc",
+            "abcdefg",
+            "abcdfg",
+            "g",
+        ],
         strict=True,
     )
 )
@@ -28,7 +40,9 @@ def draw_number(canvas: Canvas, text: str, ink: Ink, *, sized_for: str = "000") 
         if _render(sized_for, rows, canvas.ascii_only).shape[1] <= canvas.width:
             cells = _render(text, rows, canvas.ascii_only)
             width = cells.shape[1]
-            place = canvas.part((canvas.width - width) // 2, (canvas.height - rows) // 2, width, rows)
+            place = canvas.part(
+                (canvas.width - width) // 2, (canvas.height - rows) // 2, width, rows
+            )
             place.cells[:], place.inks[:] = cells, ink
             return
     canvas.centre((canvas.height - 1) // 2, (text, ink))

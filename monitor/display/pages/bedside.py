@@ -83,7 +83,11 @@ def draw_tiny(canvas: Canvas, view: View) -> Canvas:
     """The numbers as running text. Returns the room that is left."""
     board = view.board
     items: list[list[Span]] = [
-        [("HR ", Ink.DIM), (wording.number(board.vitals.hr), numbers.rate_ink(board)), (" bpm", Ink.DIM)]
+        [
+            ("HR ", Ink.DIM),
+            (wording.number(board.vitals.hr), numbers.rate_ink(board)),
+            (" bpm", Ink.DIM),
+        ]
     ]
     if reason := numbers.why_no_rate(board):
         items.append([(reason, Ink.ORANGE)])

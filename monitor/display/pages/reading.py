@@ -53,8 +53,13 @@ def _wrapped(lines: list[list[Span]], width: int) -> list[list[Span]]:
 
 
 def _help_lines(board: Board) -> list[list[Span]]:
-    lines: list[list[Span]] = [[(f"{keys:17}", Ink.BRIGHT), (text, Ink.TEXT)] for keys, text in _KEYS]
-    lines += [[], [("▾ a trusted beat  ? an untrusted one  ╱╱ no signal  numbers: RR in ms", Ink.DIM)]]
+    lines: list[list[Span]] = [
+        [(f"{keys:17}", Ink.BRIGHT), (text, Ink.TEXT)] for keys, text in _KEYS
+    ]
+    lines += [
+        [],
+        [("▾ a trusted beat  ? an untrusted one  ╱╱ no signal  numbers: RR in ms", Ink.DIM)],
+    ]
     if board.recording:
         lines.append([("Recording to ", Ink.DIM), (board.recording, Ink.TEXT)])
     lines += [[], [(f"Alarms of {board.name}", Ink.BRIGHT)]]
@@ -67,7 +72,9 @@ def _rule(rule: Alarm) -> str:
     if not rule.enabled:
         return "off"
     sides = (("below", rule.below), ("above", rule.above))
-    limit = "".join(f"{rule.metric} {side} {value:g} " for side, value in sides if value is not None)
+    limit = "".join(
+        f"{rule.metric} {side} {value:g} " for side, value in sides if value is not None
+    )
     return f"{rule.priority:8}{limit}{f'for {wording.span(rule.delay)}' if rule.delay else ''}"
 
 

@@ -26,16 +26,23 @@ def draw_ward(canvas: Canvas, desk: Desk) -> list[Strip]:
         return []
     rows = canvas.rows(*[min(canvas.height // down, _TALLEST_CARD)] * down)
     cards = [card for row in rows for card in row.columns(*[None] * across)]
-    return [s for card, i in zip(cards, desk.order, strict=False) for s in _draw_card(card, desk, i)]
+    return [
+        s for card, i in zip(cards, desk.order, strict=False) for s in _draw_card(card, desk, i)
+    ]
 
 
 def _state(board: Board, now: float) -> list[Span]:
     """The most urgent alert, else a problem, else the signal."""
     silence = board.alerts.silence_left(now)
-    quiet: list[Span] = [(f" silenced {wording.duration(math.ceil(silence))} ", Ink.CHIP)] if silence else []
+    quiet: list[Span] = (
+        [(f" silenced {wording.duration(math.ceil(silence))} ", Ink.CHIP)] if silence else []
+    )
     if standing := board.alerts.standing:
         more = f" +{len(standing) - 1}" if len(standing) > 1 else ""
-        return [(f" {bars.alert_label(standing[0])}{more} ", bars.alert_ink(standing[0], now)), *quiet]
+        return [
+            (f" {bars.alert_label(standing[0])}{more} ", bars.alert_ink(standing[0], now)),
+            *quiet,
+        ]
     if board.news:
         return [*quiet, (f" {'! ' if board.info or board.closed else ''}{board.news}", Ink.LOW)]
     text, ink = bars.signal_state(board)
@@ -84,14 +91,18 @@ def _cells(row: Canvas) -> list[Canvas]:
     limits, af = 9 * (width >= 70), 6 * (width >= 60)
     metrics = [8 * (width >= least) for least in (78, 110, 100)]
     state = 36 if width >= 120 else None
-    return row.columns(name, 5, state, limits, af, *metrics, 7 * (width >= 78), None if state else 0)
+    return row.columns(
+        name, 5, state, limits, af, *metrics, 7 * (width >= 78), None if state else 0
+    )
 
 
 def _draw_table(canvas: Canvas, desk: Desk) -> None:
     heading, body, foot = canvas.rows(int(canvas.height > 3), None, int(canvas.height > 5))
     desk.page = max(body.height, 1)
     position = desk.order.index(desk.selected)
-    desk.top = max(min(desk.top, position, len(desk.order) - desk.page), position - desk.page + 1, 0)
+    desk.top = max(
+        min(desk.top, position, len(desk.order) - desk.page), position - desk.page + 1, 0
+    )
     name, rate, state, *figures, trend = _cells(heading)
     name.write(2, 0, ("Name", Ink.DIM))
     rate.right(0, ("bpm ", Ink.DIM))
@@ -104,7 +115,9 @@ def _draw_table(canvas: Canvas, desk: Desk) -> None:
     for y, index in enumerate(shown):
         _draw_row(body.part(0, y, None, 1), desk, index)
     if len(shown) < len(desk.order):
-        foot.write(2, 0, (f"{desk.top + 1:,}–{desk.top + len(shown):,} of {len(desk.order):,}", Ink.DIM))
+        foot.write(
+            2, 0, (f"{desk.top + 1:,}–{desk.top + len(shown):,} of {len(desk.order):,}", Ink.DIM)
+        )
 
 
 def _draw_row(row: Canvas, desk: Desk, index: int) -> None:
@@ -116,7 +129,12 @@ def _draw_row(row: Canvas, desk: Desk, index: int) -> None:
     limits.right(0, (wording.limits(board.settings), Ink.DIM))
     af.right(0, (wording.number(100 * board.vitals.af_likelihood), Ink.TEXT))
     for cell, metric in zip(metrics, _TABLE_METRICS, strict=True):
-        cell.right(0, ("in AF", Ink.DIM) if numbers.not_sinus(board) else (metric.text(board.metrics), Ink.TEXT))
+        cell.right(
+            0,
+            ("in AF", Ink.DIM)
+            if numbers.not_sinus(board)
+            else (metric.text(board.metrics), Ink.TEXT),
+        )
     share = board.metrics.corrected_pct if board.metrics else math.nan
     corrected.right(0, (wording.number(share, 1), Ink.DIM))
     _draw_rate_trend(trend.part(2, 0, trend.width - 3), board)

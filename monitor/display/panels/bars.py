@@ -32,7 +32,9 @@ def draw_header(row: Canvas, desk: Desk) -> None:
         state.append((wording.clock(board.start, board.history.end), Ink.BRIGHT))
     while len(state) > 1 and width_of(*state) + 2 * len(state) > row.width - 16:
         state.pop()
-    left = row.part(0, 0, row.right(0, *[s for span in state for s in (_GAP, span)], (" ", Ink.TEXT)))
+    left = row.part(
+        0, 0, row.right(0, *[s for span in state for s in (_GAP, span)], (" ", Ink.TEXT))
+    )
     x = left.write(0, 0, (" ecgmon ", Ink.CHIP), (" ", Ink.TEXT)) if left.width > 24 else 1
     x = left.write(x, 0, title)
     for detail in details:
@@ -45,7 +47,9 @@ def _source_details(board: Board) -> list[str]:
     if info := board.info:
         details.append(f"{info.format} {info.fs:.4g} Hz" if info.fs else f"{info.format} RR")
         if info.duration_s and not info.live:
-            details.append(f"{wording.duration(board.history.end)} of {wording.duration(info.duration_s)}")
+            details.append(
+                f"{wording.duration(board.history.end)} of {wording.duration(info.duration_s)}"
+            )
     return [*details, board.recording] if board.recording else details
 
 
@@ -90,7 +94,9 @@ def draw_alerts(row: Canvas, desk: Desk) -> None:
     row.fill(ink)
     chips = _ward_chips(desk) if desk.ward else []
     if not desk.listing:
-        chips = [(f" {alert_label(e)} ", PRIORITY_BAR[e.alert.priority]) for e in standing[1:]] + chips
+        chips = [
+            (f" {alert_label(e)} ", PRIORITY_BAR[e.alert.priority]) for e in standing[1:]
+        ] + chips
         if left := board.alerts.silence_left(desk.now):
             chips.insert(0, (f" silenced {wording.duration(math.ceil(left))} ", Ink.CHIP))
     while len(chips) > 1 and width_of(*chips) > row.width - 24:

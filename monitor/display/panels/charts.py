@@ -29,7 +29,9 @@ class Trends:
         self._columns = history.trends(end - 1.1 * self.seconds, end)
 
     def draw(self, plot: Canvas, key: str, ink: Ink, limits: Range) -> None:
-        _draw_line(plot, self._columns["t"], self._columns[key], self.end, self.seconds, limits, ink)
+        _draw_line(
+            plot, self._columns["t"], self._columns[key], self.end, self.seconds, limits, ink
+        )
 
     def range(self, key: str, least: float) -> Range | None:
         """The extremes of a trend, at least `least` apart so that a steady one looks steady."""
@@ -100,7 +102,9 @@ def draw_trend(
 
 def draw_tachogram(canvas: Canvas, view: View) -> None:
     """Each interval as measured, against time. Those that were corrected are marked."""
-    inside = canvas.box(("Tachogram", Ink.BLUE), (" RR, ms", Ink.DIM), note=("● corrected", Ink.ORANGE))
+    inside = canvas.box(
+        ("Tachogram", Ink.BLUE), (" RR, ms", Ink.DIM), note=("● corrected", Ink.ORANGE)
+    )
     if view.frozen and not view.board.has_waveform:
         canvas.part(1, 0, canvas.width - 2).right(0, frozen_note(view))
     seconds = 60 if inside.width < 70 or view.history.seconds < 120 else 120

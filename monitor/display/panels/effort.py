@@ -2,6 +2,7 @@
 
 import math
 
+from ecgmon.algorithms.exercise.alpha import ZONE_EDGES
 from ecgmon.monitor.display import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.drawing.canvas import Canvas
@@ -12,8 +13,11 @@ from ecgmon.monitor.events import ExerciseMetrics
 
 _ZONE_INK = {1: Ink.BLUE, 2: Ink.ORANGE, 3: Ink.PINK}
 _ZONE_BAR = {1: Ink.EASY_BAR, 2: Ink.STEADY_BAR, 3: Ink.HARD_BAR}
-ZONE_EDGES = (0.75, 0.5)
-_ZONE_RANGES = {1: f"α1 > {ZONE_EDGES[0]}", 2: f"{ZONE_EDGES[0]}–{ZONE_EDGES[1]}", 3: f"α1 < {ZONE_EDGES[1]}"}
+_ZONE_RANGES = {
+    1: f"α1 > {ZONE_EDGES[0]}",
+    2: f"{ZONE_EDGES[0]}–{ZONE_EDGES[1]}",
+    3: f"α1 < {ZONE_EDGES[1]}",
+}
 
 
 def reading(board: Board) -> ExerciseMetrics | None:
@@ -56,4 +60,6 @@ def draw_stage(row: Canvas, board: Board) -> None:
     began, label = board.stage or (0.0, "m starts a stage")
     x = row.right(0, ("total ", Ink.DIM), (f"{wording.duration(now)}  ", Ink.BRIGHT))
     lasted = f"{wording.duration(now - began)}  " if board.stage else ""
-    row.part(2, 0, x - 3).write(0, 0, (lasted, Ink.BRIGHT), (label, Ink.ORANGE if board.stage else Ink.DIM))
+    row.part(2, 0, x - 3).write(
+        0, 0, (lasted, Ink.BRIGHT), (label, Ink.ORANGE if board.stage else Ink.DIM)
+    )

@@ -39,7 +39,9 @@ def rate_ink(board: Board) -> Ink:
     """The heart rate takes the colour of an alert that is about it."""
     for entry in board.alerts.standing:
         rule = board.settings.alarms.get(entry.alert.name)
-        about_rate = entry.alert.name in ("asystole", "ventricular") or (rule and rule.metric == "hr")
+        about_rate = entry.alert.name in ("asystole", "ventricular") or (
+            rule and rule.metric == "hr"
+        )
         if about_rate and entry.ended is None:
             return PRIORITY_INK[entry.alert.priority]
     return Ink.DIM if math.isnan(board.vitals.hr) else Ink.RATE
@@ -86,7 +88,9 @@ def draw_af(canvas: Canvas, board: Board) -> None:
     count, share = episodes.count if episodes else 0, _percent(burden)
     if 0 < burden < 1:
         share = "<1 %"
-    canvas.write(0, 1, (wording.count(count, "episode") if canvas.width > 24 else f"{count} ep.", ink))
+    canvas.write(
+        0, 1, (wording.count(count, "episode") if canvas.width > 24 else f"{count} ep.", ink)
+    )
     canvas.right(1, ("burden ", Ink.DIM), (share, ink))
 
 
@@ -108,7 +112,10 @@ def corrected_share(board: Board) -> Span:
     share = board.metrics.corrected_pct if board.metrics else math.nan
     if not board.settings.correction:
         return "correction off", Ink.ORANGE
-    return f"{wording.number(share, 1)} % corrected", Ink.ORANGE if share > WITHHOLD_PCT else Ink.DIM
+    return (
+        f"{wording.number(share, 1)} % corrected",
+        Ink.ORANGE if share > WITHHOLD_PCT else Ink.DIM,
+    )
 
 
 def draw_metrics(canvas: Canvas, board: Board, trends: Trends) -> None:

@@ -49,7 +49,9 @@ def frozen_note(view: View) -> Span:
 
 def _draw_framed(canvas: Canvas, view: View, end: float) -> None:
     info = view.board.info
-    lead = f" {info.channel[:16]}" if info and info.channel and info.channel.upper() != "ECG" else ""
+    lead = (
+        f" {info.channel[:16]}" if info and info.channel and info.channel.upper() != "ECG" else ""
+    )
     gain = f"auto gain{'' if view.gain == 1 else f' ×{view.gain:g}'}", Ink.DIM
     inside = canvas.box(("ECG", Ink.RATE), (lead, Ink.TEXT), note=gain)
     if view.frozen:
@@ -128,7 +130,9 @@ def _label_seconds(border: Canvas, sweep: int) -> None:
     every = max(16 // sweep, 1)
     border.write(border.width - 1, 0, ("┴", Ink.FRAME))
     for seconds in range(every, (border.width - 1) // sweep + 1, every):
-        border.write(border.width - 1 - seconds * sweep, 0, ("┴", Ink.FRAME), (f" −{seconds} s ", Ink.DIM))
+        border.write(
+            border.width - 1 - seconds * sweep, 0, ("┴", Ink.FRAME), (f" −{seconds} s ", Ink.DIM)
+        )
 
 
 def _mark_beats(row: Canvas, view: View, end: float) -> None:

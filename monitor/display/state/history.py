@@ -64,7 +64,10 @@ class _Waveform:
             return
         before, self._count = self._count, self._count + len(values)
         run = self._runs[-1] if self._runs else None
-        if not run or abs(run.time_of(before) - start) + abs(run.time_of(self._count) - end) > _SLIP_S:
+        if (
+            not run
+            or abs(run.time_of(before) - start) + abs(run.time_of(self._count) - end) > _SLIP_S
+        ):
             self._runs.append(_Run(before, start, (end - start) / len(values)))
         size = len(self._ring)
         values = values[-size:]

@@ -69,7 +69,9 @@ class Painter:
         if first and not characters[first]:
             first -= 1  # start at the first cell of a wide character
         yield Control.move_to(first, y).segment
-        breaks = (first + 1 + (inks[first + 1 : stop] != inks[first : stop - 1]).nonzero()[0]).tolist()
+        breaks = (
+            first + 1 + (inks[first + 1 : stop] != inks[first : stop - 1]).nonzero()[0]
+        ).tolist()
         for start, end in zip([first, *breaks], [*breaks, stop], strict=True):
             text = "".join(characters[start:end])
             yield Segment(to_ascii(text) if self._ascii_only else text, self._styles[inks[start]])
