@@ -27,6 +27,11 @@ class Difference(NamedTuple):
     cohens_d: float = math.nan
     reason: str | None = None
 
+    @property
+    def normal(self) -> bool:
+        """Whether the values looked normal, so that the test is a t-test."""
+        return self.normality_p >= _NORMAL_ABOVE_P
+
 
 def usable(first: ArrayLike, second: ArrayLike, *, paired: bool) -> tuple[Floats, Floats]:
     """The samples without their undefined values; if paired, without those values' partners."""

@@ -5,9 +5,8 @@ import pytest
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.folders import cache_folder
-from ecgmon.monitor.analysis import journal
-from ecgmon.monitor.analysis.batch import map_files
-from ecgmon.monitor.analysis.fingerprints import Folders
+from ecgmon.monitor.analysis.batch import journal, map_files
+from ecgmon.monitor.analysis.batch.fingerprints import Folders
 from tests.monitor.analysis.tasks import obey, orders, wait_for
 
 

@@ -39,13 +39,11 @@ class Folders:
 
     def state(self, recording: Path) -> list[tuple[str, int, int, int]]:
         """The name, size and times of change of every file that a recording may consist of."""
-        stats = ((path, path.stat()) for path in sorted(set(self._parts(recording.absolute()))))
+        stats = ((path, path.stat()) for path in sorted(set(self.parts(recording.absolute()))))
         return [(os.fspath(path), s.st_size, s.st_mtime_ns, s.st_ctime_ns) for path, s in stats]
 
-    def _parts(self, recording: Path) -> Iterator[Path]:
+    def parts(self, recording: Path) -> Iterator[Path]:
         """Its namesakes with other extensions, and whatever a WFDB header among them names."""
-        if recording.is_dir():
-            yield from recording.rglob("*")
         yield from self._namesakes(recording)
         for header in self._namesakes(recording):
             for named in _named_in(header):

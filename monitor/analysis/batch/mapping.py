@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TypeVar
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.analysis.cluster import run_on_cluster
-from ecgmon.monitor.analysis.journal import Journal
-from ecgmon.monitor.analysis.processes import run_in_processes
+from ecgmon.monitor.analysis.batch.cluster import run_on_cluster
+from ecgmon.monitor.analysis.batch.journal import Journal
+from ecgmon.monitor.analysis.batch.processes import run_in_processes
 from ecgmon.monitor.text import say
 
 _Item = TypeVar("_Item")

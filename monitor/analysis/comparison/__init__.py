@@ -1,0 +1,1 @@
+"""Comparing the measures of two groups, or of paired conditions."""

@@ -1,0 +1,1 @@
+"""Analyses as a table, JSON and CSV, and writing them safely."""

@@ -1,0 +1,103 @@
+"""Analyses as CSV: writing them, and reading them back for a comparison."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+from ecgmon.drivers.errors import InputError
+from ecgmon.monitor.analysis.results import Analysis, Span
+from ecgmon.monitor.analysis.wording import by_sentence
+from ecgmon.monitor.text import printable
+
+SETTINGS_COLUMNS = ("correction", "detrend", "segment", "parameters", "version")
+
+_FIRST_COLUMNS = ("file", "part", "label", "start_s", "end_s", "rhythm", "af_burden_pct", "sinus")
+_QUALITY_COLUMNS = ("n_intervals", "coverage_pct", "corrected_pct")
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+_DELIMITERS = ",;\t"
+
+Row = Mapping[str, object]
+
+
+def columns(keys: Sequence[str]) -> list[str]:
+    """The header of `analyze --csv`."""
+    return [*_FIRST_COLUMNS, *_QUALITY_COLUMNS, *keys, *SETTINGS_COLUMNS, "unavailable", "flags"]
+
+
+def analysis_rows(analysis: Analysis, *, per_segment: bool) -> Iterator[Row]:
+    """A row for the file, or for each of its stretches, or for each of their segments."""
+    for span in analysis.stretches or [analysis.whole]:
+        segments = span.segments if per_segment else []
+        part = "segment" if segments else "stretch" if analysis.stretches else "file"
+        for row in segments or [span]:
+            yield {"file": analysis.file, "part": part, "label": span.label} | _row(analysis, row)
+
+
+def stated_columns(analysis: Analysis) -> dict[str, str]:
+    """The settings as the CSV states them. The version says what the defaults were."""
+    settings = analysis.settings
+    stated = settings | {"parameters": " ".join(settings["set"]) or "defaults"}
+    return {name: _cell(stated[name]) for name in SETTINGS_COLUMNS}
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Row]) -> str:
+    """A table in which an undefined number is an empty cell, and no text is a formula."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows([_cell(row[name]) for name in header] for row in rows)
+    return text.getvalue()
+
+
+def is_own_table(path: Path) -> bool:
+    """Whether `analyze` or `compare` wrote this file."""
+    with path.open("rb") as file:
+        return file.read(20).removeprefix(b"\xef\xbb\xbf").startswith((b"file,part,", b"key,name,"))
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """The rows of an `analyze` CSV, also after a spreadsheet has saved it in its own way."""
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        header = file.readline(1 << 16)
+        file.seek(0)
+        reader = csv.DictReader(file, delimiter=max(_DELIMITERS, key=header.count), restval="")
+        try:
+            if "file" not in (reader.fieldnames or ()):
+                raise csv.Error("it has no `file` column")
+            rows = [row for row in reader if row["file"]]
+        except csv.Error as error:
+            raise InputError(
+                f"{path} is not a table from `ecgmon analyze --csv`: {error}. "
+                "Give such a table, or a folder of recordings."
+            ) from None
+    return [row | {"file": row["file"].removeprefix("'")} for row in rows]
+
+
+def _row(analysis: Analysis, span: Span) -> dict[str, object]:
+    whole = span is analysis.whole
+    return {
+        "start_s": round(span.start_s, 3),
+        "end_s": round(span.end_s, 3),
+        "rhythm": analysis.rhythm if whole else None,
+        "af_burden_pct": analysis.af_burden_pct if whole else None,
+        "sinus": "true" if span.sinus else "false",
+        **{name: getattr(span, name) for name in _QUALITY_COLUMNS},
+        **span.measures,
+        **stated_columns(analysis),
+        "unavailable": _sentences(span.unavailable),
+        "flags": _sentences(span.flags),
+    }
+
+
+def _sentences(by_key: Mapping[str, str]) -> str:
+    return " | ".join(f"{' '.join(keys)}: {text}" for text, keys in by_sentence(by_key).items())
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return ("'" if value.lstrip().startswith(_FORMULA_STARTS) else "") + printable(value)
+    if isinstance(value, float):
+        return str(value).removesuffix(".0") if math.isfinite(value) else ""
+    return "" if value is None else str(value)

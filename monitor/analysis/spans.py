@@ -1,0 +1,141 @@
+"""Taking the measures of a span of intervals, whole or segment by segment."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ecgmon.algorithms.measures import MEASURES, Results, compute
+from ecgmon.monitor.analysis.observation import Progress
+from ecgmon.monitor.analysis.request import Request
+from ecgmon.monitor.analysis.results import Span, Spread
+from ecgmon.monitor.analysis.series import Series
+
+# Many measures depend on length, so a segment needs this share of the fullest one's intervals.
+LEAST_FILL = 0.7
+# The report draws these over time, even where they are taken on the whole record.
+TRENDS = ("rmssd", "sdnn", "lf_hf", "sampen", "dfa_alpha1", "porta_0v")
+
+
+@dataclass(frozen=True)
+class Measurer:
+    """Measures spans of one recording's `series`, in which `af` lists the times of AF."""
+
+    series: Series
+    af: Sequence[tuple[float, float]]
+    request: Request
+    progress: Progress
+
+    def measure(self, start: float, end: float, *, curves: bool = False) -> Span:
+        """Every requested measure from `start` to `end`."""
+        span, keys = self._blank(start, end), self.request.keys
+        bounds = self._segment_bounds(start, end)
+        short = [key for key in keys if bounds and not MEASURES[key].whole_record]
+        self.progress("measuring", math.nan)
+        _absorb(span, self._compute(start, end, [k for k in keys if k not in short], curves))
+        if bounds:
+            self._measure_segments(span, bounds, short)
+        if curves and short:
+            span.typical = _typical(span.segments, self.series)
+            span.curves |= self._compute(*span.typical, short, curves=True).curves
+        span.measures = {key: span.measures[key] for key in keys}
+        return span
+
+    def _blank(self, start: float, end: float) -> Span:
+        part = self.series.between(start, end)
+        return Span(
+            start_s=start,
+            end_s=end,
+            n_intervals=part.count,
+            coverage_pct=min(100.0, 100 * part.seconds / (end - start)) if part.count else 0.0,
+            corrected_pct=100 * int(part.corrected.sum()) / part.count if part.count else math.nan,
+            sinus=not any(onset < end and start < offset for onset, offset in self.af),
+        )
+
+    def _compute(
+        self, start: float, end: float, keys: Sequence[str], curves: bool = False
+    ) -> Results:
+        rr, request = self.series.between(start, end).rr, self.request
+        return compute(rr, keys, request.parameters, curves=curves, detrending=request.detrend)
+
+    def _segment_bounds(self, start: float, end: float) -> list[tuple[float, float]]:
+        """The segments that are full enough; none if the span is to be taken whole."""
+        length, part = self.request.segment_s, self.series.between(start, end)
+        if length is None or part.seconds < 2 * length:
+            return []
+        number = np.ceil((part.t - start) / length) - 1
+        numbers, which = np.unique(number, return_inverse=True)
+        filled = np.bincount(which, np.nan_to_num(part.rr))
+        starts = start + length * numbers[filled >= LEAST_FILL * filled.max()]
+        return [(first, min(first + length, end)) for first in starts.tolist()]
+
+    def _measure_segments(
+        self, span: Span, bounds: Sequence[tuple[float, float]], short: Sequence[str]
+    ) -> None:
+        request = self.request
+        drawn = TRENDS if request.report else ()
+        keys = [k for k in request.keys if request.per_segment or k in short or k in drawn]
+        for number, (start, end) in enumerate(bounds):
+            self.progress("measuring segments", number / len(bounds))
+            segment = self._blank(start, end)
+            _absorb(segment, self._compute(start, end, keys))
+            for key in short:
+                _widen(span.parameters.setdefault(key, {}), segment.parameters.get(key, {}))
+            segment.parameters = {}
+            span.segments.append(segment)
+        for key in short:
+            _summarise(span, key)
+
+
+def _absorb(span: Span, results: Results) -> None:
+    span.measures |= results.values
+    span.unavailable |= results.unavailable
+    span.flags |= results.flags
+    span.parameters |= results.parameters
+    span.curves |= results.curves
+
+
+def _widen(stated: dict[str, Any], used: Mapping[str, Any]) -> None:
+    """Add one segment's parameters. One that is chosen from the data becomes a range."""
+    for name, value in used.items():
+        known = stated.get(name)
+        if known is None:
+            stated[name] = value
+        elif value is not None and value != known:
+            ends = [*known.values(), value] if isinstance(known, dict) else [known, value]
+            order = str if any(isinstance(end, str) for end in ends) else lambda end: end
+            stated[name] = {"min": min(ends, key=order), "max": max(ends, key=order)}
+
+
+def _summarise(span: Span, key: str) -> None:
+    """A measure's median and spread over the segments."""
+    defined = [segment for segment in span.segments if math.isfinite(segment.measures[key])]
+    if not defined:
+        reason = Counter(s.unavailable[key] for s in span.segments).most_common(1)[0][0]
+        span.measures[key] = math.nan
+        span.unavailable[key] = f"in no segment: {reason}"
+        return
+    values = np.array([segment.measures[key] for segment in defined])
+    hours = np.array([segment.start_s / 3600 for segment in defined])
+    hours -= hours.mean()
+    q1, span.measures[key], q3 = np.percentile(values, [25, 50, 75]).tolist()
+    trend = float(hours @ (values - q1) / (hours @ hours)) if len(defined) > 2 else math.nan
+    span.spread[key] = Spread(q1, q3, len(defined), trend)
+    flags = Counter(segment.flags[key] for segment in defined if key in segment.flags)
+    if flags:
+        example = flags.most_common(1)[0][0]
+        span.flags[key] = f"in {flags.total()} of {len(defined)} segments: {example}"
+
+
+def _typical(segments: Sequence[Span], series: Series) -> tuple[float, float]:
+    """A clean segment of middling rate and variability, in sinus rhythm if there is one."""
+    candidates = [segment for segment in segments if segment.sinus] or list(segments)
+    parts = [series.between(segment.start_s, segment.end_s).rr for segment in candidates]
+    traits = np.array([(np.nanmean(rr), np.nanstd(rr)) for rr in parts])
+    ranks = traits.argsort(axis=0).argsort(axis=0) / len(candidates)
+    flaws = np.array([100 - s.coverage_pct + s.corrected_pct for s in candidates])
+    best = candidates[int(np.argmin(np.abs(ranks - 0.5).sum(axis=1) + flaws / 10))]
+    return best.start_s, best.end_s

@@ -1,0 +1,139 @@
+"""How results are put into words, the same in the terminal and in the report."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ecgmon.algorithms.measures import MEASURES, Measure
+from ecgmon.monitor.analysis.results import Analysis, Span
+from ecgmon.monitor.display.wording import DASH, count, duration, number, span
+
+RHYTHMS = {"af": "atrial fibrillation", "not_af": "no AF found", "unreadable": "unreadable"}
+NOT_SINUS = "Not sinus rhythm: the figures include AF, and do not describe autonomic control."
+MUCH_CORRECTED_PCT = 5.0
+LOW_COVERAGE_PCT = 80.0
+
+_DETRENDING = {"none": "no detrending", "smoothness": "smoothness-priors detrending"}
+
+
+def value(x: float) -> str:
+    """About four significant digits, fewer for small numbers."""
+    if not math.isfinite(x):
+        return DASH
+    if x == round(x) or abs(x) >= 1000:
+        return f"{x:z.0f}"
+    if abs(x) < 0.01:
+        return f"{x:.2g}"
+    return f"{x:.{1 if abs(x) >= 100 else 2 if abs(x) >= 10 else 3}f}"
+
+
+def quartiles(part: Span, key: str) -> str:
+    """The middle half of the segments' values, or nothing."""
+    spread = part.spread.get(key)
+    return f"{value(spread.q1)} to {value(spread.q3)}" if spread else ""
+
+
+def families(keys: Iterable[str]) -> dict[str, list[Measure]]:
+    """The measures by family."""
+    grouped: dict[str, list[Measure]] = {}
+    for key in keys:
+        grouped.setdefault(MEASURES[key].family, []).append(MEASURES[key])
+    return grouped
+
+
+def by_sentence(sentences: Mapping[str, str]) -> dict[str, list[str]]:
+    """The keys that share each sentence."""
+    grouped: dict[str, list[str]] = {}
+    for key, sentence in sentences.items():
+        grouped.setdefault(sentence, []).append(key)
+    return grouped
+
+
+def some(names: Sequence[str], most: int = 8) -> str:
+    """`a, b and 3 more`."""
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def titled(measure: Measure) -> str:
+    """`RMSSD (ms)`."""
+    return f"{measure.name} ({measure.unit})" if measure.unit else measure.name
+
+
+def parameters(used: Mapping[str, Any]) -> str:
+    """`m=2, r=0.2`."""
+    return ", ".join(f"{name}={_parameter(setting)}" for name, setting in used.items())
+
+
+def source_line(analysis: Analysis) -> str:
+    """What was read."""
+    source, whole = analysis.source, analysis.whole
+    content = f"ECG at {source['fs']:g} Hz" if source["fs"] else "beat intervals"
+    channel = f", channel {source['channel']}" if source["channel"] else ""
+    length = span(whole.end_s - whole.start_s)
+    if whole.start_s:
+        length += f" ({times(whole)})"
+    return f"{length} of {content}{channel}; {source['format']}"
+
+
+def times(part: Span) -> str:
+    """`5:00–10:00`."""
+    return f"{duration(part.start_s)}–{duration(part.end_s)}"
+
+
+def rhythm_line(analysis: Analysis) -> str:
+    """The verdict, with the burden if there was AF."""
+    if analysis.rhythm == "af" and analysis.af_burden_pct > 0:
+        return f"{RHYTHMS['af']}, {number(analysis.af_burden_pct, 1)} % of the analysable time"
+    return RHYTHMS[analysis.rhythm]
+
+
+def intervals_line(part: Span) -> str:
+    """How much there was to measure."""
+    if not part.n_intervals:
+        return "no usable beats"
+    return (
+        f"{count(part.n_intervals, 'interval')} covering {part.coverage_pct:.1f} % of the time; "
+        f"{part.corrected_pct:.1f} % corrected"
+    )
+
+
+def method_line(analysis: Analysis) -> str:
+    """Correction, detrending and segments."""
+    settings, segments = analysis.settings, analysis.whole.segments
+    detrending = _DETRENDING.get(settings["detrend"], f"{settings['detrend']} detrending")
+    taken = "the record taken whole"
+    if segments:
+        taken = f"medians of {count(len(segments), 'segment')} of {span(settings['segment'])}"
+        taken += " where quartiles are given, else the whole record"
+    return f"correction {settings['correction']}; {detrending}; {taken}"
+
+
+def cautions(analysis: Analysis) -> list[str]:
+    """What a reader must know before trusting the numbers."""
+    whole, found = analysis.whole, []
+    if not whole.n_intervals:
+        return ["No usable beats were found. Check the channel, the sample rate and the contact."]
+    if not whole.sinus:
+        in_af = sum(not segment.sinus for segment in whole.segments)
+        found.append(
+            NOT_SINUS + (f" {in_af} of {len(whole.segments)} segments hold AF." * bool(in_af))
+        )
+    if whole.corrected_pct > MUCH_CORRECTED_PCT:
+        found.append(
+            f"{whole.corrected_pct:.1f} % of the intervals were corrected. Above "
+            f"{MUCH_CORRECTED_PCT:g} % the correction itself shapes the figures."
+        )
+    if whole.coverage_pct < LOW_COVERAGE_PCT:
+        found.append(f"Usable beats cover only {whole.coverage_pct:.0f} % of the time.")
+    return found
+
+
+def _parameter(setting: object) -> str:
+    if isinstance(setting, dict):
+        return f"{_parameter(setting['min'])} to {_parameter(setting['max'])}"
+    if isinstance(setting, list | tuple):
+        if len(setting) > 5:
+            return f"{_parameter(setting[0])}..{_parameter(setting[-1])}"
+        return ",".join(map(_parameter, setting))
+    return f"{setting:.4g}" if isinstance(setting, float) else str(setting).lower()

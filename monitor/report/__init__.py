@@ -1,0 +1,1 @@
+"""Self-contained, printable HTML reports of recordings and of comparisons."""
