@@ -8,8 +8,7 @@ import numpy as np
 
 from ecgmon.algorithms.rhythm.episodes import AfChange, Episodes
 from ecgmon.algorithms.rhythm.intervals import HISTORY, N_FEATURES, describe_interval
-from ecgmon.algorithms.rhythm.model import shipped_model
-from ecgmon.algorithms.rhythm.network import LAG, UNITS, Singles, step_committee
+from ecgmon.algorithms.rhythm.network import LAG, Committee, Singles
 
 __all__ = ["AfChange", "AfDetector", "Verdict"]
 
@@ -21,8 +20,8 @@ class AfDetector:
         self._episodes = Episodes(min_episode_s)
         self._history = np.zeros(HISTORY)
         self._features = np.zeros(N_FEATURES, np.float32)
-        self._memory = np.zeros((len(shipped_model().embed), UNITS), np.float32)
-        self._odds = np.zeros(LAG + 1, np.float32)
+        self._net = Committee("interval_network")
+        self._odds = self._net.odds
         self._pending: deque[tuple[float, float]] = deque()
         self._broken = True
         self._now = 0.0
@@ -49,7 +48,7 @@ class AfDetector:
             return change
         describe_interval(self._history, float(rr_ms), self._broken, self._features)
         self._broken = False
-        step_committee(*shipped_model(), self._features, self._memory, self._odds)
+        self._net.push(self._features)
         self._pending.append((t, rr_ms / 1000))
         if len(self._pending) <= LAG:
             return change

@@ -1,10 +1,12 @@
-"""A committee of small recurrent networks (GRU; Cho et al. 2014) that reads the intervals.
+"""A committee of small recurrent networks (GRU; Cho et al. 2014) that reads one beat at a time.
 
 After each beat it gives the log-odds of AF for that beat and, with hindsight, for each of the
 `LAG` beats before it. The hindsight is what dates an onset to within a few beats.
 """
 
-import math
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,63 +15,99 @@ from ecgmon.algorithms.kernel import kernel
 
 Singles = NDArray[np.float32]
 
-UNITS = 32
-LAG = 10
+LAG = 11
+
+# Nothing here allocates or is called from C. Saying so halves the time to compile.
+entry = kernel(_nrt=False, no_cfunc_wrapper=True, fastmath=True)
+inner = kernel(_nrt=False, no_cfunc_wrapper=True, fastmath=True, no_cpython_wrapper=True)
 
 
-@kernel(fastmath=True)
-def step_committee(
+class Weights(NamedTuple):
+    """Four layers, indexed by member, input and output. A layer's last input is its bias."""
+
+    embed: Singles
+    drive: Singles
+    recur: Singles
+    read: Singles
+
+
+@cache
+def fitted_weights(name: str, member: int | None = None) -> Weights:
+    """A committee that `python -m scripts.af` fitted, or one member, shared by every detector."""
+    chosen = slice(None) if member is None else slice(member, member + 1)
+    with (files(__package__) / f"{name}.npz").open("rb") as file, np.load(file) as arrays:
+        return Weights(*(arrays[layer][chosen] for layer in Weights._fields))
+
+
+class Committee:
+    """The memory of one stream. `odds[k]` is the members' mean for the beat k beats ago."""
+
+    def __init__(self, name: str, member: int | None = None) -> None:
+        self._key = name, member
+        members, _, units = fitted_weights(*self._key).embed.shape
+        self._memory = np.zeros((members, units), np.float32)
+        self._scratch = np.zeros((3, max(3 * units, LAG + 1)), np.float32)
+        self.odds = np.zeros(LAG + 1, np.float32)
+
+    def push(self, features: Singles) -> None:
+        """Read the next beat."""
+        _step(*fitted_weights(*self._key), features, self._memory, self._scratch, self.odds)
+
+
+@entry
+def _step(
     embed: Singles,
     drive: Singles,
     recur: Singles,
     read: Singles,
     features: Singles,
     memory: Singles,
+    scratch: Singles,
     odds: Singles,
 ) -> None:
-    """Advance each member's row of `memory` by a beat; `odds[k]` is for the beat k beats ago.
-
-    The weights are indexed by member, input and output. Each layer's last input is its bias.
-    """
-    members = len(memory)
-    embedded = np.empty(UNITS, np.float32)
-    driven = np.empty(3 * UNITS, np.float32)
-    recalled = np.empty(3 * UNITS, np.float32)
-    opinion = np.empty(LAG + 1, np.float32)
+    members, units = memory.shape
+    hidden, driven, recalled = scratch[0], scratch[1], scratch[2]
     for k in range(LAG + 1):
         odds[k] = 0
     for member in range(members):
-        state = memory[member]
-        _layer(features, embed[member], embedded)
-        for i in range(UNITS):
-            embedded[i] = max(embedded[i], 0)
-        _layer(embedded, drive[member], driven)
-        _layer(state, recur[member], recalled)
-        _update(state, driven, recalled)
-        _layer(state, read[member], opinion)
+        _layer(features, embed[member], hidden)
+        for i in range(units):
+            hidden[i] = hidden[i] if hidden[i] > 0 else np.float32(0)
+        _layer(hidden, drive[member], driven)
+        _layer(memory[member], recur[member], recalled)
+        _update(memory[member], driven, recalled)
+        _layer(memory[member], read[member], hidden)
         for k in range(LAG + 1):
-            odds[k] += opinion[k] / members
+            odds[k] += hidden[k] / members
 
 
-@kernel(fastmath=True)
+@inner
 def _layer(inputs: Singles, weights: Singles, out: Singles) -> None:
-    for j in range(len(out)):
-        out[j] = weights[len(inputs), j]
-    for i in range(len(inputs)):
+    rows, columns = weights.shape
+    for j in range(columns):
+        out[j] = weights[rows - 1, j]
+    for i in range(rows - 1):
         value = inputs[i]
-        for j in range(len(out)):
+        for j in range(columns):
             out[j] += value * weights[i, j]
 
 
-@kernel(fastmath=True)
+@inner
 def _update(state: Singles, driven: Singles, recalled: Singles) -> None:
-    for i in range(UNITS):
-        keep = _logistic(driven[i] + recalled[i])
-        recall = _logistic(driven[UNITS + i] + recalled[UNITS + i])
-        news = 2 * _logistic(2 * (driven[2 * UNITS + i] + recall * recalled[2 * UNITS + i])) - 1
-        state[i] = news + keep * (state[i] - news)
+    units, half = len(state), np.float32(0.5)
+    for i in range(2 * units):
+        driven[i] = half + half * _tanh(half * (driven[i] + recalled[i]))
+    keep, recall, news, echo = driven, driven[units:], driven[2 * units :], recalled[2 * units :]
+    for i in range(units):
+        renewed = _tanh(news[i] + recall[i] * echo[i])
+        state[i] = renewed + keep[i] * (state[i] - renewed)
 
 
-@kernel(fastmath=True)
-def _logistic(x: float) -> float:
-    return 1 / (1 + math.exp(np.float32(min(-x, 30.0))))
+@inner
+def _tanh(x: np.float32) -> np.float32:
+    """Lambert's continued fraction, true to 1e-4. Unlike `math.tanh`, it vectorises."""
+    one, square = np.float32(1), x * x
+    above = ((square + np.float32(378)) * square + np.float32(17325)) * square + np.float32(135135)
+    below = ((np.float32(28) * square + np.float32(3150)) * square + np.float32(62370)) * square
+    ratio = x * above / (below + np.float32(135135))
+    return one if ratio > one else -one if ratio < -one else ratio

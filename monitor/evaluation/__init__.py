@@ -1,0 +1,1 @@
+"""Scoring the monitor against annotated recordings."""

@@ -1,0 +1,1 @@
+"""Fits the AF detector's networks: `python -m scripts.af --help`."""

@@ -1,0 +1,121 @@
+"""Made-up rhythms and faults, so that the network meets more kinds than the databases hold."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.ndimage import gaussian_filter1d, median_filter
+from scipy.signal import lfilter
+
+from ecgmon.algorithms.kernel import Floats
+
+
+def _log_uniform(rng: Generator, low: float, high: float) -> float:
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def _drift(rng: Generator, n: int, persistence: float) -> Floats:
+    """First-order autoregressive noise of unit variance."""
+    noise = rng.normal(0, (1 - persistence**2) ** 0.5, n + 50)
+    return lfilter([1], [1, -persistence], noise)[50:]
+
+
+def made_up_sinus(rng: Generator, n: int) -> Floats:
+    """Sinus rhythm from a sprint to the deep, uneven breathing arrhythmia of a resting athlete."""
+    mean = _log_uniform(rng, 310, 1600) if rng.random() < 0.5 else rng.uniform(650, 1350)
+    vagal = np.clip((mean - 350) / 450, 0.05, 1.1)
+    breath_ms = max(_log_uniform(rng, 2800, 11000), 2.8 * mean)
+    pace = mean / breath_ms * np.exp(rng.uniform(0, 0.3) * _drift(rng, n, 0.8))
+    phase = 2 * np.pi * (np.cumsum(pace) + rng.random())
+    breathing = np.sin(phase) + rng.uniform(0, 0.35) * np.sin(2 * phase + rng.uniform(0, 6.3))
+    depth = rng.uniform(0, 0.2) * np.exp(rng.uniform(0, 0.35) * _drift(rng, n, 0.85))
+    slow = rng.uniform(0, 0.08) * _drift(rng, n, rng.uniform(0.75, 0.97))
+    white = _log_uniform(rng, 0.003, 0.055) * rng.normal(size=n)
+    if rng.random() < 0.2:
+        depth = depth * 0.1
+    return mean * np.exp(vagal * (depth * breathing + slow + white))
+
+
+def made_up_af(rng: Generator, n: int) -> Floats:
+    """Nearly independent intervals, with a symmetric, flat or skewed distribution."""
+    spread = rng.uniform(0.11, 0.3)
+    mean = _log_uniform(rng, 380, 1150)
+    kind = rng.integers(4)
+    if kind == 0:
+        return mean * np.exp(spread * _drift(rng, n, rng.uniform(0, 0.25)))
+    if kind == 1:
+        return mean * (1 + spread * rng.uniform(-1.73, 1.73, n))
+    if kind == 2:
+        return np.maximum(mean * (1 + spread * rng.normal(size=n)), 270)
+    order = rng.uniform(1.5, 6)
+    return mean * (1 + spread * (rng.gamma(order, 1, n) - order) / order**0.5)
+
+
+def exaggerate(rng: Generator, rr: Floats) -> Floats:
+    """Deepen a real sinus rhythm's swings, as in the young."""
+    trend = gaussian_filter1d(median_filter(rr, 9), 6)
+    swing = np.log(rr / trend)
+    gain = min(rng.uniform(1.2, 3), max(1.0, 0.13 / (swing.std() + 1e-6)))
+    return trend * np.exp(gain * swing)
+
+
+def with_ectopy(rng: Generator, rr: Floats) -> Floats:
+    """Add premature beats: scattered, or as bigeminy, trigeminy or quadrigeminy; some in runs."""
+    n = len(rr)
+    period = rng.choice([0, 0, 0, 1, 2, 3])
+    chance = rng.uniform(0.75, 1.1) if period else rng.uniform(0.03, 0.45)
+    foci = rng.uniform(0.5, 0.87, rng.choice([1, 1, 2, 3]))
+    coupling = rng.choice(foci, n) * np.exp(_log_uniform(rng, 0.008, 0.12) * rng.normal(size=n))
+    early = np.maximum(np.minimum(coupling, 0.93) * median_filter(rr, 9), 260)
+    # A ventricular beat leaves the sinus node running; an atrial beat resets it.
+    compensated = rng.random(n) < rng.choice([0, 0.5, 1])
+    reset = rng.uniform(1, 1.25) * (1 + 0.03 * rng.normal(size=n))
+    runs = np.where(rng.random(n) < rng.choice([0, 0, 0.1, 0.3]), rng.geometric(0.6, n), 0)
+    fires = rng.random(n) < chance
+    out: list[float] = []
+    normal = 0
+    for i in range(n):
+        normal += 1
+        if normal < period or not fires[i]:
+            out.append(rr[i])
+            continue
+        out += [early[(i + k) % n] for k in range(runs[i] + 1)]
+        out.append(2 * rr[i] - early[i] if compensated[i] else rr[i] * reset[i])
+        normal = 0
+    return np.array(out[:n])
+
+
+def vary_af(rng: Generator, rr: Floats) -> Floats:
+    """AF that is steadier, or has ventricular beats in it, or a pacemaker that ends long waits."""
+    n = len(rr)
+    choice = rng.random()
+    if choice < 0.4:
+        trend = gaussian_filter1d(rr, 8)
+        return trend * (rr / trend) ** rng.uniform(0.6, 0.9)
+    if choice < 0.5:
+        return np.minimum(rr, np.quantile(rr, rng.uniform(0.65, 0.95)))
+    coupling = np.clip(rng.uniform(0.5, 0.8) * np.median(rr), 300, 650)
+    early = coupling * np.exp(rng.uniform(0.02, 0.1) * rng.normal(size=n))
+    fires = (rng.random(n) < rng.uniform(0.05, 0.35)) & (early < rr)
+    fires &= ~np.roll(fires, 1)
+    return np.where(fires, early, rr * np.where(np.roll(fires, 1), rng.uniform(1, 1.4), 1))
+
+
+def with_faults(rng: Generator, rr: Floats, af: Floats, worst: float) -> tuple[Floats, Floats]:
+    """Miss, add and misplace up to the share `worst` of the beats, evenly or in bursts."""
+    times = np.cumsum(rr)
+    n = len(rr)
+    exposure = np.ones(n) if rng.random() < 0.5 else 2.0 * (_drift(rng, n, 0.95) > 0.4)
+    missed, extra, moved = (
+        rng.random(n) < exposure * share * _log_uniform(rng, 0.02, worst)
+        for share in rng.dirichlet([0.4, 0.4, 0.3])
+    )
+    placed = times + moved * rng.uniform(-0.25, 0.25, n) * np.minimum(rr, 600)
+    added = (times - rng.uniform(0.25, 0.75, n) * rr)[extra]
+    beats = np.sort(np.concatenate([[0], placed[~missed], added]))
+    return np.diff(beats), af[np.minimum(np.searchsorted(times, beats[1:]), n - 1)]
+
+
+def as_measured(rng: Generator, rr: Floats) -> Floats:
+    """The intervals as some device would time them: with jitter, on its own clock."""
+    tick = rng.choice([1.0, 1.0, 4.0, 1000 / 128, 10.0])
+    jitter = rng.choice([0, 0, 1, 2, 4, 7]) * rng.normal(size=len(rr))
+    return np.diff(np.round((np.cumsum(rr) + jitter) / tick) * tick, prepend=0)
