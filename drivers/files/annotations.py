@@ -22,6 +22,7 @@ BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
 
 _SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'.ljust(64)
 _SKIP, _AUX = 59, 63
+_OTHER_BINARIES = (b"\x1f\x8b", b"PK\x03\x04", b"BZh", b"\xfd7zXZ", b"\xff\xfe", b"\xfe\xff", b"SQLite")
 _RESOLUTION = re.compile(r"## time resolution: (\d{1,9}(?:\.\d*)?)")
 
 _Mark = tuple[int, str, str]  # sample, symbol, note
@@ -99,8 +100,9 @@ def holds_beats(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        if not re.search(rb"[\x00-\x08]", file.read(4096)):
-            return False
+        head = file.read(4096)
+    if not re.search(rb"[\x00-\x08]", head) or head.startswith(_OTHER_BINARIES):
+        return False
     return any(symbol in BEAT_SYMBOLS for _, symbol, _ in _Marks(path))
 
 

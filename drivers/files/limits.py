@@ -2,8 +2,10 @@
 
 MAX_BYTES = 256 << 30  # on disk or unpacked; 14 days of 1 kHz text with timestamps is 70 GB
 MAX_PACKING = 250  # unpacked size over packed size; recordings reach about 20
+FREE_UNPACKED_BYTES = 64 << 20  # up to here any packing is fine: a flat signal packs 1,000 to 1
 MAX_LOADED_BYTES = 256 << 20  # JSON and other layouts that cannot be read as a stream
 MAX_LINE_BYTES = 1 << 20
+MAX_RECORD_BYTES = 256 << 20  # one EDF record; the standard advises 60 kB
 MAX_CHANNELS = 1024
 MAX_GAP_S = 31 * 86400.0  # a longer jump is a clock being set, not a pause
 BLOCK_VALUES = 16384

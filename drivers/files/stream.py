@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ecgmon.drivers.blocks import LEAD_IN, Block, Gap, Intervals, Notice, Samples
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.limits import BLOCK_VALUES, MAX_GAP_S
+from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.source import MAX_FS, MIN_FS, SourceInfo
 
 Floats = NDArray[np.float64]
@@ -53,6 +54,26 @@ def settle_rate(stated: float | None, override: float | None, notes: list[str]) 
     if override and stated and abs(override / stated - 1) > 0.005:
         notes.append(f"Using --fs {override:g}, though the file gives {stated:g} Hz.")
     return min(max(fs, MIN_FS), MAX_FS)
+
+
+def intervals_only(what: str, options: ReadOptions) -> None:
+    """Refuse the flags that ask a file of intervals for something else."""
+    if options.kind not in (None, "rr") or options.unit not in (None, "ms"):
+        raise InputError(f"{what} holds intervals in ms. Drop --kind and --unit.")
+
+
+def interleave(
+    values: Floats,
+    events: Iterable[tuple[int, Block]],
+    blocks: Callable[[Floats], Iterator[Block]],
+    start: int = 0,
+) -> Iterator[Block]:
+    """The values from `start` on as blocks, with each event before the value that it names."""
+    for row, block in sorted(events, key=lambda event: event[0]):
+        yield from blocks(values[start:row])
+        yield block
+        start = row
+    yield from blocks(values[start:])
 
 
 def sample_blocks(values: Floats) -> Iterator[Block]:

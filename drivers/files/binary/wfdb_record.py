@@ -6,11 +6,27 @@ from pathlib import Path
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.annotations import beat_blocks, holds_beats
 from ecgmon.drivers.files.binary import wfdb_signals
-from ecgmon.drivers.files.binary.wfdb_header import Header, Signal, read_header
+from ecgmon.drivers.files.binary.wfdb_header import Header, Signal, header_path, read_header
 from ecgmon.drivers.files.channels import choose_channel, millivolts_per
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading, settle_rate
 from ecgmon.drivers.source import SourceInfo
+
+
+def find_record(path: Path) -> tuple[Path, str | None] | None:
+    """The header of the record that the path names, or that the file belongs to.
+
+    With it comes the extension, if the path is one of the record's annotation files.
+    """
+    if not path.is_file() or path.suffix.lower() == ".hea":
+        return (header_path(path), None) if header_path(path).is_file() else None
+    header = path.with_suffix(".hea")
+    try:
+        if header.is_file() and any(s.file == path.name for s in read_header(header).signals):
+            return header, None
+    except InputError:
+        return (header, None) if path.suffix == ".dat" else None
+    return (header, path.suffix[1:]) if header.is_file() and holds_beats(path) else None
 
 
 def read_record(path: Path, options: ReadOptions) -> Reading:

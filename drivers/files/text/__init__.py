@@ -1,1 +1,1 @@
-"""One tolerant table reader, and the layouts that are turned into tables for it."""
+"""Text: its encodings, numbers, dates and names, and the layouts that are no plain table."""

@@ -2,6 +2,7 @@
 
 import codecs
 
+_CONTROLS = bytes([*range(9), *range(14, 26), *range(28, 32)])
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,3 +43,10 @@ def decode_text(data: bytes) -> str:
     )
     text = text.replace("\ufeff", "").rstrip("\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def is_binary(head: bytes) -> bool:
+    """Whether control bytes abound. Zeros that pad a log, or a little line noise, do not count."""
+    text = head.rstrip(b"\0")
+    controls = len(text) - len(text.translate(None, _CONTROLS))
+    return bool(head) and not wide_encoding(head) and (not text or controls > 2 + len(text) // 50)

@@ -1,0 +1,80 @@
+"""AliveCor Kardia .atc files: blocks of an id, a length, data and the sum of their bytes."""
+
+import struct
+from collections.abc import Iterator
+from itertools import chain
+from typing import IO
+
+import numpy as np
+
+from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.files.binary.frames import file_size
+from ecgmon.drivers.files.channels import find_channel
+from ecgmon.drivers.files.limits import MAX_LOADED_BYTES
+from ecgmon.drivers.files.options import ReadOptions
+from ecgmon.drivers.files.stream import Reading, sample_blocks, settle_rate, warning
+from ecgmon.drivers.files.text.stamps import parse_moment
+from ecgmon.drivers.source import SourceInfo
+
+SIGNATURE = rb"ALIVE\0\0\0"
+
+_FIRST_BLOCK = 12
+_MAX_BLOCKS = 256
+_LEADS = {
+    b"ecg ": "I",
+    b"ecg2": "II",
+    b"ecg3": "III",
+    b"ecg4": "aVR",
+    b"ecg5": "aVL",
+    b"ecg6": "aVF",
+}
+
+
+def read_atc(file: IO[bytes], options: ReadOptions) -> Reading:
+    """Open one lead. A wrong checksum only warns: the maker's own files have them."""
+    if file_size(file) > MAX_LOADED_BYTES:
+        raise InputError(f"an .atc file may be at most {MAX_LOADED_BYTES >> 20} MB.")
+    file.seek(0)
+    problems: list[str] = []
+    parts = dict(_blocks(file.read(), problems))
+    leads = {name: parts[key] for key, name in _LEADS.items() if len(parts.get(key, b"")) > 1}
+    if not leads or len(parts.get(b"fmt ", b"")) < 5:
+        raise InputError("it is cut short or damaged before its first samples. Copy it again.")
+    coding, rate, nanovolts = struct.unpack_from("<BHH", parts[b"fmt "])
+    if coding != 1:
+        raise InputError(f"its samples are in Kardia format {coding}; only 1 (16-bit) is known.")
+    names = tuple(leads)
+    name = names[find_channel(names, options.channel) if options.channel else 0]
+    notes: list[str] = []
+    fs = settle_rate(rate or None, options.fs, notes)
+    counts = np.frombuffer(leads[name], "<i2", len(leads[name]) // 2).astype(np.float64)
+    info = SourceInfo(
+        content="ecg",
+        format="Kardia ATC",
+        fs=fs,
+        unit="mV" if nanovolts else "counts",
+        channel=name,
+        channels=names,
+        start=parse_moment(parts.get(b"info", b"")[:32].split(b"\0")[0].decode("latin-1")),
+        duration_s=len(counts) / fs,
+        notes=tuple(notes),
+    )
+    return info, chain(sample_blocks(counts * (nanovolts / 1e6 or 1.0)), map(warning, problems))
+
+
+def _blocks(data: bytes, problems: list[str]) -> Iterator[tuple[bytes, bytes]]:
+    at, wrong = _FIRST_BLOCK, 0
+    for _ in range(_MAX_BLOCKS):
+        if at + 8 > len(data):
+            break
+        key, length = struct.unpack_from("<4sI", data, at)
+        end = at + 8 + length
+        yield key, data[at + 8 : end]
+        if end + 4 <= len(data):
+            total = int(np.frombuffer(data, np.uint8, end - at, at).sum(dtype=np.uint64))
+            wrong += total % 2**32 != struct.unpack_from("<I", data, end)[0]
+        at = end + 4
+    if wrong:
+        problems.append(f"{wrong} block(s) fail their checksum: the file may be damaged.")
+    if at != len(data):
+        problems.append("The file is cut short or damaged in its last block.")

@@ -1,0 +1,1 @@
+"""One tolerant reader for every table or list of samples, intervals or beat times."""

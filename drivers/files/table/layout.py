@@ -1,0 +1,191 @@
+"""Where a table's title ends, what its columns are called and where its data begins."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.files.limits import MAX_CHANNELS
+from ecgmon.drivers.files.table.dialect import (
+    COMMENT_STARTS,
+    NO_SEPARATOR,
+    SPACES,
+    body_sample,
+    find_separator,
+    is_value,
+    split_line,
+)
+from ecgmon.drivers.files.text.numbers import PADDING, is_missing, number_list
+from ecgmon.drivers.files.text.vocabulary import Role, role_of, unit_of
+
+IDENTITY_KEY = re.compile(
+    r"(patient|subject|first|last|full|user)?[ _]?(name|nom|nombre|nome|naam|namn|navn|nimi|имя)"
+    r"|patient|subject|姓名|名前|氏名|이름|.*(birth|geburt|naissance|nacimiento|nasci|geboorte"
+    r"|рожден|出生|生年月日|생년월일).*|dob",
+    re.IGNORECASE,
+)
+_UNIT_CELL = re.compile(
+    r"[(\[]?([\d.]+ )?(\w{0,3}|sec\w*|\w*(seconds|volts?)|counts?|no_units|local|.*mm:ss.*|\S*/\S*"
+    r"|%|unit\w*)[)\]]?",
+    re.IGNORECASE,
+)
+_MAX_TITLE_LINES = 2000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The shape of a table. `names` and `units` are as long as `width`, and may hold blanks."""
+
+    separator: str
+    width: int
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    title: tuple[str, ...]  # every line above the data, the header included
+    header_lines: frozenset[str]
+    first_row: int
+
+
+def filled(cells: Sequence[str]) -> int:
+    """The number of cells up to the last that is not blank."""
+    count = len(cells)
+    while count and not cells[count - 1].strip(PADDING):
+        count -= 1
+    return count
+
+
+def find_layout(lines: Sequence[str], decimal: str | None) -> Layout:
+    """Work out the layout from a table's first lines."""
+    separator = find_separator(lines, decimal)
+    body = [split_line(line, separator) for line in body_sample(lines)]
+    if max(map(len, body), default=0) > MAX_CHANNELS:
+        raise InputError(f"a table may have at most {MAX_CHANNELS} columns.")
+    counts = Counter(i for cells in body for i, cell in enumerate(cells) if _holds_data(cell))
+    valued = [i for i, count in counts.items() if 2 * count > len(body)]
+    start = _first_row(lines, separator, valued)
+    widths = Counter(map(filled, body))
+    usual = widths.most_common(1)[0][0]
+    header, units, start = _find_header(lines, start, separator, usual, valued)
+    names = _header_cells(lines[header], separator) if header is not None else []
+    if names and len(names) < usual:
+        names = _lengthen(names, body, usual, separator, (header or 0) + 1)
+    if not names and separator == ",":
+        _refuse_split_decimals(body)
+    unit_cells = _header_cells(lines[units], separator) if units is not None else []
+    width = len(names) or max(w for w, count in widths.items() if count > 1 or w == usual)
+    return Layout(
+        separator=separator,
+        width=width,
+        names=(*names, *[""] * width)[:width],
+        units=(*unit_cells, *[""] * width)[:width],
+        title=tuple(lines[:start]),
+        header_lines=frozenset(lines[i].strip() for i in (header, units) if i is not None),
+        first_row=start,
+    )
+
+
+def _holds_data(cell: str) -> bool:
+    return is_value(cell) or bool(number_list(cell[:200].rpartition(",")[0] or cell[:200], "."))
+
+
+def _first_row(lines: Sequence[str], separator: str, valued: Sequence[int]) -> int:
+    """The first line that has values where the body has them, and is followed by more."""
+
+    def is_row(line: str) -> bool:
+        cells = split_line(line, separator)
+        present = [cells[i] for i in valued if i < len(cells) and not is_missing(cells[i])]
+        if len(present) < len(valued) and line.strip(" !") and separator not in line:
+            return False
+        return all(map(_holds_data, present)) and (bool(present) or "!" in line)
+
+    written = [i for i, line in enumerate(lines[:_MAX_TITLE_LINES]) if line.strip(" \t,;")]
+    for position, index in enumerate(written if valued else ()):
+        if is_row(lines[index]):
+            following = [is_row(lines[i]) for i in written[position + 1 : position + 5]]
+            if 2 * sum(following) >= len(following) - 1:
+                return index
+    raise InputError("no table of numbers was found in it, and it is in no other known format.")
+
+
+def _find_header(
+    lines: Sequence[str], start: int, separator: str, usual: int, valued: Sequence[int]
+) -> tuple[int | None, int | None, int]:
+    """The lines of names and of units, and the first row, which may move up past damaged rows."""
+    above = [i for i in range(start) if re.search(r"\w", lines[i])][:-5:-1]
+    units = None
+    for position, index in enumerate(above):
+        cells = _header_cells(lines[index], separator)
+        if _is_units_row(cells) and units is None:
+            units = index
+        elif any(is_value(cells[i]) for i in valued if i < len(cells)) and len(cells) > 1:
+            continue  # a damaged row, or a line of a title
+        elif _is_header(cells, usual, separator):
+            damaged = [i for i in above[:position] if i != units and _is_damaged_row(lines[i])]
+            return index, units, min(damaged, default=start)
+    return units, units, start
+
+
+def _is_damaged_row(line: str) -> bool:
+    return not line.startswith(COMMENT_STARTS) and bool(re.search(r"\d", line))
+
+
+def _header_cells(line: str, separator: str) -> list[str]:
+    line = line.lstrip("#%/ ") if line.startswith(COMMENT_STARTS) else line
+    if separator == SPACES:  # a unit in brackets belongs to the name before it
+        cells = re.findall(r'"[^"]*"|\'[^\']*\'|\S+(?: [(\[][^)\]]*[)\]])?', line)
+    else:
+        cells = split_line(line, separator)
+    return [cell.strip(PADDING) for cell in cells[: filled(cells)]]
+
+
+def _is_units_row(cells: Sequence[str]) -> bool:
+    return (
+        any(unit_of(cell) or "mm:ss" in cell for cell in cells)
+        and all(len(cell) < 40 and _UNIT_CELL.fullmatch(cell) for cell in cells)
+        and not any(role_of(cell) in (Role.ECG, Role.RR) for cell in cells)
+    )
+
+
+def _is_header(cells: Sequence[str], usual: int, separator: str) -> bool:
+    """A title is no header: it might name a person, and a column's name is shown and stored."""
+    if not cells or len(cells) > MAX_CHANNELS:
+        return False
+    known = any(role_of(cell) is not Role.UNKNOWN or unit_of(cell) for cell in cells)
+    if separator == NO_SEPARATOR:
+        return known and len(cells[0]) <= 40 and not re.search(r"[:=,;]\s*\d", cells[0])
+    if not known and IDENTITY_KEY.fullmatch(cells[0].rstrip(": ")):
+        return False
+    if separator == SPACES:
+        return known and len(cells) == usual
+    return len(cells) >= usual or (known and len(cells) >= min(2, usual - 1))
+
+
+def _lengthen(
+    names: list[str], body: Sequence[Sequence[str]], usual: int, separator: str, line: int
+) -> list[str]:
+    """Names for rows that are wider than their header."""
+    firsts = [cells[0].strip(PADDING) for cells in body[:2]]
+    numbered = all(f.isdecimal() for f in firsts) and float(firsts[-1]) - float(firsts[0]) == 1
+    if numbered and len(names) == usual - 1 and role_of(names[0]) is not Role.INDEX:
+        return ["", *names]  # R writes no name above its row numbers
+    if separator != ",":
+        return [*names, *[""] * (usual - len(names))]
+    if len(names) == 1:
+        return []
+    if role_of(names[-1]) is Role.RR and all(len(cells[-1]) >= 3 for cells in body):
+        return names  # several intervals to a row
+    raise InputError(
+        f"line {line} names {len(names)} columns, but the rows have {usual}. If commas are both "
+        "the separator and the decimal mark, save the table with semicolons."
+    )
+
+
+def _refuse_split_decimals(body: Sequence[Sequence[str]]) -> None:
+    if any("." in cell for cells in body for cell in cells):
+        return
+    padded = sum(any(re.fullmatch(r"0\d\d+|-0", cell) for cell in cells[1:]) for cells in body)
+    if padded >= 3 and padded < len(body) / 2:
+        raise InputError(
+            "commas seem to be both the separator and the decimal mark. "
+            "Save the table with semicolons or tabs."
+        )

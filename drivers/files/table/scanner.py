@@ -1,0 +1,194 @@
+"""The compiled scanner for the plain lines of a large table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgmon.algorithms.kernel import Floats, Ints, kernel
+from ecgmon.drivers.files.table.columns import Column
+from ecgmon.drivers.files.table.dialect import split_line
+from ecgmon.drivers.files.text.encoding import decode_narrow
+from ecgmon.drivers.files.table.layout import Layout
+
+Bytes = NDArray[np.uint8]
+
+_TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PERCENT, _APOSTROPHE = b"\t\n \"#%'"
+_PLUS, _COMMA, _MINUS, _POINT, _ZERO, _COLON, _E = b"+,-.0:e"
+_POWERS = 10.0 ** np.arange(23)  # those that a float holds exactly
+
+
+@dataclass(frozen=True)
+class Scan:
+    """For each line: its time and value, which count only where it is `plain`."""
+
+    chunk: bytes
+    starts: Ints
+    times: Floats
+    values: Floats
+    plain: NDArray[np.bool_]
+
+    def text(self, line: int) -> str:
+        """One line of the chunk."""
+        return decode_narrow(self.chunk[self.starts[line] : self.starts[line + 1] - 1])
+
+
+def scan(
+    chunk: bytes, layout: Layout, value: Column, clock: Column | None, marker: Column | None
+) -> Scan:
+    """Scan a chunk of whole lines."""
+    data = np.frombuffer(chunk, np.uint8)
+    count = int(np.count_nonzero(data == _NEWLINE))
+    starts, spans = np.empty(count + 1, np.int64), np.empty((count, 4), np.int64)
+    plain = np.empty(count, np.bool_)
+    wanted = (value.index, clock.index if clock else -1, marker.index if marker else -1)
+    _find_cells(data, ord(layout.separator), layout.width, wanted, starts, spans, plain)
+    found = Scan(chunk, starts, np.full(count, np.nan), np.empty(count), plain)
+    for column, slot, out in ((value, 0, found.values), (clock, 2, found.times)):
+        if column and column.order:
+            _read_stamps(found, layout, column, spans, slot, out)
+        elif column:
+            _read_numbers(data, spans, slot, ord(column.mark or "\n"), out)
+        if column:
+            np.logical_and(plain, np.isfinite(out), out=plain)
+    return found
+
+
+def _read_stamps(
+    found: Scan, layout: Layout, column: Column, spans: Ints, slot: int, out: Floats
+) -> None:
+    """The kernel reads minutes and seconds. The rest is read once for each run that shares it."""
+    changed = np.empty(len(out), np.bool_)
+    _read_clocks(np.frombuffer(found.chunk, np.uint8), spans, slot, out, changed)
+    firsts = np.flatnonzero(changed).tolist()
+    for first, stop in zip(firsts, [*firsts[1:], len(out)], strict=False):
+        cells = split_line(found.text(first), layout.separator)
+        whole = column.parse(cells[column.index]) if column.index < len(cells) else None
+        out[first:stop] += np.nan if whole is None else np.round(whole - out[first])
+
+
+@kernel(nogil=True)
+def _find_cells(
+    data: Bytes,
+    separator: int,
+    width: int,
+    wanted: tuple[int, int, int],
+    starts: Ints,
+    spans: Ints,
+    plain: NDArray[np.bool_],
+) -> None:
+    """Where each line starts, and where its value and its time lie, without their padding."""
+    at = 0
+    for line in range(len(plain)):
+        starts[line] = at
+        for slot in range(4):
+            spans[line, slot] = 0
+        plain[line] = data[at] != _HASH and data[at] != _PERCENT
+        column = 0
+        while True:
+            first, stop, at, tidy = _next_cell(data, at, separator)
+            if column == wanted[0]:
+                spans[line, 0], spans[line, 1] = first, stop
+            if column == wanted[1]:
+                spans[line, 2], spans[line, 3] = first, stop
+            if not tidy or (stop > first and (column >= width or column == wanted[2])):
+                plain[line] = False
+            at += 1
+            if data[at - 1] == _NEWLINE:
+                break
+            column += 1
+    starts[len(plain)] = at
+
+
+@kernel(inline="always")
+def _next_cell(data: Bytes, at: int, separator: int) -> tuple[int, int, int, bool]:
+    """A cell's text, the byte that ends it, and whether any quotes simply enclose it."""
+    other = _TAB if separator == _SPACE else separator
+    while data[at] == _SPACE or (data[at] == _TAB and separator == _SPACE):
+        at += 1
+    first, quotes = at, 0
+    while data[at] != _NEWLINE and (quotes == 1 or (data[at] != separator and data[at] != other)):
+        quotes += data[at] == _QUOTE
+        at += 1
+    stop = at
+    while stop > first and data[stop - 1] == _SPACE:
+        stop -= 1
+    enclosed = stop - first > 1 and data[first] == data[stop - 1]
+    if enclosed and (data[first] == _QUOTE or data[first] == _APOSTROPHE):
+        return first + 1, stop - 1, at, quotes == (2 if data[first] == _QUOTE else 0)
+    return first, stop, at, quotes == 0
+
+
+@kernel(inline="always")
+def _digits(data: Bytes, at: int, stop: int, total: float) -> tuple[float, int]:
+    """`total` with the digits from `at` written after it, and where they end."""
+    whole, count = 0, 0
+    while at + count < stop and count < 18 and 0 <= np.int64(data[at + count]) - _ZERO <= 9:
+        whole = whole * 10 + np.int64(data[at + count]) - _ZERO
+        count += 1
+    total = total * _POWERS[count] + whole
+    at += count
+    while at < stop and 0 <= np.int64(data[at]) - _ZERO <= 9:
+        total = total * 10.0 + (np.int64(data[at]) - _ZERO)
+        at += 1
+    return total, at
+
+
+@kernel(inline="always")
+def _sign(data: Bytes, at: int) -> tuple[float, int]:
+    if data[at] == _MINUS:
+        return -1.0, at + 1
+    return 1.0, at + (data[at] == _PLUS)
+
+
+@kernel(nogil=True)
+def _read_numbers(data: Bytes, spans: Ints, slot: int, mark: int, out: Floats) -> None:
+    """NaN for all but digits with a sign, a decimal mark and an exponent."""
+    for line in range(len(out)):
+        stop = spans[line, slot + 1]
+        sign, first = _sign(data, spans[line, slot])
+        number, at = _digits(data, first, stop, 0.0)
+        valid, power = at > first, 0
+        if at < stop and data[at] == mark:
+            number, end = _digits(data, at + 1, stop, number)
+            power, at = at + 1 - end, end
+        if at + 1 < stop and data[at] | 32 == _E:
+            direction, first = _sign(data, at + 1)
+            exponent, at = _digits(data, first, stop, 0.0)
+            valid = valid and first < at < first + 4
+            power += int(direction * min(exponent, 999.0))
+        if not valid or at != stop or abs(power) >= len(_POWERS):
+            out[line] = np.nan
+        else:
+            out[line] = sign * (number / _POWERS[-power] if power < 0 else number * _POWERS[power])
+
+
+@kernel(nogil=True)
+def _read_clocks(
+    data: Bytes, spans: Ints, slot: int, out: Floats, changed: NDArray[np.bool_]
+) -> None:
+    """The `ss.fff` that ends each clock time, and whether the text around it is new."""
+    previous = 0
+    for line in range(len(out)):
+        first, stop = spans[line, slot], spans[line, slot + 1]
+        at = first
+        while at < stop and data[at] != _COLON:
+            at += 1
+        if at + 3 < stop and data[at + 3] == _COLON:
+            at += 3
+        seconds, end = _digits(data, at + 1, stop, 0.0)
+        exact = end == at + 3 and end < stop and (data[end] == _POINT or data[end] == _COMMA)
+        if exact:
+            fraction, last = _digits(data, end + 1, min(stop, end + 13), 0.0)
+            seconds, end = seconds + fraction / _POWERS[last - end - 1], last
+        elif end == stop or data[end] != _COLON:
+            seconds, at = 0.0, end  # whole seconds, or minutes: leave them to the text
+        key = 1
+        for i in range(first, min(at, stop)):
+            key = key * 1_000_003 + data[i]
+        for i in range(end, stop):
+            key = key * 1_000_003 + data[i]
+        usable = at < stop or end == stop
+        out[line] = seconds if usable and not (end < stop and data[end] == _COLON) else np.nan
+        changed[line] = line == 0 or key != previous or np.isnan(out[line - 1])
+        previous = key

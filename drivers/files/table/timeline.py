@@ -1,0 +1,110 @@
+"""From a table's rows to blocks, with the gaps that its timestamps show."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from ecgmon.drivers.blocks import Block, Gap, Notice, Rate, Samples
+from ecgmon.drivers.files.limits import MAX_GAP_S
+from ecgmon.drivers.files.stream import (
+    Floats,
+    beat_time_blocks,
+    interleave,
+    interval_blocks,
+    sample_blocks,
+    warning,
+)
+from ecgmon.drivers.files.table.clock import REACH, interval_holes
+from ecgmon.drivers.files.table.meaning import BeatTimes, IntervalList, Waveform
+from ecgmon.drivers.files.table.rows import Rows
+from ecgmon.drivers.source import MAX_FS, MIN_FS
+
+BRIDGED = "bridged_samples"  # the detail of the warning that counts samples which were filled in
+_WINDOW = 32768
+_BRIDGE_S = 0.03  # a hole this short cannot hide a QRS complex
+_DRIFT = 0.01
+_LARGEST = 1e30  # beyond this a sample is garbage, and its square would soon overflow
+
+
+
+def _windows(chunks: Iterable[Rows]) -> Iterator[tuple[Rows, int, int]]:
+    """Rows with the range of them that is new. The others are context on either side.
+
+    Windows are cut by row, so the result does not depend on how long the lines were.
+    """
+    held, done = Rows(), 0
+    for rows in chunks:
+        held += rows
+        while len(held) >= done + _WINDOW + REACH:
+            stop = done + _WINDOW
+            now = [event for event in held.events if event[0] < stop]
+            yield Rows(held.times[: stop + REACH], held.values[: stop + REACH], now), done, stop
+            drop = stop - REACH
+            later = [(row - drop, block) for row, block in held.events[len(now) :]]
+            held, done = Rows(held.times[drop:], held.values[drop:], later), REACH
+    yield held, done, len(held)
+
+
+def waveform_blocks(chunks: Iterable[Rows], meaning: Waveform) -> Iterator[Block]:
+    """Samples, gaps, and changes of a measured rate."""
+    clock, fs = meaning.clock, meaning.fs
+    bridged = jumps = 0
+    for rows, start, stop in _windows(chunks):
+        values = np.where(np.abs(rows.values) < _LARGEST, rows.values, np.nan)
+        values *= meaning.millivolts or 1.0
+        events = rows.events
+        holes = clock.holes(rows.times) if clock and len(rows) > 1 else []
+        if clock and meaning.measured and clock.steady and stop - start > REACH:
+            period = clock.mean_period(rows.times, holes)
+            rate = 1 / (period * meaning.tick) if period else fs
+            if abs(rate / fs - 1) > _DRIFT and MIN_FS <= rate <= MAX_FS:
+                fs = rate
+                events.insert(0, (start, Rate(fs)))
+        for row, ticks in holes:
+            if start <= row < stop:
+                filler = _fill(ticks * meaning.tick, fs, values[row - 1], values[row])
+                events.append((row, filler))
+                bridged += len(filler.values) if isinstance(filler, Samples) else 0
+                jumps += isinstance(filler, Gap) and not filler.seconds
+        yield from interleave(values[:stop], events, sample_blocks, start)
+    if jumps:
+        yield warning(f"The clock was set or went back {jumps} time(s): gaps of unknown length.")
+    if bridged:
+        message = f"{bridged} sample(s) missing from holes of 30 ms or less were interpolated."
+        yield Notice("warning", {"message": message, BRIDGED: bridged})
+
+
+def _fill(seconds: float, fs: float, before: float, after: float) -> Block:
+    if not 0 < seconds <= MAX_GAP_S:
+        return Gap(0.0, "clock")
+    if seconds > _BRIDGE_S:
+        return Gap(round(seconds, 6))
+    return Samples(np.linspace(before, after, max(1, round(seconds * fs)) + 2)[1:-1])
+
+
+def interval_list_blocks(chunks: Iterable[Rows], meaning: IntervalList) -> Iterator[Block]:
+    """Intervals, and gaps where the timestamps run ahead of them."""
+    for rows, start, stop in _windows(chunks):
+        rr_ms = np.where(np.abs(rows.values) < _LARGEST, rows.values, np.nan) * meaning.ms
+        events = rows.events
+        if meaning.tick and len(rows) > 1:
+            holes = interval_holes(rows.times * meaning.tick, rr_ms / 1000, meaning.tolerance)
+            events += [
+                (row, Gap(round(seconds, 3) if seconds <= MAX_GAP_S else 0.0))
+                for row, seconds in holes
+                if start <= row < stop
+            ]
+        yield from interleave(rr_ms[:stop], events, interval_blocks, start)
+
+
+def beat_blocks(chunks: Iterable[Rows], meaning: BeatTimes, origin: float) -> Iterator[Block]:
+    """The intervals between beat times. An unreadable time leaves its neighbours unjoined."""
+    events: list[Block] = []
+
+    def times() -> Iterator[Floats]:
+        for rows in chunks:
+            events.extend(block for _, block in rows.events if isinstance(block, Notice))
+            yield np.where(np.abs(rows.values) < _LARGEST, rows.values, np.nan)
+
+    yield from chain(beat_time_blocks(times(), meaning.per_second, origin), events)
