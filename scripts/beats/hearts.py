@@ -1,0 +1,183 @@
+"""Invented hearts, for the shapes and rhythms that 47 people do not show.
+
+These share no code with the project's simulator, which therefore remains a fair test.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgmon.algorithms.kernel import Floats, kernel
+from scripts.beats.clip import FS, SECONDS, Clip, Span, log_uniform, random_span, samples_of, wander
+
+Wave = tuple[float, float, float, float]  # centre, height, and the widths of rise and fall
+_COUNT = int(SECONDS * FS)
+
+
+@kernel()
+def _add_waves(signal: Floats, waves: Floats) -> None:
+    for centre, height, rise, fall in waves:
+        first, last = int((centre - 4 * rise) * FS), int((centre + 4 * fall) * FS)
+        for i in range(max(first, 0), min(last + 1, len(signal))):
+            away = i / FS - centre
+            signal[i] += height * np.exp(-0.5 * (away / (rise if away < 0 else fall)) ** 2)
+
+
+def draw(waves: list[Wave]) -> Floats:
+    signal = np.zeros(_COUNT)
+    _add_waves(signal, np.array(waves).reshape(-1, 4))
+    return signal
+
+
+@dataclass
+class Complex:
+    qrs: list[Wave]
+    t_wave: Wave  # at 60 bpm
+    wide: float
+
+    def waves(self, time: float, rr: float, gain: float) -> list[Wave]:
+        centre, height, rise, fall = self.t_wave
+        pace = min(max(rr, 0.25), 1.4) ** 0.45
+        t_wave = (centre * pace, height, rise * pace**0.6, fall * pace**0.6)
+        return [(time + c, gain * h, a, b) for c, h, a, b in (*self.qrs, t_wave)]
+
+
+def narrow_complex(rng: np.random.Generator) -> Complex:
+    width = rng.uniform(0.006, 0.015)
+    q, s = -rng.uniform(0, 0.3), -rng.choice([rng.uniform(0, 0.4), rng.uniform(0.3, 1.1)])
+    qrs = [
+        (-width * rng.uniform(2, 3.2), q, width * 0.9, width * 0.8),
+        (0.0, 1.0, width * rng.uniform(0.9, 1.3), width),
+        (width * rng.uniform(2, 3.4), s, width * 0.9, width * rng.uniform(0.8, 1.4)),
+    ]
+    height = rng.uniform(0.05, 0.5) if rng.random() < 0.6 else rng.uniform(0.5, 1.7)
+    breadth = rng.uniform(0.028 + 0.005 * height, 0.07)
+    sign = rng.choice([1, 1, -1])
+    t_wave = (rng.uniform(0.22, 0.38), sign * height, breadth * rng.uniform(1, 1.5), breadth)
+    return Complex(qrs, t_wave, 0.0 if width < 0.012 else np.nan)
+
+
+def wide_complex(rng: np.random.Generator, size: float = 1.0) -> Complex:
+    width = rng.uniform(0.018, 0.042)
+    qrs = [(0.0, size, width * rng.uniform(0.7, 1.3), width * rng.uniform(0.7, 1.2))]
+    for side in (-1, 1):  # a notch, or a wave of the other sign
+        if rng.random() < 0.6:
+            lesser = rng.uniform(0.01, 0.028)
+            centre = side * rng.uniform(0.035, 0.075)
+            qrs.append((centre, size * rng.uniform(-0.7, 0.6), lesser, lesser))
+    breadth = rng.uniform(0.045, 0.08)
+    t_wave = (rng.uniform(0.26, 0.38), -size * rng.uniform(0.15, 0.7), breadth * 1.3, breadth)
+    return Complex(qrs, t_wave, 1.0)
+
+
+def p_wave(rng: np.random.Generator, tallest: float = 0.3) -> Wave:
+    width = rng.uniform(0.014, 0.032)
+    height = rng.uniform(0.03, tallest) * rng.choice([1, 1, 1, -1])
+    return -rng.uniform(0.12, 0.24), height, width, width * rng.uniform(0.8, 1.2)
+
+
+def _rate(rng: np.random.Generator) -> float:
+    return log_uniform(rng, 45, 130) if rng.random() < 0.55 else rng.uniform(18, 235)
+
+
+def _rhythm(rng: np.random.Generator, irregular: bool) -> list[tuple[float, bool]]:
+    """Beat times, each marked as ectopic or not."""
+    rates, change = (_rate(rng), _rate(rng)), rng.uniform(10, 2 * SECONDS)
+    sway, jitter = rng.uniform(0, 0.12) * rng.random(), 0.22 if irregular else 0.02 * rng.random()
+    every, chance = rng.choice([2, 3, 10**6], p=[0.1, 0.05, 0.85]), rng.choice([0, 0, 0.05, 0.25])
+    coupling = rng.uniform(0.45, 0.8)
+    time, owed, beats = -rng.uniform(1, 3), 0.0, []
+    while time < SECONDS + 1:
+        rr = 60 / rates[int(time > change)]
+        rr *= np.exp(min(rr, 1) * sway * np.sin(1.5 * time) + jitter * rng.standard_normal())
+        ectopic = rr > 0.4 and (len(beats) % every == 1 or rng.random() < chance)
+        step = max(min(rr, 1.1) * coupling, 0.28) if ectopic else max(rr + owed, 0.25)
+        owed = rr - step if ectopic else 0.0
+        time += step
+        beats.append((time, ectopic))
+    return beats
+
+
+def _atrial_waves(rng: np.random.Generator) -> Floats:
+    """Fibrillation's ripple, or flutter's sawtooth."""
+    hz = rng.uniform(4, 8) + rng.choice([0, 0.6]) * wander(rng, _COUNT, 2)
+    phase = 2 * np.pi * np.cumsum(hz) / FS
+    return rng.uniform(0.01, 0.12) * (np.sin(phase) + 0.35 * np.sin(2 * phase))
+
+
+def invented_clip(rng: np.random.Generator) -> Clip:
+    """Sinus rhythm, AF or pacing at any rate, with ectopy, blocked beats or a stopped heart."""
+    kind = rng.choice(["sinus", "af", "paced", "block"], p=[0.58, 0.15, 0.15, 0.12])
+    usual = wide_complex(rng) if kind in ("paced", "block") else narrow_complex(rng)
+    odd = [wide_complex(rng, log_uniform(rng, 0.5, 2.5) * rng.choice([1, -1])) for _ in range(2)]
+    odd[1] = usual if rng.random() < 0.4 else odd[1]
+    stopped = random_span(rng, 3, 120) if rng.random() < 0.3 else (0.0, 0.0)
+    stopped = (max(stopped[0], 5.0), stopped[1])
+    tallest = 0.8 if stopped[1] == 0 and rng.random() < 0.3 else 0.3
+    atrium, atria_go_on = p_wave(rng, tallest), rng.random() < 0.7
+    blocked, breathing = rng.choice([0, 0.15], p=[0.9, 0.1]), rng.uniform(0, 0.25)
+    spike_lead, previous = rng.uniform(0.03, 0.08), -4.0
+    waves, beats, wide, spikes, unsure = [], [], [], [], []
+    for time, ectopic in _rhythm(rng, kind == "af"):
+        rr, previous = time - previous, time
+        silent = stopped[0] < time < stopped[1]
+        if kind == "paced" and not ectopic:
+            spikes.append(time - spike_lead)
+        elif kind != "af" and not ectopic and (atria_go_on or not silent):
+            waves.append((time + atrium[0] * min(rr, 1) ** 0.4, *atrium[1:]))
+        if not silent and rng.random() >= blocked:
+            shape = odd[int(rng.random() < 0.3)] if ectopic else usual
+            waves += shape.waves(time, rr, 1 + breathing * np.sin(1.5 * time))
+            beats.append(time)
+            wide.append(shape.wide)
+            if shape.wide == 1 and rr < 0.36:  # from one lead, this cannot be told from VT
+                unsure.append((time - 1, time + 1))
+    signal = draw(waves) + (_atrial_waves(rng) if kind == "af" else 0)
+    return Clip(signal, np.array(beats), np.array(wide), spikes=np.array(spikes), unsure=unsure)
+
+
+def _tachycardia(rng: np.random.Generator, span: Span) -> tuple[Floats, Floats]:
+    rr, shape = 60 / rng.uniform(130, 260), wide_complex(rng)
+    steps = rr * (1 + rng.uniform(0, 0.05) * rng.standard_normal(int(SECONDS / rr)))
+    times = span[0] + 0.15 + np.cumsum(steps) - steps[0]
+    times = times[times < span[1] - 0.15]
+    varied = rng.choice([0.03, 0.1, 0.25])
+    waves = [w for t in times for w in shape.waves(t, rr, 1 + varied * rng.uniform(-1.7, 1.7))]
+    return draw(waves), times
+
+
+def _oscillation(rng: np.random.Generator) -> Floats:
+    """From flutter's steady wave, through torsades' spindles, to fibrillation."""
+    disorder = rng.choice([0.1, rng.random(), 1.0])
+    hz = rng.uniform(3.0, 5.5 + 2 * disorder) * (1 + 0.17 * disorder * wander(rng, _COUNT, 4))
+    phase = 2 * np.pi * np.cumsum(hz) / FS
+    signal = np.sin(phase)
+    for harmonic, most in ((2, 0.45), (3, 0.18)):
+        drift = rng.uniform(0, 6.3) + disorder * wander(rng, _COUNT, 2)
+        signal += rng.uniform(0, most) * np.sin(harmonic * phase + drift)
+    signal *= np.exp(0.4 * disorder * wander(rng, _COUNT, rng.uniform(0.5, 3)))
+    if rng.random() < 0.2:
+        signal *= 0.65 + 0.45 * np.sin(np.arange(_COUNT) / FS * rng.uniform(1.2, 3.5))
+    return 0.5 * (signal + disorder * rng.uniform(0, 0.5) * wander(rng, _COUNT, 14))
+
+
+def add_ventricular(rng: np.random.Generator, clip: Clip) -> None:
+    """Replace a stretch of any clip with ventricular tachycardia, flutter or fibrillation."""
+    span = (0.0, SECONDS) if rng.random() < 0.12 else random_span(rng, 8, 60)
+    clip.drop_beats(*span)
+    clip.spikes = np.empty(0)
+    if rng.random() < 0.45:
+        signal, times = _tachycardia(rng, span)
+        signal *= log_uniform(rng, 0.5, 2.5) * rng.choice([1, -1])
+        order = np.argsort(np.r_[clip.beats, times])
+        clip.beats = np.r_[clip.beats, times][order]
+        clip.wide = np.r_[clip.wide, np.ones(len(times))][order]
+        clip.unscored += [(edge - 0.2, edge + 0.2) for edge in span]
+    else:
+        signal = _oscillation(rng) * log_uniform(rng, 0.2, 2.0)
+        clip.unscored.append((span[0] - 0.2, span[1] + 0.2))
+    blend = np.zeros(_COUNT)
+    blend[samples_of(span)] = 1
+    blend = np.convolve(blend, np.full(25, 1 / 25), "same")
+    clip.signal += blend * (signal + np.median(clip.signal) - clip.signal)
+    clip.ventricular.append(span)

@@ -1,0 +1,112 @@
+"""Runs the detector over random clips, and labels the cues that it saw."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ecgmon.algorithms.beats.state import LOOK_CUES, PEAK, RATE, Records
+from ecgmon.algorithms.beats.stream import BeatStream
+from ecgmon.algorithms.beats.ventricular import ventricular_odds
+from ecgmon.algorithms.kernel import Floats
+from scripts.beats.clip import Clip, log_uniform, within
+from scripts.beats.disturbances import add_noise, any_noise, pass_through_recorder
+from scripts.beats.hearts import add_ventricular, invented_clip
+from scripts.beats.recordings import Recording, recorded_clip, stop_heart
+
+_MATCH_S = 0.13
+_EASY_ODDS = 7.0
+_EASY_SHARE = 0.15  # of the peaks that are already judged rightly, this many stand for all
+
+
+@dataclass
+class Lesson:
+    """Cues, with a target for each output (NaN where unknown) and a weight."""
+
+    cues: np.ndarray
+    targets: np.ndarray
+    weights: np.ndarray
+
+    @staticmethod
+    def join(lessons: "list[Lesson]") -> "Lesson":
+        parts = zip(*((one.cues, one.targets, one.weights) for one in lessons), strict=True)
+        return Lesson(*(np.concatenate(part, dtype=np.float32) for part in parts))
+
+
+def random_clip(
+    rng: np.random.Generator, recordings: list[Recording], noises: list[Floats]
+) -> Clip:
+    kind = rng.choice(["recorded", "invented", "noise"], p=[0.62, 0.33, 0.05])
+    if kind == "noise":
+        signal = any_noise(rng, noises, strides=0) * log_uniform(rng, 0.01, 0.3)
+        clip = Clip(signal, np.empty(0), np.empty(0))
+    elif kind == "invented":
+        clip = invented_clip(rng)
+    else:
+        clip = recorded_clip(rng, recordings[rng.integers(len(recordings))])
+        if rng.random() < 0.1:
+            stop_heart(rng, clip)
+    if kind != "noise" and rng.random() < 0.12:
+        add_ventricular(rng, clip)
+    add_noise(rng, clip, noises)
+    pass_through_recorder(rng, clip)
+    if rng.random() < 0.15:  # beginnings are rare otherwise, and short records are all beginning
+        clip.restart_s = rng.uniform(4, 10)
+    return clip
+
+
+def _watch(clip: Clip, networks: Records, first: int, last: int) -> tuple[Records, Lesson]:
+    """Every peak that the detector considered in these samples, and the rhythm each second."""
+    stream = BeatStream(clip.fs, shapes=False)
+    stream.networks = networks
+    ring, decided = stream.state["peaks"][0].view(f"V{PEAK.itemsize}"), stream.state["n_decided"]
+    rhythm_cues = stream.state["rhythm_cues"][0]
+    peaks, cues, taken = [], [], 0
+    edges = np.r_[first : last : int(clip.fs), last]
+    for start, stop in pairwise(edges.tolist()):
+        stream.feed(clip.signal, start, stop)
+        peaks.append(ring.take(np.arange(taken, decided[0]), mode="wrap"))
+        taken = decided[0]
+        ventricular_odds(stream.state, networks)
+        cues.append(rhythm_cues.copy())
+    return np.concatenate(peaks).view(PEAK), _rhythm_lesson(clip, edges / clip.fs, np.array(cues))
+
+
+def _rhythm_lesson(clip: Clip, edges: Floats, cues: np.ndarray) -> Lesson:
+    middles = edges[1:] - 1.25  # of the stretches that were judged
+    inside = within(middles, clip.ventricular, -1.0)
+    kept = (inside | ~within(middles, clip.ventricular + clip.unsure, 1.0)) & (middles > edges[0] + 1)
+    targets = np.c_[inside, np.full(len(inside), np.nan)]
+    return Lesson(cues[kept], targets[kept], np.ones(kept.sum()))
+
+
+def _targets(clip: Clip, times: Floats, heights: Floats) -> tuple[np.ndarray, Floats]:
+    """Each beat belongs to the highest peak near it. Its other peaks are half wrong."""
+    targets, weights = np.zeros((len(times), 2)), np.ones(len(times))
+    targets[:, 1] = np.nan
+    if len(clip.beats) and len(times):
+        away = np.abs(clip.beats[:, None] - times)
+        claims = np.where(away < _MATCH_S, heights * np.exp(-0.5 * (away / 0.06) ** 2), 0)
+        weights[claims.any(axis=0)] = 0.3
+        found = claims.any(axis=1)
+        chosen = claims.argmax(axis=1)[found]
+        targets[chosen, 0], targets[chosen, 1], weights[chosen] = 1, clip.wide[found], 1
+    weights[within(times, clip.unscored)] = 0
+    return targets, weights * clip.importance
+
+
+def lessons_of(rng: np.random.Generator, clip: Clip, networks: Records) -> list[Lesson]:
+    """What each network can learn from a clip."""
+    length = int(clip.restart_s * clip.fs)
+    looks, reviews, rhythms = [], [], []
+    for first in range(0, len(clip.signal) - length // 2, length):
+        peaks, rhythm = _watch(clip, networks, first, min(first + length, len(clip.signal)))
+        rhythms.append(rhythm)
+        targets, weights = _targets(clip, first / clip.fs + peaks["r"] / RATE, peaks["height"])
+        reviewed = peaks["reviewed"] & (weights > 0)
+        reviews.append(Lesson(peaks["cues"][reviewed], targets[reviewed], weights[reviewed]))
+        easy = ~peaks["reviewed"] & (peaks["odds"] * (2 * targets[:, 0] - 1) > _EASY_ODDS)
+        weights[easy] *= (rng.random(easy.sum()) < _EASY_SHARE) / _EASY_SHARE
+        kept = weights > 0
+        looks.append(Lesson(peaks["cues"][kept, :LOOK_CUES], targets[kept], weights[kept]))
+    return [Lesson.join(part) for part in (looks, reviews, rhythms)]
