@@ -44,11 +44,12 @@ class Pace:
     def wait_until(self, t: float) -> None:
         """Return when signal time `t` is due."""
         with self._changed:
-            while not self.stopped and (remaining := self._remaining(t)) > 0:
+            while not self.stopped and (remaining := self.seconds_until(t)) > 0:
                 self._changed.wait(min(remaining, 60))
             self._reached = max(self._reached, t)
 
-    def _remaining(self, t: float) -> float:
+    def seconds_until(self, t: float) -> float:
+        """The wall time left before signal time `t` is due. The first call starts the clock."""
         if self.paused:
             return math.inf
         if t <= self._reached:

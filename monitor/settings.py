@@ -37,7 +37,7 @@ _BEDSIDE: Mapping[str, Alarm] = {
     "af": Alarm("medium", delay=30),
     "low_variability": Alarm("low", 120, 60, metric="plvar10", above=0.6, hysteresis=0.2),
     "lead_off": Alarm("medium", delay=2, clear_delay=2),
-    "no_data": Alarm("medium", delay=4),
+    "no_data": Alarm("medium", delay=4, clear_delay=1),
     "poor_signal": Alarm("low", delay=8, clear_delay=5),
     "low_battery": Alarm("low", 0, metric="battery", below=15, hysteresis=5),
     "recording_failed": Alarm("medium", delay=0),

@@ -6,7 +6,7 @@ from ecgmon.algorithms.beats.finder import Frame
 from ecgmon.algorithms.rhythm.af import AfChange
 from ecgmon.drivers.blocks import Notice
 from ecgmon.monitor.alarms.arrest import Asystole, Ventricular
-from ecgmon.monitor.alarms.limit import Limit
+from ecgmon.monitor.alarms.limit import Limit, RateLimit
 from ecgmon.monitor.alarms.switch import Switch
 from ecgmon.monitor.events import Beat, Event, Metrics
 from ecgmon.monitor.pipeline.heart_rate import HeartRate
@@ -39,11 +39,12 @@ class AlarmBank:
         self._switches = {n: Switch(n, alarms[n], text, events) for n, text in _MESSAGES.items()}
         self._asystole = Asystole(self._switches["asystole"])
         self._ventricular = Ventricular(self._switches["ventricular"])
-        limits = [Limit(n, a, events) for n, a in alarms.items() if a.metric and a.enabled]
-        self._switches |= {limit.switch.name: limit.switch for limit in limits}
-        self._on_rate = [limit for limit in limits if limit.metric == "hr"]
-        self._on_battery = [limit for limit in limits if limit.metric == "battery"]
-        self._on_window = [limit for limit in limits if limit.metric not in ("hr", "battery")]
+        rules = [(name, a) for name, a in alarms.items() if a.metric and a.enabled]
+        self._on_rate = [RateLimit(n, a, events) for n, a in rules if a.metric == "hr"]
+        others = [Limit(n, a, events) for n, a in rules if a.metric != "hr"]
+        self._on_battery = [limit for limit in others if limit.metric == "battery"]
+        self._on_window = [limit for limit in others if limit.metric != "battery"]
+        self._switches |= {limit.switch.name: limit.switch for limit in (*self._on_rate, *others)}
         self._battery = math.nan
         self._wide_share = 0.0
 
@@ -87,15 +88,15 @@ class AlarmBank:
 
     def tick(self, at: float, signal: SignalState, rate: HeartRate) -> None:
         """Judge everything that depends on the passing of time."""
-        in_gap = signal.no_data_since is not None
         self._judge_fault("no_data", signal.no_data_since, at)
         self._judge_fault("lead_off", signal.lead_off_since, at)
-        self._judge_fault("poor_signal", None if in_gap else signal.poor_since, at)
-        if in_gap:
+        is_explained = self._switches["no_data"].on or self._switches["lead_off"].on
+        self._judge_fault("poor_signal", None if is_explained else signal.poor_since, at)
+        if signal.no_data_since is not None:
             self._asystole.on_blind(at)
             self._ventricular.switch.unknown(at)
-        for limit in self._on_rate:
-            limit.update(rate.bpm, at, rate.at_most if limit.is_lower else rate.at_least)
+        for rate_limit in self._on_rate:
+            rate_limit.judge(rate, at)
         if math.isnan(rate.bpm):
             for limit in self._on_window:
                 limit.switch.unknown(at)

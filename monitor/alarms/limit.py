@@ -4,8 +4,10 @@ import math
 
 from ecgmon.monitor.alarms.switch import Switch
 from ecgmon.monitor.events import Event
+from ecgmon.monitor.pipeline.heart_rate import HeartRate
 from ecgmon.monitor.settings import Alarm
 
+_OUTLASTS_ODD_BEAT_S = 6.0  # no single interval stays this long in the rate's average
 _TITLES = {
     "bradycardia": "Bradycardia",
     "tachycardia": "Tachycardia",
@@ -26,13 +28,10 @@ class Limit:
             raise ValueError(f"alarm {name!r} needs a limit: give `below` or `above`")
         self._limit = limit
 
-    def update(self, value: float, at: float, cautious: float | None = None) -> None:
-        """Judge a value. To go on, a `cautious` estimate of it must be beyond the limit too."""
+    def update(self, value: float, at: float) -> None:
+        """Judge a value."""
         switch = self.switch
-        if switch.on:
-            excess = self._excess(value) + switch.alarm.hysteresis
-        else:
-            excess = self._excess(value if cautious is None else cautious)
+        excess = self._excess(value) + (switch.alarm.hysteresis if switch.on else 0.0)
         if excess <= 0:
             switch.absent(at, at)
         elif math.isnan(excess):
@@ -53,3 +52,22 @@ class Limit:
         if self.metric == "battery":
             return f"{title}: {value:.0f} %, {side} {self._limit:g}"
         return f"{title}: {self.metric} {value:.3g}, {side} {self._limit:g}"
+
+
+class RateLimit(Limit):
+    """A limit on the heart rate, which one false or missed beat cannot cross."""
+
+    _beyond_since = math.inf
+
+    def judge(self, rate: HeartRate, at: float) -> None:
+        is_beyond = self._excess(rate.bpm) > 0
+        self._beyond_since = min(self._beyond_since, at) if is_beyond else math.inf
+        if is_beyond and not self.switch.on and self._may_be_one_beat(rate, at):
+            self.switch.absent(at, at)
+        else:
+            self.update(rate.bpm, at)
+
+    def _may_be_one_beat(self, rate: HeartRate, at: float) -> bool:
+        if at - self._beyond_since >= _OUTLASTS_ODD_BEAT_S:
+            return False
+        return not self._excess(rate.at_most if self.is_lower else rate.at_least) > 0

@@ -63,6 +63,7 @@ class HeartbeatStage:
 
     def tick(self, at: float) -> None:
         """Let time pass."""
+        self.signal.on_tick(at)
         self._rate.advance(at)
         self.alarms.on_rhythm(self.rhythm.advance(at), at)
         self.alarms.tick(at, self.signal, self._rate)

@@ -8,6 +8,9 @@ from ecgmon.monitor.pipeline.step import Signal
 FRAME_S = 0.5
 _NO_DATA_S = 2.0  # a shorter gap leaves the numbers on screen
 _POOR_AFTER_S = 2.0  # noise between trusted beats is no poor signal yet
+_UNEXPLAINED_S = 6.0  # longer than the longest usable interval and the delay in reporting it
+# After a fault that lasted long enough for an alert of its own, the signal gets a fresh chance.
+_LONG_GAP_S, _LONG_LEAD_OFF_S = 4.0, 2.0
 _INTERVALS_TO_RECOVER = 3
 _OFF_THE_BODY = (Quality.SATURATED, Quality.INVALID)
 _UNREADABLE = (Quality.NOISY, Quality.FLAT)
@@ -43,9 +46,14 @@ class SignalState:
 
     def on_data(self, t: float) -> None:
         """Data flows from `t` on."""
-        if self.no_data_since is not None:
-            self.no_data_since = None
-            self._last_usable = t
+        if self.no_data_since is not None and t - self.no_data_since >= _LONG_GAP_S:
+            self.poor_since, self._last_usable = None, t
+        self.no_data_since = None
+
+    def on_tick(self, t: float) -> None:
+        """Monitoring that yields nothing is poor whatever the cause, such as many short gaps."""
+        if self.no_data_since is None and t - self._last_usable > _UNEXPLAINED_S:
+            self._doubt(t)
 
     def on_device_flag(self, off: bool, t: float) -> None:
         """The device's own word on its electrodes."""
@@ -56,9 +64,7 @@ class SignalState:
         """The quality of the half second of waveform up to `t`."""
         self._samples_say_off = quality in _OFF_THE_BODY
         self._update_lead_off(t - FRAME_S)
-        if self.lead_off_since is not None:
-            self.poor_since, self._last_usable = None, t
-        elif ventricular or quality is Quality.QUIET:
+        if ventricular or quality is Quality.QUIET:
             # No usable beats, but the heart is the cause and the signal is not.
             self.poor_since, self._last_usable = None, t
         elif quality in _UNREADABLE:
@@ -73,11 +79,12 @@ class SignalState:
                 self.poor_since = None
             return
         self._usable_run = 0
-        if not trusted and self.lead_off_since is None:
+        if not trusted:
             self._doubt(t)
 
     def _doubt(self, t: float) -> None:
-        if self.poor_since is None and t - self._last_usable > _POOR_AFTER_S:
+        is_new = self.poor_since is None and self.lead_off_since is None
+        if is_new and t - self._last_usable > _POOR_AFTER_S:
             self.poor_since = self._last_usable
             self._usable_run = 0
 
@@ -86,5 +93,7 @@ class SignalState:
             self._usable_run = 0
             if self.lead_off_since is None:
                 self.lead_off_since = max(t, 0.0)
-        else:
+        elif self.lead_off_since is not None:
+            if t - self.lead_off_since >= _LONG_LEAD_OFF_S:
+                self.poor_since, self._last_usable = None, t
             self.lead_off_since = None

@@ -63,7 +63,9 @@ def demo_signal(name):
 
 def demo_person(name, seconds, **options):
     values, fs = demo_signal(name)
-    person = Person(options.pop("called", name), fs, Settings.for_profile(DEMOS[name].profile), **options)
+    person = Person(
+        options.pop("called", name), fs, Settings.for_profile(DEMOS[name].profile), **options
+    )
     return person.samples(values[: round(seconds * fs)], packet=round(fs))
 
 
