@@ -1,0 +1,89 @@
+"""What the live screen costs: the whole process on a pseudo-terminal, and one bed's board.
+
+python -m benchmarks.display
+"""
+
+import os
+import select
+import time
+import tracemalloc
+
+import psutil
+
+from benchmarks.common import ECGMON, best_time
+from ecgmon.drivers.blocks import Samples
+from ecgmon.drivers.simulator.demos import DEMOS
+from ecgmon.drivers.source import SourceInfo
+from ecgmon.monitor.display.board import Board
+from ecgmon.monitor.pipeline.pipeline import Pipeline
+from ecgmon.monitor.settings import Settings
+from tests.monitor.display.emulator import Emulator
+from tests.monitor.display.rig import demo_signal
+
+WATCHED_S = 6
+PACKET = 73
+WARD = ["ward", *(demo.path for demo in DEMOS.values())]
+SCREENS = [
+    ("bedside", ["demo"], (80, 24)),
+    ("bedside", ["demo"], (120, 40)),
+    ("bedside", ["demo"], (200, 55)),
+    ("treadmill", ["demo", "treadmill"], (120, 40)),
+    ("ward of 4", WARD, (120, 40)),
+]
+
+
+def drain(terminal, seconds):
+    """Read without emulating, which would compete for the processor. Returns bytes a second."""
+    size, due = 0, time.monotonic() + seconds
+    while (left := due - time.monotonic()) > 0:
+        if select.select([terminal.master], [], [], left)[0]:
+            size += len(os.read(terminal.master, 1 << 16))
+    return size / seconds
+
+
+def time_screen(name, words, size):
+    began = time.monotonic()
+    with Emulator([*ECGMON, *words], size) as terminal:
+        while b"quit" not in terminal.raw:
+            terminal.raw += os.read(terminal.master, 1 << 16)
+        first_frame = time.monotonic() - began
+        process = psutil.Process(terminal.process.pid)
+        to_first_frame = sum(process.cpu_times()[:2])
+        drain(terminal, 1)
+        before = sum(process.cpu_times()[:2])
+        flow = drain(terminal, WATCHED_S)
+        share = (sum(process.cpu_times()[:2]) - before) / WATCHED_S
+    print(
+        f"{name:10}{size[0]:4}×{size[1]}  {100 * share:4.1f} % of a core  {flow / 1e3:4.0f} kB/s"
+        f"  first frame {first_frame:.2f} s ({to_first_frame:.2f} s of CPU)"
+    )
+
+
+def time_board():
+    values, fs = demo_signal("treadmill")
+    info, settings = SourceInfo(content="ecg", format="strap", fs=fs), Settings.for_profile()
+    pipeline = Pipeline(info, settings)
+    steps = [pipeline.push(Samples(values[i : i + PACKET])) for i in range(0, len(values), PACKET)]
+
+    def fill():
+        board = Board("bed", settings, compact=True)
+        board.begin(info)
+        for step in steps:
+            board.write(step)
+        return board
+
+    cost = best_time(fill) / len(steps)
+    tracemalloc.start()
+    board = fill()
+    size = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    print(
+        f"a ward's board: {1e6 * cost:.1f} µs a packet, {size / 1e3:.0f} kB"
+        f" after {board.tally.beats:,} beats"
+    )
+
+
+if __name__ == "__main__":
+    time_board()
+    for screen in SCREENS:
+        time_screen(*screen)
