@@ -22,7 +22,15 @@ BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
 
 _SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'.ljust(64)
 _SKIP, _AUX = 59, 63
-_OTHER_BINARIES = (b"\x1f\x8b", b"PK\x03\x04", b"BZh", b"\xfd7zXZ", b"\xff\xfe", b"\xfe\xff", b"SQLite")
+_OTHER_BINARIES = (
+    b"\x1f\x8b",
+    b"PK\x03\x04",
+    b"BZh",
+    b"\xfd7zXZ",
+    b"\xff\xfe",
+    b"\xfe\xff",
+    b"SQLite",
+)
 _RESOLUTION = re.compile(r"## time resolution: (\d{1,9}(?:\.\d*)?)")
 
 _Mark = tuple[int, str, str]  # sample, symbol, note

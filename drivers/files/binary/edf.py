@@ -147,7 +147,9 @@ class _Timeline:
             if onset is not None and not self._header.continuous:
                 missing, self._now = onset - self._now, onset
                 if abs(missing) > length / self._per_record:
-                    events.append((first, Gap(round(missing, 6) if 0 < missing < MAX_GAP_S else 0.0)))
+                    events.append(
+                        (first, Gap(round(missing, 6) if 0 < missing < MAX_GAP_S else 0.0))
+                    )
             while self._waiting and self._waiting[0][0] < self._now + length:
                 at, label = heapq.heappop(self._waiting)
                 within = max(0, round((at - self._now) / length * self._per_record))

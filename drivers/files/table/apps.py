@@ -48,7 +48,12 @@ def _stated_rate(title: Sequence[str]) -> float | None:
             return (1000 if period[2] else 1) / seconds
         found = hertz or (key and re.match(rf"[^\d,;]*[,;]?[ \"]*{_NUMBER}", line[key.end() :]))
         if found:
-            return parse_number(found[1], "" if re.match(r"\d[.,]\d{3}$", found[1]) else found[1].strip("0123456789e+-") or ".")
+            return parse_number(
+                found[1],
+                ""
+                if re.match(r"\d[.,]\d{3}$", found[1])
+                else found[1].strip("0123456789e+-") or ".",
+            )
     return None
 
 
@@ -139,7 +144,11 @@ _APPS = (
     _App("OpenSignals", r"open ?signals text file", _opensignals),
     _App("OpenBCI", r"open ?bci raw", _openbci),
     _App("Shimmer", r"timestamp\w* (\w+ )?cal\b"),
-    _App("PhysioNet CSV", r"^(elapsed time|time and date|sample interval|sample) .* (mv|uv)$", _physionet),
+    _App(
+        "PhysioNet CSV",
+        r"^(elapsed time|time and date|sample interval|sample) .* (mv|uv)$",
+        _physionet,
+    ),
 )
 _APPLE = _App("Apple Watch", "", _apple)
 

@@ -138,7 +138,9 @@ def _no_beats(beatless: Sequence[Column]) -> NoBeatsError:
 def _stamps_beats(clocks: Sequence[Column]) -> bool:
     """Whether a clock moves as beats do: by about a second, and not evenly."""
     return any(
-        len(clock.steps) and interval_unit(clock.steps) and np.std(clock.steps) > 0.003 * np.median(clock.steps)
+        len(clock.steps)
+        and interval_unit(clock.steps)
+        and np.std(clock.steps) > 0.003 * np.median(clock.steps)
         for clock in clocks
     )
 
@@ -203,7 +205,13 @@ def _best_clock(clocks: Sequence[Column]) -> Column | None:
         summed = "since" in column.name.lower()
         known = tick_of(column) is not None or column.role is Role.TIME
         exact = clock.steady and not clock.slack
-        return True, not is_counter(column), known and not summed, exact, -clock.resolution / clock.period
+        return (
+            True,
+            not is_counter(column),
+            known and not summed,
+            exact,
+            -clock.resolution / clock.period,
+        )
 
     if len(clocks) < 2:
         return clocks[0] if clocks else None

@@ -65,7 +65,9 @@ class Clock:
         steps = _steps(times, self.wraps)
         elapsed = np.concatenate([[0.0], np.cumsum(steps)])
         # Where a clock jumps, only the rows at which it does are measured alike.
-        marks = np.arange(len(times)) if self.steady else np.flatnonzero(steps > self.stride / 2) + 1
+        marks = (
+            np.arange(len(times)) if self.steady else np.flatnonzero(steps > self.stride / 2) + 1
+        )
         marks = marks[np.isfinite(times[marks])]
         edges = np.searchsorted(marks, [0, *(row for row, _ in holes), len(times)])
         spans = [(marks[a], marks[b - 1]) for a, b in pairwise(edges.tolist()) if b - a > 1]

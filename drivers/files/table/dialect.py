@@ -60,7 +60,7 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     if len(rows) < min(3, len(sample) / 2):
         return NO_SEPARATOR
     scores = {separator: _score(rows, separator) for separator in ("\t", ";", "|", ",", SPACES)}
-    if decimal == "," or scores[SPACES] >= scores[","] > 0 and _has_decimal_commas(rows):
+    if decimal == "," or (scores[SPACES] >= scores[","] > 0 and _has_decimal_commas(rows)):
         scores[","] = 0
     explicit = [s for s in ("\t", ";", "|", ",", SPACES) if scores[s] >= 0.6]
     return explicit[0] if explicit else NO_SEPARATOR

@@ -11,7 +11,11 @@ from ecgmon.drivers.files.table.apps import Hints
 from ecgmon.drivers.files.table.choice import Choice, NoBeatsError, is_counter, tick_of
 from ecgmon.drivers.files.table.clock import Clock, interval_tolerance, study_clock
 from ecgmon.drivers.files.table.columns import Column
-from ecgmon.drivers.files.table.shape import could_be_intervals, interval_unit, looks_like_heart_rate
+from ecgmon.drivers.files.table.shape import (
+    could_be_intervals,
+    interval_unit,
+    looks_like_heart_rate,
+)
 from ecgmon.drivers.files.text.vocabulary import MILLIVOLTS, SECONDS, Role
 from ecgmon.drivers.source import MAX_FS, MIN_FS
 

@@ -20,8 +20,8 @@ from ecgmon.drivers.files.table.choice import Choice, NoBeatsError, choose_colum
 from ecgmon.drivers.files.table.columns import Column, describe_columns, sample_rows
 from ecgmon.drivers.files.table.layout import Layout, find_layout
 from ecgmon.drivers.files.table.meaning import BeatTimes, Meaning, Waveform, interpret
-from ecgmon.drivers.files.text.numbers import PADDING
 from ecgmon.drivers.files.table.rows import RowReader, Rows, lines_of
+from ecgmon.drivers.files.text.numbers import PADDING
 from ecgmon.drivers.files.text.stamps import from_unix, parse_date, parse_moment, unix_scale
 from ecgmon.drivers.files.text.vocabulary import Role
 from ecgmon.drivers.source import SourceInfo
@@ -86,7 +86,9 @@ def _columns(
             raise NoBeatsError("no InterBeatInterval rows")
         return columns, None
     labels, label = selector
-    rows = [row for row in rows if row[labels.index :] and row[labels.index].strip(PADDING) == label]
+    rows = [
+        row for row in rows if row[labels.index :] and row[labels.index].strip(PADDING) == label
+    ]
     columns = describe_columns(rows, layout, hints, options.decimal)
     free = [c for c in columns if c.role is Role.UNKNOWN and len(c.values) and not c.counts]
     if value := next((c for c in free if not c.rises), free[0] if free else None):

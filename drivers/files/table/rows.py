@@ -14,10 +14,10 @@ from ecgmon.drivers.blocks import Block, Gap, Notice
 from ecgmon.drivers.files.stream import Floats, warning
 from ecgmon.drivers.files.table.columns import Column
 from ecgmon.drivers.files.table.dialect import COMMENT_STARTS, split_line
-from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.table.layout import Layout, filled
-from ecgmon.drivers.files.text.numbers import PADDING, is_missing, number_list
 from ecgmon.drivers.files.table.shape import interval_unit
+from ecgmon.drivers.files.text.encoding import decode_narrow
+from ecgmon.drivers.files.text.numbers import PADDING, is_missing, number_list
 from ecgmon.drivers.files.text.vocabulary import Role, role_of
 
 COMPILE_AFTER_BYTES = 2 << 20  # below this, loading the scanner costs more than it saves
@@ -165,7 +165,9 @@ class RowReader:
             return () if self.value.sparse and blank else (math.nan,)
         value = self.value.parse(cell)
         lists = self.value.packed or self.value.role is Role.RR
-        values = [value] if value is not None else number_list(cell, self.value.mark) if lists else None
+        values = (
+            [value] if value is not None else number_list(cell, self.value.mark) if lists else None
+        )
         extra = cells[self.layout.width : filled(cells)]
         if values is None or not extra or self.marker:
             return values
@@ -185,7 +187,9 @@ class RowReader:
         """A last line with no line end is kept, unless it is less than any of those before it."""
         line = decode_narrow(data)
         before = [split_line(text, self.layout.separator) for text in lines_of(self._recent)[1:]]
-        before = [cells for cells in before if self.value.parse(_cell(cells, self.value)) is not None]
+        before = [
+            cells for cells in before if self.value.parse(_cell(cells, self.value)) is not None
+        ]
         cells = split_line(line, self.layout.separator)
         if line.strip(PADDING + "!,;") and len(before) >= 5 and _is_cut(cells, before):
             return Rows(events=[(0, warning(f"Line {self.line} is cut short, and is left out."))])

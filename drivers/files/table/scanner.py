@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.drivers.files.table.columns import Column
 from ecgmon.drivers.files.table.dialect import split_line
-from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.table.layout import Layout
+from ecgmon.drivers.files.text.encoding import decode_narrow
 
 Bytes = NDArray[np.uint8]
 

@@ -44,7 +44,9 @@ def looks_like_heart_rate(values: Floats) -> bool:
 
 def _sits_on_rail(values: Floats, few: float) -> bool:
     top = values.max()
-    return bool(top in (1023, 4095) and np.sum(values == top) > few and np.median(values) < top - 200)
+    return bool(
+        top in (1023, 4095) and np.sum(values == top) > few and np.median(values) < top - 200
+    )
 
 
 def _is_hum(values: Floats) -> bool:

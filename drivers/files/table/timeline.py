@@ -1,6 +1,6 @@
 """From a table's rows to blocks, with the gaps that its timestamps show."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 import numpy as np
@@ -25,7 +25,6 @@ _WINDOW = 32768
 _BRIDGE_S = 0.03  # a hole this short cannot hide a QRS complex
 _DRIFT = 0.01
 _LARGEST = 1e30  # beyond this a sample is garbage, and its square would soon overflow
-
 
 
 def _windows(chunks: Iterable[Rows]) -> Iterator[tuple[Rows, int, int]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.drivers.files.stream import Reading, intervals_only, interval_blocks, warning
+from ecgmon.drivers.files.stream import Reading, interval_blocks, intervals_only, warning
 from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.text.stamps import parse_moment
 from ecgmon.drivers.source import SourceInfo
