@@ -14,6 +14,8 @@ from ecgmon.drivers.source import MAX_FS, MIN_FS, SourceInfo
 Floats = NDArray[np.float64]
 Reading = tuple[SourceInfo, Iterator[Block]]
 
+BRIDGED = "bridged_samples"  # the detail of the warning that counts samples which were filled in
+
 
 class FileSource:
     """An open file. Errors met part-way through are given its name."""

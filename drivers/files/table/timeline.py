@@ -8,6 +8,7 @@ import numpy as np
 from ecgmon.drivers.blocks import Block, Gap, Notice, Rate, Samples
 from ecgmon.drivers.files.limits import MAX_GAP_S
 from ecgmon.drivers.files.stream import (
+    BRIDGED,
     Floats,
     beat_time_blocks,
     interleave,
@@ -20,7 +21,6 @@ from ecgmon.drivers.files.table.meaning import BeatTimes, IntervalList, Waveform
 from ecgmon.drivers.files.table.rows import Rows
 from ecgmon.drivers.source import MAX_FS, MIN_FS
 
-BRIDGED = "bridged_samples"  # the detail of the warning that counts samples which were filled in
 _WINDOW = 32768
 _BRIDGE_S = 0.03  # a hole this short cannot hide a QRS complex
 _DRIFT = 0.01
