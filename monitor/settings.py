@@ -17,6 +17,7 @@ class Alarm:
 
     Its condition must hold for `delay` seconds, and be over for `clear_delay`. An alarm on a
     `metric` has one limit, `below` or `above`, and is over once back past it by `hysteresis`.
+    With `notify`, it is sent to any notification URL once it has been on for `notify_after`.
     """
 
     priority: Priority
@@ -27,6 +28,8 @@ class Alarm:
     above: float | None = None
     hysteresis: float = 0.0
     enabled: bool = True
+    notify: bool = True
+    notify_after: float = 0.0
 
 
 _BEDSIDE: Mapping[str, Alarm] = {
@@ -43,14 +46,19 @@ _BEDSIDE: Mapping[str, Alarm] = {
     "recording_failed": Alarm("medium", delay=0),
 }
 
+_LASTING_S = 300.0
 _CHANGES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
     "bedside": {},
     "treadmill": {"tachycardia": {"above": 220}, "low_variability": {"enabled": False}},
     "wearable": {
-        "bradycardia": {"below": 30, "delay": 10},
-        "tachycardia": {"above": 200, "delay": 30},
-        "low_variability": {"enabled": False},
-        "poor_signal": {"delay": 60, "clear_delay": 30},
+        "asystole": {"notify": False},
+        "ventricular": {"notify": False},
+        "bradycardia": {"below": 30, "delay": 10, "notify": False},
+        "tachycardia": {"above": 200, "delay": 30, "notify": False},
+        "low_variability": {"enabled": False, "notify": False},
+        "lead_off": {"notify_after": _LASTING_S},
+        "no_data": {"notify_after": _LASTING_S},
+        "poor_signal": {"delay": 60, "clear_delay": 30, "notify_after": _LASTING_S},
     },
 }
 

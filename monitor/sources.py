@@ -1,6 +1,7 @@
 """Opening whatever a user names as a recording."""
 
 import sys
+from dataclasses import asdict
 from pathlib import Path
 
 from ecgmon.drivers.errors import InputError
@@ -29,8 +30,12 @@ def recorded_settings(source: Source) -> Settings | None:
 
 
 def _refuse_overrides(path: Path, options: ReadOptions) -> None:
-    if options.annotations is not None:
-        raise InputError(f"{path} is an ecgmon recording, not a WFDB record: drop --annotations.")
+    given = [f"--{name.replace('_', '-')}" for name, value in asdict(options).items() if value]
+    if flags := [flag for flag in given if flag != "--channel" or options.channel != "0"]:
+        raise InputError(
+            f"{path} is an ecgmon recording, which has one channel and states its rate and unit. "
+            f"Drop {' and '.join(flags)}."
+        )
 
 
 def _download(name: str, options: ReadOptions) -> Path:

@@ -7,6 +7,7 @@ one is imported, and it imports heavy libraries inside `run`, which keeps `--hel
 import argparse
 import io
 import os
+import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -33,6 +34,7 @@ COMMANDS = {
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        message = re.sub(r"://\S+", "://…", message)  # a misplaced --notify URL holds secrets
         raise UsageError(f"{message}\nSee `{self.prog} --help`.")
 
 

@@ -24,8 +24,9 @@ from ecgmon.monitor.config.file import Choices, Config, Person, locate
 from ecgmon.monitor.config.table import suggest
 from ecgmon.monitor.events import EVENT_TYPES
 from ecgmon.monitor.recording.naming import check_free, new_path_in
-from ecgmon.monitor.runtime.session import Bed, Opener, Outputs, run_session
-from ecgmon.monitor.runtime.signals import on_termination
+from ecgmon.monitor.runtime.plan import Bed, Opener, Plan
+from ecgmon.monitor.runtime.session import run_session
+from ecgmon.monitor.runtime.signals import interrupt_on_termination
 from ecgmon.monitor.runtime.station import Playback
 from ecgmon.monitor.settings import Settings
 from ecgmon.monitor.sources import open_recording, recorded_settings
@@ -48,7 +49,7 @@ class Setup(ExitStack):
         self._config = Config(args.config)
         self._beds: list[Bed] = []
         self._record_paths: set[Path] = set()
-        self.enter_context(on_termination(_interrupt))
+        self.enter_context(interrupt_on_termination())
 
     def add_demo(self, name: str, demo: Demo) -> None:
         source = self._open_file(str(demo.path), None)
@@ -88,8 +89,8 @@ class Setup(ExitStack):
 
     def run(self) -> int:
         args = self._args
-        outputs = Outputs(args.jsonl, args.events or EVENT_TYPES, args.show or ())
-        return run_session(self._beds, outputs, ward=self._ward)
+        events = args.events or EVENT_TYPES
+        return run_session(Plan(self._beds, self._ward, args.jsonl, events, args.show or ()))
 
     def _open_file(self, name: str, person: Person | None) -> Source:
         source = open_recording(name, _overridden(read_options(self._args), person))
@@ -130,10 +131,6 @@ class Setup(ExitStack):
         path = new_path_in(named or recordings_folder(), label, self._record_paths)
         self._record_paths.add(path)
         return path
-
-
-def _interrupt() -> None:
-    raise KeyboardInterrupt
 
 
 def _opened(source: Source) -> Opener:

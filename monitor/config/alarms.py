@@ -29,12 +29,13 @@ _TREADMILL_ONLY = ("exercise_alpha1", "zone")
 _PRIORITIES = ("high", "medium", "low")
 _LONGEST_DELAY_S = 86_400.0
 _DELAY_RANGES = {"af": (10.0, 3600.0), "asystole": (2.0, 60.0), "no_data": (0.5, 3600.0)}
+_COMMON_KEYS = ("enabled", "priority", "notify", "notify_after")
 _FEWER_KEYS = {
-    "af": ("enabled", "priority", "delay"),
-    "asystole": ("enabled", "priority", "delay"),
-    "recording_failed": ("enabled", "priority"),
+    "af": (*_COMMON_KEYS, "delay"),
+    "asystole": (*_COMMON_KEYS, "delay"),
+    "recording_failed": _COMMON_KEYS,
 }
-_TIMING_KEYS = ("enabled", "priority", "delay", "clear_delay")
+_TIMING_KEYS = (*_COMMON_KEYS, "delay", "clear_delay")
 _NEW_RULE = Alarm("low", delay=10, clear_delay=10)
 _BUILT_IN = Settings.for_profile().alarms
 
@@ -91,6 +92,8 @@ def _changed(name: str, alarm: Alarm, table: Table) -> Alarm:
         "priority": table.choice("priority", _PRIORITIES),
         "delay": table.number("delay", *_DELAY_RANGES.get(name, (0, _LONGEST_DELAY_S))),
         "clear_delay": table.number("clear_delay", 0, _LONGEST_DELAY_S),
+        "notify": table.flag("notify"),
+        "notify_after": table.number("notify_after", 0, _LONGEST_DELAY_S),
         "below": table.number("below", low, high),
         "above": table.number("above", low, high),
         "hysteresis": table.number("hysteresis", 0, min(high - low, 1000)),

@@ -1,0 +1,1 @@
+"""Converting a recording to the formats of other tools."""

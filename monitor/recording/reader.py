@@ -13,9 +13,8 @@ from ecgmon.monitor.settings import Settings
 
 _MAGIC = b"SQLite format 3\0"
 _ROWS_A_QUERY = 64  # short reads never hold up a writer's checkpoint
-_NEXT_ROWS = f"""
-SELECT id, seconds, kind, divisor, data FROM blocks
-WHERE id > ? AND id <= ? ORDER BY id LIMIT {_ROWS_A_QUERY}
+_NEXT_ROWS = """
+SELECT id, seconds, kind, divisor, data FROM blocks WHERE id > ? AND id <= ? ORDER BY id LIMIT ?
 """
 _NO_END = 2**63 - 1
 
@@ -67,9 +66,15 @@ class Recording:
         self._db.close()
 
     def _rows(self) -> Iterator[tuple[object, schema.Row]]:
-        last = 0
+        last, count = 0, _ROWS_A_QUERY
         while True:
-            rows = self._db.execute(_NEXT_ROWS, (last, self._last_id)).fetchall()
+            try:
+                rows = self._db.execute(_NEXT_ROWS, (last, self._last_id, count)).fetchall()
+            except sqlite3.DatabaseError:
+                if count == 1:
+                    raise
+                count = 1  # creep up to the damage
+                continue
             if not rows or rows[-1][0] <= last:
                 return
             for last, seconds, kind, divisor, data in rows:  # noqa: B007

@@ -11,6 +11,7 @@ from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.pipeline.heartbeats import AFRESH_AFTER_S
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.runtime.outbox import Outbox
+from ecgmon.monitor.runtime.warmup import announce_compilation
 
 Shown = Callable[[list[tuple[str, float, str]]], None]
 _REFRESH_S = 3.0
@@ -21,6 +22,7 @@ class ExtraMeasures:
 
     def __init__(self, keys: Sequence[str]) -> None:
         self._keys = list(keys)
+        announce_compilation()
         compute(800 + 30 * np.random.default_rng(0).standard_normal(1000), self._keys)  # compile
         self._outbox: Outbox[_Window] = Outbox(self._refresh, room=2**31, pause=_REFRESH_S)
 

@@ -90,9 +90,9 @@ class JsonLines:
             if self._writer.offer(as_json(note, self._source), important=step.block is None):
                 self._dropped = 0
         for event in step.events:
-            self.send(event)
+            self._send(event)
 
-    def send(self, event: Event) -> None:
+    def _send(self, event: Event) -> None:
         """Write one event, if its type was asked for."""
         if event.type not in self._types:
             return

@@ -18,15 +18,17 @@ class Runner:
     floods cannot starve the others.
     """
 
-    def __init__(self, stations: Sequence[Station]) -> None:
-        self._stations = stations
-        self._paced = [station for station in stations if not station.playback.is_device]
+    def __init__(self) -> None:
+        self._stations: Sequence[Station] = ()
+        self._paced: Sequence[Station] = ()
         self._ready: queue.SimpleQueue[Station | None] = queue.SimpleQueue()
         self._queued: set[Station] = set()
         self._finished = threading.Event()
         self.was_quit = False
 
-    def start(self) -> None:
+    def start(self, stations: Sequence[Station]) -> None:
+        self._stations = stations
+        self._paced = [station for station in stations if not station.playback.is_device]
         threading.Thread(target=self._run, name="pipeline", daemon=True).start()
         for station in self._stations:
             station.start(self._wake)

@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # each platform has three of these
 
@@ -24,3 +24,12 @@ def on_termination(action: Callable[[], None]) -> Iterator[None]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+def interrupt_on_termination() -> AbstractContextManager[None]:
+    """Treat every such signal as Ctrl-C, so that `finally` blocks clean up."""
+
+    def interrupt() -> None:
+        raise KeyboardInterrupt
+
+    return on_termination(interrupt)

@@ -1,5 +1,7 @@
 """Loading the compiled kernels before the first sample, and saying so if they must be built."""
 
+from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -29,18 +31,20 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 _ANNOUNCER = _Announcer()
 
 
+@cache  # once
 def announce_compilation() -> None:
     """From now on, tell the user the first time that a kernel is not in Numba's cache."""
     event.register("numba:compile", _ANNOUNCER)
 
 
-def warm_up(settings: Settings) -> None:
+def warm_up(profiles: Iterable[Settings]) -> None:
     """Run every kernel of the live path, so that none is compiled while a device streams."""
     announce_compilation()
-    pipeline = Pipeline(SourceInfo(content="ecg", format="warm-up", fs=_FS), settings)
-    for block in _exercise_every_stage():
-        pipeline.push(block)
-    pipeline.finish()
+    for settings in profiles:
+        pipeline = Pipeline(SourceInfo(content="ecg", format="warm-up", fs=_FS), settings)
+        for block in _exercise_every_stage():
+            pipeline.push(block)
+        pipeline.finish()
     _ANNOUNCER.announced = True  # a later message would land in the middle of the screen
 
 

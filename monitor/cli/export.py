@@ -1,0 +1,69 @@
+"""`ecgmon export`."""
+
+import argparse
+import math
+from contextlib import closing
+from pathlib import Path
+
+from ecgmon.monitor.cli.options import UsageError
+from ecgmon.monitor.cli.reading import add_reading_arguments, read_options
+from ecgmon.monitor.text import say
+
+_BY_SUFFIX = {
+    ".edf": "edf",
+    ".hea": "wfdb",
+    ".dat": "wfdb",
+    "": "wfdb",
+    ".txt": "rr",
+    ".rr": "rr",
+    ".csv": "csv",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="an ECG or RR file, or a recording")
+    add(
+        "out",
+        type=Path,
+        metavar="OUT",
+        help="a new file: .edf (EDF+), .hea (WFDB), .txt (intervals for Kubios) or .csv",
+    )
+    add(
+        "--format",
+        choices=("edf", "wfdb", "rr", "csv", "beats"),
+        help="instead of going by OUT's ending; `beats` is a CSV with a row for each beat",
+    )
+    add_reading_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    kind = args.format or _BY_SUFFIX.get(args.out.suffix.lower())
+    if kind is None or args.out.name in ("-", "", ".."):
+        raise UsageError(
+            f"cannot tell the format of {args.out}. Name a file that ends in .edf, .hea, .txt or "
+            ".csv, or give --format."
+        )
+    from ecgmon.monitor.analysis.progress import ProgressLine
+    from ecgmon.monitor.export.export import export
+    from ecgmon.monitor.runtime.signals import interrupt_on_termination
+    from ecgmon.monitor.runtime.warmup import announce_compilation
+    from ecgmon.monitor.settings import Settings
+    from ecgmon.monitor.sources import open_recording, recorded_settings
+
+    announce_compilation()
+    with (
+        interrupt_on_termination(),
+        closing(open_recording(args.file, read_options(args))) as source,
+        closing(ProgressLine()) as progress,
+    ):
+        for note in source.info.notes:
+            say(note)
+        settings = recorded_settings(source) or Settings.for_profile()
+        length = source.info.duration_s or math.nan
+        remarks = export(
+            source, settings, args.out, kind, lambda t: progress.show("Exporting", t / length)
+        )
+    for remark in remarks:
+        say(remark)
+    return 0
