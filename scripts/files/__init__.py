@@ -1,0 +1,1 @@
+"""Fitting what the file readers learn from data."""
