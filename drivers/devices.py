@@ -11,9 +11,8 @@ from ecgmon.drivers.source import MAX_FS, MIN_FS, Source
 
 __all__ = ["DeviceOptions", "check_raw", "is_device", "open_device"]
 
-SERIAL_PROTOCOLS = (
-    "text", "olimex", "bmd101", "protocentral", "cyton", "bitalino", "berry", "raw", "rr",
-)  # fmt: skip
+BOARDS = ("text", "olimex", "bmd101", "protocentral", "cyton", "bitalino", "berry", "raw")
+SERIAL_PROTOCOLS = (*BOARDS, "rr")
 BLE_PROTOCOLS = ("hr", "polar", "movesense")
 
 _BARE_PORT = re.compile(r"/dev/(tty|cu\.|rfcomm|pts/|serial/).+|COM\d+|(socket|rfc2217)://.+")
@@ -51,13 +50,16 @@ def open_device(
 
         _check_protocol(options, BLE_PROTOCOLS, "a Bluetooth strap")
         return open_strap(address, options, report, cancel)
-    if kind in ("serial", "-"):
-        from ecgmon.drivers.serial.opening import open_serial, open_stdin
+    if kind == "serial":
+        from ecgmon.drivers.serial.opening import open_serial
 
-        _check_protocol(options, SERIAL_PROTOCOLS, "a serial port or standard input")
-        if kind == "-":
-            return open_stdin(options, report, cancel)
+        _check_protocol(options, SERIAL_PROTOCOLS, "a serial port")
         return open_serial(address, options, report, cancel)
+    if kind == "-":
+        from ecgmon.drivers.serial.stdin import open_stdin
+
+        _check_protocol(options, SERIAL_PROTOCOLS, "standard input")
+        return open_stdin(options, cancel)
     from ecgmon.drivers.live.plugins import open_plugin
 
     return open_plugin(kind, address, options)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ecgmon.drivers.blocks import Notice
-from ecgmon.drivers.live.readings import Reading
+from ecgmon.drivers.live.readings import LeadOff, Reading
 from ecgmon.drivers.live.watchdog import now
 
 _CAPACITY = 4096
@@ -48,9 +48,9 @@ class Feed:
                 self._waited = True
                 self._changed.wait(0.1)
 
-    def notify(self, notice: Notice) -> None:
-        """Hand over news that does not show the device to be working."""
-        self._append(Arrival(now(), [notice]))
+    def notify(self, news: Notice | LeadOff) -> None:
+        """Hand over news that does not show the stream to be flowing."""
+        self._append(Arrival(now(), [news]))
 
     def dropped(self, reason: str) -> None:
         """The link is down."""
@@ -89,7 +89,7 @@ class Feed:
 
     def _append(self, arrival: Arrival) -> None:
         with self._changed:
-            if len(self._arrivals) >= 2 * _CAPACITY:
+            if len(self._arrivals) >= 4 * _CAPACITY:
                 self._arrivals.popleft()
             self._arrivals.append(arrival)
             self._changed.notify_all()

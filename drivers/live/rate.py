@@ -63,8 +63,11 @@ class RateMeter:
         slopes = samples[usable] / seconds[usable]
         if len(slopes) < _FEWEST_SLOPES:
             return None
-        fs = float(np.median(slopes))
-        spread = 1.5 * float(np.median(np.abs(slopes - fs)))
+        deviations = np.abs(slopes - np.median(slopes))
+        spread = 1.5 * float(np.median(deviations))
+        # Jitter lengthens one slope by what it takes from the next, so in their sum it cancels.
+        typical = deviations <= 4 * spread
+        fs = float(samples[usable][typical].sum() / seconds[usable][typical].sum())
         return Estimate(fs, 1.25 * spread / math.sqrt(len(slopes)))
 
 

@@ -1,9 +1,10 @@
 """What decoders yield besides blocks. A timeline turns these into blocks."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
-from ecgmon.drivers.blocks import Block, Notice
+from ecgmon.drivers.blocks import Block, Intervals, Notice, Samples
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +29,15 @@ class LeadOff:
 
 
 Reading = Block | Lost | Blank | LeadOff
+
+
+def takes_time(reading: Reading) -> bool:
+    """Whether it is data rather than news."""
+    return isinstance(reading, Samples | Intervals | Blank)
+
+
+def count_samples(readings: Iterable[Reading]) -> int:
+    return sum(len(r.values) for r in readings if isinstance(r, Samples))
 
 
 def warning(message: str) -> Notice:

@@ -9,7 +9,7 @@ from ecgmon.drivers.live.readings import warning
 
 _FIRST_WAIT_S = 0.02
 _LONGEST_WAIT_S = 2.0
-_CLOSE_WAIT_S = 2.0
+_CLOSE_WAIT_S = 8.0  # for a device to be stopped and let go
 
 
 class LinkError(InputError):

@@ -5,11 +5,11 @@ import threading
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 
-from ecgmon.drivers.blocks import Block, Intervals, Samples
+from ecgmon.drivers.blocks import Block, Intervals
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.feed import Feed
 from ecgmon.drivers.live.intervals import IntervalTimeline
-from ecgmon.drivers.live.readings import Blank, Reading, Signal
+from ecgmon.drivers.live.readings import Signal, count_samples, takes_time
 from ecgmon.drivers.live.watchdog import now
 from ecgmon.drivers.live.waveform import WaveformTimeline
 from ecgmon.drivers.source import SourceInfo
@@ -52,7 +52,7 @@ class LiveSource:
         for arrival in self._feed.arrivals(_TICK_S):
             if arrival:
                 yield from self._timeline.arrive(*arrival)
-            if not arrival or not any(map(_takes_time, arrival.readings)):
+            if not arrival or not any(map(takes_time, arrival.readings)):
                 yield from self._timeline.tick(arrival.time if arrival else now())
         yield from self._timeline.flush()
 
@@ -66,20 +66,11 @@ class LiveSource:
                 atexit.unregister(self.close)
 
 
-def _takes_time(reading: Reading) -> bool:
-    return isinstance(reading, Samples | Intervals | Blank)
-
-
-def has_data(feed: Feed) -> bool:
-    """Whether anything but news is waiting."""
-    return any(_takes_time(r) for arrival in feed.waiting() for r in arrival.readings)
-
-
 def _first_moment(feed: Feed, signal: Signal, opened: float) -> float:
     """When signal time was 0: the start of the first data, or the opening if there is none."""
     for time, readings, _ in feed.waiting():
-        if any(map(_takes_time, readings)):
-            samples = sum(len(r.values) for r in readings if isinstance(r, Samples))
+        if any(map(takes_time, readings)):
+            samples = count_samples(readings)
             rr_ms = sum(float(r.rr_ms.sum()) for r in readings if isinstance(r, Intervals))
             return time - min(samples / (signal.fs or 1) + rr_ms / 1000, FIRST_DATA_S)
     return opened

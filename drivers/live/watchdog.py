@@ -29,12 +29,12 @@ class Watchdog:
         self.last = started
         self.reported = 0.0
         self.disconnected = False
-        self._grace = grace
+        self.grace = grace
 
     def tick(self, time: float, packet_s: float, reason: str = "silent") -> list[Block]:
         """The part of the silence that has not been reported yet."""
         silence = time - self.last
-        if silence < self._grace and not self.disconnected:
+        if silence < self.grace and not self.disconnected:
             return []
         total = silence - packet_s
         if silence >= LONGEST_GRACE_S:

@@ -8,15 +8,24 @@ import numpy as np
 from ecgmon.drivers.blocks import Block, Gap, Notice, Rate, Samples
 from ecgmon.drivers.live.contact import Contact
 from ecgmon.drivers.live.rate import RateTracker
-from ecgmon.drivers.live.readings import Blank, LeadOff, Lost, Reading, Signal
+from ecgmon.drivers.live.readings import (
+    Blank,
+    LeadOff,
+    Lost,
+    Reading,
+    Signal,
+    count_samples,
+    takes_time,
+)
 from ecgmon.drivers.live.watchdog import LONGEST_GRACE_S, Watchdog
 
 _GRACE_S = 2.0
 _LONGEST_PACKET_S = 0.6
 _LATE_S = 0.4  # with no counter, a shorter delay is not taken for a loss
-_JITTER_S = 0.15
+_LEAST_JITTER_S, _MOST_JITTER_S = 0.03, 0.15
 _BACKLOG_WAIT_S = 0.1
-_LONGEST_CLAIM_S = 60.0  # a device that claims to have lost this much more has had its clock set
+# A device that claims to have lost this much more than the clock allows has had its own clock set.
+_LONGEST_CLAIM_S, _LONGEST_HURRIED_CLAIM_S = 60.0, 3600.0
 _HURRIED_S = 2.0
 
 
@@ -37,6 +46,8 @@ class WaveformTimeline:
         self._behind = self._hold_until = math.inf
         self._packet_s = 0.0
         self._ahead_s = 0.0  # builds up while data comes much faster than real time
+        self._in_hand_s = 0.0  # what would be left to play if bursts were played out evenly
+        self._jitter_s = 0.0
         self._blank_carry = 0.0
 
     def arrive(self, time: float, readings: Sequence[Reading], queued: bool = False) -> list[Block]:
@@ -48,7 +59,7 @@ class WaveformTimeline:
         self._held += readings
         self._arrived = time
         behind = self._unexplained()
-        if behind < _JITTER_S or not self._in_doubt():
+        if behind < self._tolerance_s or not self._in_doubt():
             return self.flush()
         if behind < self._behind - 0.02:  # still catching up
             self._behind, self._hold_until = behind, time + _BACKLOG_WAIT_S
@@ -65,14 +76,32 @@ class WaveformTimeline:
         if not self._held:
             return []
         elapsed = self._arrived - self._watchdog.last
-        readings = self._with_gap() if self._in_doubt() else self._held
-        self._packet_s = self._seconds(self._held)
-        self._ahead_s = min(max(0.0, self._ahead_s + self._packet_s - 2 * elapsed), 2 * _HURRIED_S)
+        in_doubt = self._in_doubt()
+        readings = self._with_gap() if in_doubt else self._held
+        self._learn_pace(elapsed, in_doubt)
         blocks = self._convert(readings, elapsed)
         self._watchdog.heard(self._arrived)
         self._held = []
         self._behind = self._hold_until = math.inf
         return blocks
+
+    def _learn_pace(self, elapsed: float, in_doubt: bool) -> None:
+        sent = self._packet_s = self._seconds([r for r in self._held if takes_time(r)])
+        self._ahead_s = min(max(0.0, self._ahead_s + sent - 2 * elapsed), 2 * _HURRIED_S)
+        self._in_hand_s = min(max(0.0, self._in_hand_s - elapsed) + sent, LONGEST_GRACE_S)
+        if not self._signal.lossless:
+            self._watchdog.grace = min(max(_GRACE_S, self._in_hand_s + 1), LONGEST_GRACE_S)
+        if not in_doubt:
+            self._jitter_s = max(abs(elapsed - sent), self._jitter_s * math.exp(-elapsed / 5))
+
+    @property
+    def _tolerance_s(self) -> float:
+        """How far the host's clock can be believed about one arrival."""
+        return min(max(2 * self._jitter_s, _LEAST_JITTER_S), _MOST_JITTER_S)
+
+    def _is_credible(self, claim: float, by_clock: float) -> bool:
+        is_hurried = self._ahead_s + self._seconds(self._held) - claim > _HURRIED_S
+        return claim < by_clock + (_LONGEST_HURRIED_CLAIM_S if is_hurried else _LONGEST_CLAIM_S)
 
     def _untimed(self, readings: Sequence[Reading]) -> list[Block]:
         if any(isinstance(r, Notice) and r.name == "disconnected" for r in readings):
@@ -124,17 +153,18 @@ class WaveformTimeline:
     def _reconcile(self, claim: float, by_clock: float) -> float:
         """The length of a loss. A counter is exact, but cannot say how often it wrapped."""
         period = self._signal.wrap / self._rate.fs
-        if self._watchdog.disconnected or claim > by_clock + _LONGEST_CLAIM_S:
+        if self._watchdog.disconnected or not self._is_credible(claim, by_clock):
             return by_clock
-        if by_clock < max(claim + _JITTER_S, period - _JITTER_S):
+        tolerance = self._tolerance_s
+        if by_clock < max(claim + tolerance, period - tolerance):
             return claim
         if not period:
             return by_clock
         unwrapped = claim + period * round((by_clock - claim) / period)
-        return unwrapped if abs(unwrapped - by_clock) < _JITTER_S else by_clock
+        return unwrapped if abs(unwrapped - by_clock) < _MOST_JITTER_S else by_clock
 
     def _convert(self, readings: Sequence[Reading], elapsed: float) -> list[Block]:
-        count = sum(len(r.values) for r in readings if isinstance(r, Samples))
+        count = count_samples(readings)
         if any(isinstance(r, Blank) for r in readings):
             self._rate.meter.interrupt()
         if self._signal.provisional and not self._rate.measured:
@@ -163,7 +193,7 @@ class WaveformTimeline:
             case Lost():
                 self._rate.meter.interrupt()
                 claim = _periods(reading) / self._rate.fs
-                return [Gap(claim if claim < _LONGEST_CLAIM_S else 0.0)]
+                return [Gap(claim if self._is_credible(claim, 0.0) else 0.0)]
             case Rate(fs):
                 self._rate.fs = fs
         return [reading]

@@ -12,11 +12,15 @@ from ecgmon.drivers.live.readings import Reading, Signal
 
 @dataclass(frozen=True)
 class Command:
-    """Bytes that start a device. Its `reply` is awaited; without one, `pause` seconds are."""
+    """Bytes that start a device. Its `reply` is awaited, and then `pause` seconds.
+
+    `refusal` is an answer that means failure, and what to tell the user then.
+    """
 
     data: bytes
     reply: bytes = b""
     pause: float = 0.1
+    refusal: tuple[bytes, str] | None = None
 
 
 class Decoder(ABC):
@@ -96,6 +100,10 @@ class Board(ABC):
             frames.append(self._frame(None if value != value else value))
             self._count += 1
         return b"".join(frames)
+
+    def skip(self, samples: int) -> None:
+        """Lose samples on the way to the host. A counter runs on."""
+        self._count += samples
 
     def answer(self, data: bytes) -> bytes:
         """Obey the host's bytes, and reply as the device would."""

@@ -8,6 +8,10 @@ from ecgmon.drivers.serial.protocols.framing import FrameDecoder
 _CHANNELS = tuple(f"N{number}P" for number in range(1, 9))  # as printed on the board
 _LOW, _HIGH = -(2**23), 2**23 - 1
 MV_PER_COUNT = 4500 / 24 / _HIGH  # at the gain of 24 that a reset selects
+_OUT_OF_REACH = (
+    "the dongle cannot reach the Cyton. Set the board's switch to PC and the dongle's to GPIO 6, "
+    "and check the battery."
+)
 _BANNER = b"OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\nFirmware: v3.1.2\n$$$"
 
 
@@ -24,7 +28,7 @@ class CytonDecoder(FrameDecoder):
         # The board may still be streaming. `c` keeps a Daisy board from taking every other frame.
         self.start = (
             Command(b"s", pause=0.2),
-            Command(b"v", reply=b"$$$"),
+            Command(b"v", reply=b"$$$", pause=0, refusal=(b"Failure:", _OUT_OF_REACH)),
             Command(b"c"),
             Command(b"b", pause=0),
         )

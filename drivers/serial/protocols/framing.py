@@ -96,8 +96,8 @@ class FrameDecoder(Decoder):
     def _accept(self, frame: bytes) -> None:
         skipped = self._skipped(self._previous, frame)
         if skipped:
-            stepped_back = skipped >= self._modulus - self._modulus // 16
-            self._emit(Lost(None if stepped_back else skipped * self._usual[1]))
+            is_repeat = skipped == self._modulus - 1 >= 255
+            self._emit(Lost(None if is_repeat else skipped * self._usual[1]))
         elif skipped == 0 and self._discarded and not self._modulus:
             frames = max(1, round(self._discarded / self._usual[0]))
             self._emit(Lost(frames * self._usual[1] if frames <= _COUNTABLE_FRAMES else None))

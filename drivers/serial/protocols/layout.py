@@ -132,7 +132,9 @@ def read_layout(table: Mapping[str, object] | None) -> Layout:
     ending = len(checksum(b"")) + len(footer)
     needed = max(data_end, counter_end) + ending
     if needed > _LONGEST_FRAME:
-        raise InputError(f"[raw] describes a frame of {needed} bytes; {_LONGEST_FRAME} is the most.")
+        raise InputError(
+            f"[raw] describes a frame of {needed} bytes; {_LONGEST_FRAME} is the most."
+        )
     length = keys.whole("length", needed, least=needed)
     return Layout(
         sync=sync,
@@ -176,9 +178,9 @@ class _Keys:
         if optional and key not in self._table:
             return b""
         value = self._table.get(key)
-        if isinstance(value, str) and re.fullmatch(r" *([0-9a-fA-F]{2} *){1,64}", value):
-            return bytes.fromhex(value)
-        self._refuse(key, 'bytes in hex, such as "A5 5A"')
+        if not (isinstance(value, str) and re.fullmatch(r" *([0-9a-fA-F]{2} *){1,64}", value)):
+            self._refuse(key, 'bytes in hex, such as "A5 5A"')
+        return bytes.fromhex(value)
 
     def format(self, key: str, kinds: str = "uif") -> Number:
         match = re.fullmatch(r"([ui]8)|([ui](?:16|24|32)|f32)(le|be)", str(self._table.get(key)))

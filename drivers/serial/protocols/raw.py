@@ -82,8 +82,9 @@ class RawBoard(Board):
             count = math.nan if mv is None else self._zero + mv / self._scale
         else:
             count = quantise(mv, self._scale, *layout.format.limits, zero=self._zero)
-        self._data += layout.format.write(count) * len(layout.channels)
         number, place = divmod(self._count, layout.samples)
+        values = layout.format.write(count) * len(layout.channels)
+        self._data = self._data[: place * len(values)].ljust(place * len(values), b"\0") + values
         if place < layout.samples - 1:
             return b""
         parts = {0: layout.sync, layout.data_offset: self._data}

@@ -122,9 +122,14 @@ class TextDecoder(Decoder):
             self._shape = rivals[index]
         else:
             names = column_names(shape, self._heading)
-            index = choose_column(self._wanted, names, [r.values for r in rows if r.labels == shape])
+            index = choose_column(
+                self._wanted, names, [r.values for r in rows if r.labels == shape]
+            )
             self._shape, self._column = shape, index
         self._describe(names, index)
+        values = [row.values[self._column] for row in rows if row.labels == self._shape]
+        if not all(value >= 0 and value.is_integer() for value in values):
+            self.signal = replace(self.signal, rails=())  # not a converter's counts
         early, self._early = self._early, []
         for item in early:
             self._handle(item)

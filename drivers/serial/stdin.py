@@ -1,0 +1,82 @@
+"""Standard input: a program's output as it comes, or a whole file."""
+
+import os
+import select
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.live.feed import Feed
+from ecgmon.drivers.live.options import DeviceOptions
+from ecgmon.drivers.live.reconnect import LinkError, keep_reading
+from ecgmon.drivers.live.source import LiveSource
+from ecgmon.drivers.live.watchdog import now
+from ecgmon.drivers.serial.listening import Listener, Tape, Trial, adopt
+from ecgmon.drivers.serial.pace import NoRate, measure_text, settle_rate
+from ecgmon.drivers.serial.port import READ_WAIT_S
+from ecgmon.drivers.serial.protocols.base import Decoder
+from ecgmon.drivers.source import Source
+
+NAME = "standard input"
+_PRODUCER_STARTS_S = 8.0
+_BLOCK = 16384
+_BLOCKS_AHEAD = 64
+
+
+def open_stdin(options: DeviceOptions, cancel: threading.Event) -> Source:
+    """It ends when the input does. Nothing is dropped: a fast sender is made to wait."""
+    if sys.stdin is None or sys.stdin.isatty():
+        raise InputError(
+            f"nothing is piped to {NAME}. Use it as in `my-program | ecgmon live - --fs 250`."
+        )
+    read, opened = partial(_read, sys.stdin.fileno()), now()
+    tape = Tape(read, cancel)
+    try:
+        trial = _identify(tape, options)
+    except NoRate as refusal:
+        if options.protocol:
+            raise
+        from ecgmon.drivers.serial.piped_file import open_piped_file
+
+        return open_piped_file(tape, options, NAME, refusal)
+    feed = Feed(NAME, _BLOCKS_AHEAD)
+    for time, readings, _ in trial.arrivals:
+        feed.put(readings, time)
+    signal = replace(settle_rate(trial.decoder.signal, options), lossless=True)
+    join = keep_reading(feed, partial(_relay, read, trial.decoder, feed))
+    return LiveSource(trial.protocol, signal, feed, opened, join)
+
+
+def _identify(tape: Tape, options: DeviceOptions) -> Trial:
+    if found := Listener(tape, options).identify(_PRODUCER_STARTS_S):
+        trial = adopt(found, tape, options, NAME)
+        needs_rate = trial.protocol == "text" and not options.fs
+        return measure_text(trial, tape, options, NAME) if needs_rate else trial
+    if not tape.ended and tape.is_quiet:
+        trial = Trial(options.protocol or "text", options, 0, cut=False)
+        trial.follow(tape)
+        return trial
+    if not tape.size:
+        raise InputError(f"{NAME} is empty. Check the program or file that feeds it.")
+    what = f"the {options.protocol} protocol" if options.protocol else "lines of numbers"
+    raise NoRate(f"{NAME} does not hold {what}. Check what feeds it, and --protocol.")
+
+
+def _read(fd: int) -> bytes:
+    if sys.platform != "win32" and not select.select([fd], [], [], READ_WAIT_S)[0]:
+        return b""
+    if data := os.read(fd, _BLOCK):
+        return data
+    raise LinkError(f"{NAME} has ended")
+
+
+def _relay(read: Callable[[], bytes], decoder: Decoder, feed: Feed) -> None:
+    try:
+        while not feed.closing.is_set():
+            feed.put(decoder.feed(read()))
+            feed.wait_for_room()
+    except LinkError:
+        feed.put(decoder.finish())
