@@ -1,5 +1,7 @@
 """What the networks are told about a peak. Every cue is free of unit, gain and polarity."""
 
+import math
+
 from ecgmon.algorithms.beats.filters import ENVELOPE_DELAY
 from ecgmon.algorithms.beats.state import (
     LOOK_AHEAD,
@@ -11,13 +13,24 @@ from ecgmon.algorithms.beats.state import (
     Singles,
     inner,
 )
-from ecgmon.algorithms.beats.vectors import TINY, at, dot, extent, highest, mean, share, squash
+from ecgmon.algorithms.beats.vectors import (
+    TINY,
+    at,
+    dot,
+    extent,
+    fine_match,
+    highest,
+    mean,
+    mean_bend,
+    share,
+    squash,
+)
 
 NO_ODDS = -12.0  # stands for a peak that is not there
 
 # Where each group starts in a peak's cues.
-_QRS, _BEFORE, _SURROUNDINGS, LEVELS, TIMING = 0, 28, 36, 52, 71
-LATER_TIMING, _AFTER, _LATER_SURROUNDINGS, RIVALS = LOOK_CUES, 89, 97, 103
+_QRS, _BEFORE, _SURROUNDINGS, _LEVELS, _DETAIL, _TIMING = 0, 28, 36, 52, 71, 78
+_LATER_TIMING, _AFTER, _LATER_SURROUNDINGS, _RIVALS = LOOK_CUES, 106, 114, 120
 
 _PAST_EDGES = (9, 20, 32, 48, 72, 128, 256, 384)
 _FUTURE_EDGES = (9, 20, 32, 48, 80, 138)
@@ -91,6 +104,27 @@ def _levels(state: Record, peak: Record, cues: Singles) -> None:
 
 
 @inner
+def _detail(state: Record, peak: Record, cues: Singles) -> None:
+    """The complex's fastest part, which movement disturbs least, against that of sure beats."""
+    known, bend = 1.0 if state.n_sure else 0.0, peak.sharpness * peak.slope
+    r = round(peak.r) - state.first
+    cues[0] = 2 * known * share(peak.height, state.sure_level)
+    cues[1] = 3 * known * share(bend, state.sure_bend)
+    cues[2] = 5 * known * share(peak.sharpness, state.sure_sharpness)
+    cues[3] = 5 * share(peak.sharpness, state.noise_sharpness + 0.05)
+    cues[4] = 2 * share(bend, 8 * mean_bend(state.signal, r - 74, r - 10))
+    cues[5] = 2 * share(0.15, 1 - fine_match(peak.outline, state.templates[state.usual].outline))
+    cues[6] = known * squash(state.sure_wide / 2)
+
+
+@inner
+def _on_the_beat(state: Record, r: float) -> float:
+    """From 1 where the sure beats' rhythm would put a beat, to -1 halfway between."""
+    cycles = (r - state.sure_r) / state.sure_rr
+    return (1 - 4 * abs(cycles - math.floor(cycles + 0.5))) / (1 + 0.1 * cycles * cycles)
+
+
+@inner
 def _timing(state: Record, peak: Record, cues: Singles) -> None:
     since = peak.r - state.last_r
     cues[0] = 3 * share(min(since, RATE), 0.36 * RATE)
@@ -102,6 +136,11 @@ def _timing(state: Record, peak: Record, cues: Singles) -> None:
     cues[6] = 3 * share(state.rr, 0.7 * RATE)
     cues[7] = 2 * share(state.irregularity, 0.04)
     cues[8] = squash(state.last_odds / 4)
+    cues[9] = squash(8 * share(since, state.sure_rr))
+    cues[10] = 2 * _on_the_beat(state, peak.r)
+    cues[11] = 2 * share(peak.r - state.sure_r, 2 * state.sure_rr)
+    cues[12] = 2 * share(state.sure_irregularity, 0.04)
+    cues[13] = squash(8 * share(state.rr, state.sure_rr))
 
 
 @inner
@@ -111,8 +150,9 @@ def first_cues(state: Record, peak: Record) -> None:
     _trace(state, peak, -14, 1, cues[_QRS:_BEFORE])
     _trace(state, peak, -46, 4, cues[_BEFORE:_SURROUNDINGS])
     _surroundings(state, peak, cues[_SURROUNDINGS:])
-    _levels(state, peak, cues[LEVELS:])
-    _timing(state, peak, cues[TIMING:])
+    _levels(state, peak, cues[_LEVELS:])
+    _detail(state, peak, cues[_DETAIL:])
+    _timing(state, peak, cues[_TIMING:])
 
 
 @inner
@@ -150,18 +190,21 @@ def _rivals(state: Record, peak: Record, cues: Singles) -> None:
         cues[14] = squash(8 * share(across, state.rr))
         cues[15] = squash(8 * share(across, 2 * state.rr))
         cues[16] = squash(8 * share(until, peak.r - state.last_r))
+        cues[17] = squash(8 * share(until, state.sure_rr))
+        cues[18] = squash(8 * share(across, state.sure_rr))
+        cues[19] = squash(8 * share(across, 2 * state.sure_rr))
 
 
 @inner
 def later_cues(state: Record, peak: Record) -> None:
     """What has become known by the review of the oldest undecided peak."""
     cues, centre = peak.cues, peak.index - state.first
-    _timing(state, peak, cues[LATER_TIMING:])
+    _timing(state, peak, cues[_LATER_TIMING:])
     _trace(state, peak, _T_WAVE_REACH - 32, 4, cues[_AFTER:_LATER_SURROUNDINGS])
     known = state.now - state.first - ENVELOPE_DELAY + 1
     for k in range(len(_FUTURE_EDGES) - 1):
         stop = min(centre + _FUTURE_EDGES[k + 1], known)
         rival = highest(state.envelope, centre + _FUTURE_EDGES[k], stop)
         cues[_LATER_SURROUNDINGS + k] = share(rival, peak.height)
-    cues[RIVALS - 1] = share(4 * mean(state.envelope, centre + 9, known), peak.height)
-    _rivals(state, peak, cues[RIVALS:])
+    cues[_RIVALS - 1] = share(4 * mean(state.envelope, centre + 9, known), peak.height)
+    _rivals(state, peak, cues[_RIVALS:])

@@ -6,34 +6,31 @@ dropped. The rest wait for a review, which takes the place of Pan and Tompkins's
 
 import math
 
-import numpy as np
-
 from ecgmon.algorithms.beats.cues import NO_ODDS, first_cues, later_cues, measure
+from ecgmon.algorithms.beats.levels import LONGEST_RR, learn_beat, learn_miss
 from ecgmon.algorithms.beats.network import LOOK, REVIEW, evaluate
 from ecgmon.algorithms.beats.state import (
     LOBE_REACH,
     LOOK_AHEAD,
     LOOK_CUES,
     PEAKS,
-    RATE,
     REFRACTORY,
     REVIEW_WAIT,
-    SHAPE_PEAK,
-    SHAPE_POINTS,
     Record,
     Records,
-    Singles,
+    SURE_BEAT,
+    SURE_MISS,
     inner,
 )
 from ecgmon.algorithms.beats.templates import learn_shape, locate
-from ecgmon.algorithms.beats.vectors import at, highest, mean, share
+from ecgmon.algorithms.beats.trust import report
+from ecgmon.algorithms.beats.vectors import at, highest, share
 
-SURE_BEAT = 4.0  # log odds
-SURE_MISS = -5.0
 _PEAK_REACH = 8  # a peak is the highest point this far to either side
 _ROUNDING = 2e-5  # of the signal's offset: anything smaller is an artefact of single precision
 _NEGLIGIBLE = 0.1  # of the level of beats, while they keep coming
-_LONGEST_RR = 3.0 * RATE
+_ROUTINE_ODDS = 9.0
+_ROUTINE_RUN = 8  # one beat in so many goes to the network regardless
 
 
 @inner
@@ -89,10 +86,30 @@ def _look(state: Record, networks: Records, index: int) -> None:
     if peak.r - state.last_r < REFRACTORY or not state.origin <= position <= state.count - 1:
         return
     measure(state, peak)
-    first_cues(state, peak)
-    peak.odds, peak.wide = evaluate(networks[LOOK], peak.cues[:LOOK_CUES], state.hidden)
-    peak.reviewed = False
+    peak.routine, peak.reviewed = _is_routine(state, peak), False
+    if peak.routine:
+        peak.odds, peak.wide = _ROUTINE_ODDS, state.templates[state.usual].wide
+    else:
+        first_cues(state, peak)
+        peak.odds, peak.wide = evaluate(networks[LOOK], peak.cues[:LOOK_CUES], state.hidden)
+        if peak.r - state.last_r > LONGEST_RR:  # with no rhythm to go by, see what follows
+            peak.odds = min(peak.odds, SURE_BEAT - 0.01)
     state.n_peaks += 1
+
+
+@inner
+def _is_routine(state: Record, peak: Record) -> bool:
+    """Whether this is the usual beat, not early, in a signal that has left no doubt."""
+    usual = state.templates[state.usual]
+    return bool(
+        (peak.usual_match > 0.96)
+        & (abs(share(peak.height, usual.height)) < 0.15)
+        & (abs(share(peak.sharpness, usual.sharpness)) < 0.12)
+        & (0.7 * state.rr < peak.r - state.last_r < 1.5 * state.rr)
+        & (state.doubt < 0.02)
+        & (state.n_sure > _ROUTINE_RUN)
+        & (state.n_beats % _ROUTINE_RUN != 0)
+    )
 
 
 @inner
@@ -111,60 +128,9 @@ def _review(state: Record, networks: Records) -> None:
     uncertainty = 2.0 / (1.0 + math.exp(abs(peak.odds))) if abs(peak.odds) < 8 else 0.0
     if peak.odds > 0:
         state.doubt += 0.2 * (uncertainty - state.doubt)
-        _report(state, peak)
-        _learn_beat(state, peak)
+        report(state, peak)
+        learn_beat(state, peak)
         learn_shape(state, peak)
     else:
         state.doubt += 0.2 * uncertainty * (1 - state.doubt)
-        state.noise += 0.1 * (min(peak.height, 4 * state.noise + state.level) - state.noise)
-        state.passed_odds = max(state.passed_odds, peak.odds)
-
-
-@inner
-def _learn_beat(state: Record, peak: Record) -> None:
-    """Update the running levels and rhythm. No single beat, however large, moves them far."""
-    state.n_beats += 1
-    if state.n_beats == 1:
-        state.level, state.span = peak.height, peak.span
-    rate = max(1.0 / state.n_beats, 0.125)
-    state.level *= 1 + 2 * rate * share(peak.height, state.level)
-    state.span *= 1 + 2 * rate * share(peak.span, state.span)
-    state.consistency += rate * (peak.match - state.consistency)
-    rr = peak.r - state.last_r
-    if rr < _LONGEST_RR:
-        state.irregularity += rate * (abs(share(rr, state.last_rr)) - state.irregularity)
-        state.rr *= 1 + 3 * rate * share(rr, state.rr)
-        state.earlier_rr, state.last_rr = state.last_rr, rr
-    state.last_r, state.last_height, state.last_odds = peak.r, peak.height, peak.odds
-    state.passed_odds = NO_ODDS
-
-
-@inner
-def _report(state: Record, peak: Record) -> None:
-    beat, centre = state.found[state.n_found], peak.index - state.first
-    needed = state.origin + int(state.now * state.step) + state.reach + 1
-    beat.at = min(needed, state.count)
-    beat.position = state.origin + peak.r * state.step
-    beat.odds, beat.doubt, beat.match, beat.wide = peak.odds, state.doubt, peak.match, peak.wide
-    beat.height, beat.span = peak.height, peak.span
-    beat.clutter = mean(state.envelope, centre - 28, centre - 12) / peak.height
-    if state.wants_shapes:
-        _cut_shape(state, peak.r, beat.at, state.shapes[state.n_found])
-    state.n_found += 1
-
-
-@inner
-def _cut_shape(state: Record, r: float, known: int, shape: Singles) -> None:
-    """The signal around an R peak, by parabolic interpolation; NaN where there was none."""
-    signal, nearest = state.signal, round(r)
-    offset = r - nearest
-    early, late = 0.5 * offset * (offset - 1), 0.5 * offset * (offset + 1)
-    for k in range(SHAPE_POINTS):
-        i = nearest - state.first + k - SHAPE_PEAK
-        position = state.origin + (r + k - SHAPE_PEAK) * state.step
-        if state.hole_start <= position < state.hole_end or not state.origin <= position < known:
-            shape[k] = np.nan
-        else:
-            middle = at(signal, i)
-            bend = early * (at(signal, i - 1) - middle) + late * (at(signal, i + 1) - middle)
-            shape[k] = middle + bend - state.shift
+        learn_miss(state, peak)

@@ -25,7 +25,7 @@ class QrsDetector:
     """
 
     def __init__(self, fs: float) -> None:
-        self._stream = BeatStream(fs, shapes=False)
+        self._stream = BeatStream(fs, monitoring=False)
 
     def push(self, samples: ArrayLike) -> Floats:
         """The R peaks that these samples confirm, in seconds from the first sample ever pushed.

@@ -30,6 +30,8 @@ BUFFER = HISTORY + 4 * BLOCK
 LOOK_AHEAD = 24  # from a peak of the envelope to its first look
 REVIEW_WAIT = 150  # from a doubtful peak to its review, unless a sure beat comes first
 REFRACTORY = 25
+SURE_BEAT = 4.0  # log odds
+SURE_MISS = -5.0
 LOBE_REACH = 8  # how far an R peak may lie from the envelope's peak
 
 SHAPE_POINTS = 64
@@ -37,11 +39,15 @@ SHAPE_PEAK = 48
 OUTLINE = 32  # band-passed samples that stand for a complex
 TEMPLATES = 4
 PEAKS = 32  # a ring, longer than the most that can await review
-LOOK_CUES = 80
-ALL_CUES = 120
+LOOK_CUES = 92
+ALL_CUES = 140
+RHYTHM_CUES = 64
+WAVE = 160  # points, at half the rate, on which a rhythm is judged
 HIDDEN = 64
 FOUND = 64
-FOUND_PER_BLOCK = (BLOCK + REVIEW_WAIT) // REFRACTORY + 2
+FOUND_PER_BLOCK = (BLOCK + REVIEW_WAIT) // REFRACTORY + 3
+LONG_AGO = -60.0 * RATE
+A_BEAT = -1  # in place of a frame's quality
 
 
 def _record(**fields: Any) -> np.dtype[np.void]:
@@ -61,6 +67,7 @@ PEAK = _record(
     usual_match="f8",  # correlation with the commonest
     odds="f8",  # log odds of being a beat
     wide="f8",  # log odds of being a wide complex
+    routine="?",  # taken without asking a network
     reviewed="?",
     outline=("f4", (OUTLINE,)),
     cues=("f4", (ALL_CUES,)),
@@ -74,16 +81,12 @@ TEMPLATE = _record(
     outline=("f4", (OUTLINE,)),
 )
 
-BEAT = _record(
+FINDING = _record(
     at="i8",
-    position="f8",
-    odds="f8",
-    doubt="f8",
-    match="f8",
-    clutter="f8",
-    wide="f8",
-    height="f8",
-    span="f8",
+    position="f8",  # of a beat; for a frame, all beats before it have been reported
+    quality="i8",
+    trusted="?",
+    wide="?",  # a wide beat, or a ventricular frame
 )
 
 STATE = _record(
@@ -112,6 +115,7 @@ STATE = _record(
     now="i8",  # index of the newest sample that decisions may use
     n_peaks="i8",
     n_decided="i8",
+    first_peak="i8",  # since the last restart
     # What has been learnt
     n_beats="i8",
     level="f8",  # running height of beats
@@ -128,13 +132,49 @@ STATE = _record(
     last_rr="f8",
     earlier_rr="f8",
     irregularity="f8",
+    noise_sharpness="f8",
+    # The same from sure beats alone, and more slowly, so that noise does not wear it away
+    n_sure="i8",
+    sure_level="f8",
+    sure_bend="f8",
+    sure_sharpness="f8",
+    sure_wide="f8",
+    sure_r="f8",
+    sure_rr="f8",
+    sure_irregularity="f8",
+    # Trust, which the decisions never depend on
+    monitoring="?",  # whether trust, shapes and frames are wanted
+    last_trusted="?",
+    trusted_level="f8",
+    trusted_span="f8",
+    baseline="f8",  # in the caller's values
+    near_miss="f8",  # index at which a peak was last refused narrowly
+    ventricular_odds="f8",
+    ventricular="?",
+    rhythm_judged="?",  # by the network, in the last frame
+    # The caller's samples in the present frame
+    n_frames="i8",
+    frame_start="i8",
+    frame_end="i8",
+    previous="f8",
+    still="i8",  # equal samples in a row, up to now
+    longest_still="i8",
+    usual_still="f8",
+    top="f8",
+    n_top="i8",
+    bottom="f8",
+    n_bottom="i8",
+    travel="f8",  # the sum of the steps' sizes
+    usual_travel="f8",
     # Results and scratch space
     n_found="i8",
-    wants_shapes="?",
+    wave=("f4", (WAVE,)),
+    steps=("f4", (WAVE,)),
+    rhythm_cues=("f4", (RHYTHM_CUES,)),
     shapes=("f4", (FOUND, SHAPE_POINTS)),
     trial=("f4", (OUTLINE,)),
     hidden=("f4", (HIDDEN,)),
     peaks=(PEAK, (PEAKS,)),
     templates=(TEMPLATE, (TEMPLATES,)),
-    found=(BEAT, (FOUND,)),
+    found=(FINDING, (FOUND,)),
 )

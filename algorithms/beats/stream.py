@@ -17,12 +17,14 @@ from ecgmon.algorithms.beats.filters import (
     resampling_table,
 )
 from ecgmon.algorithms.beats.network import fitted_networks
+from ecgmon.algorithms.beats.quality import close_frame, inspect
 from ecgmon.algorithms.beats.state import (
     BLOCK,
     BUFFER,
     FOUND,
     FOUND_PER_BLOCK,
     HISTORY,
+    LONG_AGO,
     RATE,
     REVIEW_WAIT,
     STATE,
@@ -39,7 +41,6 @@ LOWEST_FS, HIGHEST_FS = 50.0, 2048.0
 _RATE_TOLERANCE = 0.02  # a device's measured rate may stray past the nominal limits
 LARGEST_SAMPLE = 1e15  # beyond this, squares overflow single precision: treated like NaN
 _BRIDGE = 3.0  # holes of up to this many indices (23 ms) are bridged without a mark
-_LONG_AGO = -60.0 * RATE
 
 
 def as_samples(samples: ArrayLike) -> Floats:
@@ -51,16 +52,17 @@ def as_samples(samples: ArrayLike) -> Floats:
 
 
 class BeatStream:
-    """The state of one lead's detection. After each call, `found[:n]` holds its n new beats."""
+    """The state of one lead's detection. After each call, `found[:n]` holds its n new findings."""
 
-    def __init__(self, fs: float, *, shapes: bool) -> None:
+    def __init__(self, fs: float, *, monitoring: bool) -> None:
         if not LOWEST_FS * (1 - _RATE_TOLERANCE) <= fs <= HIGHEST_FS * (1 + _RATE_TOLERANCE):
             raise ValueError(f"fs must be from {LOWEST_FS:g} to {HIGHEST_FS:g} Hz, not {fs}")
         self.fs = fs = float(fs)
         self.state = state = np.zeros(1, STATE)
         state["step"], state["reach"] = fs / RATE, filter_reach(fs)
-        state["bandwidth"], state["wants_shapes"] = cutoff_hz(fs) / CUTOFF_HZ, shapes
-        state["rr"] = state["last_rr"] = state["earlier_rr"] = 0.8 * RATE
+        state["bandwidth"], state["monitoring"] = cutoff_hz(fs) / CUTOFF_HZ, monitoring
+        state["frame_end"] = math.ceil(fs / 2)
+        state["rr"] = state["last_rr"] = state["earlier_rr"] = state["sure_rr"] = 0.8 * RATE
         self._attach()
         self._raw = np.zeros(math.ceil(BLOCK * fs / RATE) + 3 * self._table.shape[1], np.float32)
 
@@ -77,9 +79,9 @@ class BeatStream:
         self._attach()
 
     def feed(self, samples: Floats, start: int, stop: int) -> tuple[int, int]:
-        """Take `samples[start:stop]`, or as many as leave room for their beats.
+        """Take `samples[start:stop]`, or as many as leave room for their findings.
 
-        Returns where it stopped, and the number of beats.
+        Returns where it stopped, and the number of findings.
         """
         return _feed(self.state, self._raw, self._table, self.networks, samples, start, stop)
 
@@ -112,8 +114,16 @@ def _feed(
     while start < stop and state.n_found <= FOUND - FOUND_PER_BLOCK:
         if not state.running:
             _restart(state, raw)
-        start += _take(state, raw, samples[start : min(stop, start + block)])
+        if state.monitoring:
+            block = state.frame_end - state.count
+        taken = _take(state, raw, samples[start : min(stop, start + block)])
         _advance(state, raw, table, networks)
+        if state.monitoring:
+            if state.missing == 0:
+                inspect(state, samples[start : start + taken])
+            if state.count == state.frame_end:
+                close_frame(state, networks)
+        start += taken
     return start, state.n_found
 
 
@@ -129,8 +139,9 @@ def _restart(state: Record, raw: Singles) -> None:
     state.first = state.end - HISTORY
     for i in range(HISTORY):
         state.signal[i] = state.band[i] = state.slope[i] = state.envelope[i] = 0.0
-    state.n_decided = state.n_peaks
-    state.last_r, state.last_odds, state.passed_odds = _LONG_AGO, 0.0, NO_ODDS
+    state.first_peak = state.n_decided = state.n_peaks
+    state.last_r = state.sure_r = state.near_miss = LONG_AGO
+    state.last_odds, state.passed_odds = 0.0, NO_ODDS
 
 
 @inner

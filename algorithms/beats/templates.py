@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from ecgmon.algorithms.beats.state import LOBE_REACH, OUTLINE, TEMPLATES, Record, Singles, inner
+from ecgmon.algorithms.beats.state import (
+    LOBE_REACH,
+    OUTLINE,
+    SURE_BEAT,
+    TEMPLATES,
+    Record,
+    Singles,
+    inner,
+)
 from ecgmon.algorithms.beats.vectors import at, copy, dot, normalise
 
 SAME_SHAPE = 0.85  # correlation from which a complex counts as a template's
@@ -10,7 +18,8 @@ _CENTRE = OUTLINE - 10  # the band-passed signal is known to 10 samples past the
 _LESSER_LOBE = 0.4  # of the largest lobe: the least that a template may claim as R
 _EARLIER_LOBE = 0.8  # an earlier lobe this large is preferred, so R wins against an equal S
 _OFF_CENTRE = 0.65  # a template whose R has shrunk to this share of another lobe is dropped
-_FADE = 0.97
+_FADE = 0.98
+_DOUBTFUL_SAY = 0.3
 
 
 @inner
@@ -87,8 +96,9 @@ def learn_shape(state: Record, peak: Record) -> None:
     known = dot(peak.outline, state.templates[peak.template].outline) > SAME_SHAPE
     slot = peak.template if known else rarest
     template = state.templates[slot]
-    template.weight = template.weight + 1.0 if known else 1.0
-    rate = max(1.0 / template.weight, 0.1)
+    say = 1.0 if peak.odds >= SURE_BEAT else _DOUBTFUL_SAY
+    template.weight = template.weight + say if known else say
+    rate = say * max(1.0 / template.weight, 0.1)
     template.height += rate * (peak.height - template.height)
     template.sharpness += rate * (peak.sharpness - template.sharpness)
     template.wide += rate * (peak.wide - template.wide)

@@ -62,6 +62,27 @@ def dot(left: Singles, right: Singles) -> float:
     return float(total)
 
 
+@reduction
+def mean_bend(values: Singles, start: int, stop: int) -> float:
+    """The mean size of the second difference."""
+    total = np.float32(0.0)
+    for i in range(start, stop):
+        total += abs(at(values, i - 1) + at(values, i + 1) - at(values, i) - at(values, i))
+    return float(total) / (stop - start)
+
+
+@reduction
+def fine_match(left: Singles, right: Singles) -> float:
+    """The correlation of two series' steps."""
+    both = lefts = rights = np.float32(0.0)
+    for i in range(len(left) - 1):
+        one, other = at(left, i + 1) - at(left, i), at(right, i + 1) - at(right, i)
+        both += one * other
+        lefts += one * one
+        rights += other * other
+    return float(both / np.sqrt(lefts * rights + TINY))
+
+
 @inner
 def normalise(values: Singles) -> None:
     """Scale to unit length."""
@@ -75,3 +96,12 @@ def copy(source: Singles, start: int, target: Singles, count: int) -> None:
     """Copy to the front of `target`, which may be `source` itself."""
     for i in range(count):
         target[i] = at(source, start + i)
+
+
+@reduction
+def share_above(values: Singles, start: int, stop: int, limit: float) -> float:
+    """The share of values whose size passes a limit."""
+    count = 0
+    for i in range(start, stop):
+        count += abs(at(values, i)) > limit
+    return count / (stop - start)
