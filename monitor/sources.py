@@ -1,7 +1,7 @@
 """Opening whatever a user names as a recording."""
 
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from ecgmon.drivers.errors import InputError
@@ -18,10 +18,7 @@ def open_recording(name: str, options: ReadOptions | None = None) -> Source:
     """Open a file of any known format, an `.ecgmon` recording or `physionet:DATABASE/RECORD`."""
     options = options or ReadOptions()
     path = _download(name, options) if name.startswith(_PHYSIONET) else Path(name)
-    if is_sqlite(path):
-        _refuse_overrides(path, options)
-        return Recording(path)
-    return open_file(path, options)
+    return _open_own(path, options) if is_sqlite(path) else open_file(path, options)
 
 
 def recorded_settings(source: Source) -> Settings | None:
@@ -29,13 +26,14 @@ def recorded_settings(source: Source) -> Settings | None:
     return source.settings if isinstance(source, Recording) else None
 
 
-def _refuse_overrides(path: Path, options: ReadOptions) -> None:
-    given = [f"--{name.replace('_', '-')}" for name, value in asdict(options).items() if value]
-    if flags := [flag for flag in given if flag != "--channel" or options.channel != "0"]:
-        raise InputError(
-            f"{path} is an ecgmon recording, which has one channel and states its rate and unit. "
-            f"Drop {' and '.join(flags)}."
-        )
+def _open_own(path: Path, options: ReadOptions) -> Recording:
+    if options.annotations is not None:
+        raise InputError(f"{path} is an ecgmon recording, not a WFDB record: drop --annotations.")
+    recording = Recording(path)
+    if flags := [f"--{name.replace('_', '-')}" for name, given in asdict(options).items() if given]:
+        note = f"Ignoring {', '.join(flags)}: a recording has one channel and describes itself."
+        recording.info = replace(recording.info, notes=(note,))
+    return recording
 
 
 def _download(name: str, options: ReadOptions) -> Path:

@@ -28,8 +28,12 @@ class Levels:
             return
         self.low, self.high = min(self.low, float(levels[0])), max(self.high, float(levels[-1]))
         if self._regular and levels.any():
-            earlier = [self._step] if self._step < math.inf else []
-            levels = np.unique(np.concatenate((levels, earlier, [0.0])))
-            self._step = float(np.diff(levels).min())
-            counts = levels / self._step
-            self._regular = bool(np.abs(counts - np.rint(counts)).max() < _SLACK)
+            self._fit(levels)
+
+    def _fit(self, levels: Floats) -> None:
+        earlier = [self._step] if self._step < math.inf else []
+        rough = min([float(np.diff(np.union1d(levels, [0.0])).min()), *earlier])
+        peak = float(np.abs(levels).max())
+        self._step = peak / max(1.0, float(np.rint(peak / rough)))  # sheds the rounding error
+        counts = np.append(levels, earlier) / (self._step or math.nan)
+        self._regular = bool(np.abs(counts - np.rint(counts)).max() < _SLACK)

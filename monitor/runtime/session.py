@@ -23,9 +23,9 @@ def run_session(plan: Plan) -> int:
     with Outlets(plan, runner.quit, lambda: runner.was_quit) as outlets:
         warm_up({bed.settings.profile: bed.settings for bed in plan.beds}.values())
         stations = [_station(plan, index, outlets) for index in range(len(plan.beds))]
-        # The outlets close inside this too, so that a second Ctrl-C cannot cut a recording short.
-        with on_termination(runner.quit), outlets.pop_all():
+        with on_termination(runner.quit):
             _monitor(runner, stations, outlets, ward=plan.ward)
+            outlets.close()  # here, where a second Ctrl-C cannot cut a recording short
     return _conclude(plan, stations, outlets)
 
 

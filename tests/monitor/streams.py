@@ -1,6 +1,7 @@
 """Feeding blocks to the pipeline, and reading what comes out."""
 
 import json
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -126,3 +127,11 @@ def cut_up(blocks, rng, longest):
 def _pieces(values, rng, longest):
     ends = np.cumsum(rng.integers(1, longest + 1, len(values)))
     return np.split(values, ends[ends < len(values)])
+
+
+def wait_for(condition, seconds=60):
+    """Poll until another thread or process has got there."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.01)

@@ -130,6 +130,6 @@ def test_a_secret_is_never_quoted_back(read):
 
 def test_every_example_in_the_manual_is_valid(read):
     pages = "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-    examples = [text for text in re.findall(r"```toml\n(.*?)```", pages, re.S)]
+    examples = re.findall(r"```toml\n(.*?)```", pages, re.S)
     configs = [read(text) for text in examples if "[project" not in text]
     assert any(config.people for config in configs)
