@@ -1,0 +1,1 @@
+"""The reconstructed phase space: embedding, recurrence, dimensions and Lyapunov exponents."""

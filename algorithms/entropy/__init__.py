@@ -1,0 +1,1 @@
+"""Entropies: of templates, of quantised values and patterns, and across scales."""

@@ -1,0 +1,1 @@
+"""Fractal measures: fluctuation analysis, Hurst exponents and the dimension of the curve."""

@@ -1,0 +1,1 @@
+"""Time-domain, frequency-domain and Poincaré measures."""

@@ -1,0 +1,1 @@
+"""Symbolic dynamics: intervals as words of a few symbols."""

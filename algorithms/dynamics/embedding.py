@@ -1,0 +1,106 @@
+"""Choosing the dimension of an embedding (Henriques et al. 2020, A.1; Nayak et al. 2018, 3.1).
+
+Every dimension uses the same vectors: those that are unbroken in the largest.
+"""
+
+import math
+
+import numpy as np
+
+from ecgmon.algorithms.dynamics.neighbours import FEWEST_STATES, nearest
+from ecgmon.algorithms.estimator import estimator
+from ecgmon.algorithms.kernel import Floats
+from ecgmon.algorithms.parameters import Delay, Dimension, Positive, Share, Theiler
+from ecgmon.algorithms.series import Series, delay_vectors
+
+MAX_M, THEILER = 10, 10
+_RATIO, _SIZE, _NEGLIGIBLE = 10.0, 2.0, 0.01
+
+
+@estimator(100, quadratic=True)
+def dimension_fnn(
+    rr: Series,
+    max_m: Dimension = MAX_M,
+    delay: Delay = 1,
+    theiler: Theiler = THEILER,
+    ratio: Positive = _RATIO,
+    size: Positive = _SIZE,
+    negligible: Share = _NEGLIGIBLE,
+) -> float:
+    """The first dimension whose share of false nearest neighbours is `negligible` (Kennel).
+
+    A neighbour is false if the next coordinate parts the two by more than `ratio` times their
+    Euclidean distance, or takes that distance past `size` SD. If the share never gets so low, the
+    dimension with the least is flagged.
+    """
+    shares = rr.shared(_false_shares, max_m, delay, theiler, ratio, size)
+    rr.draw("false_neighbours", dimension=range(1, max_m + 1), share=shares)
+    m = _first_or_best(shares, negligible)
+    if shares[m - 1] > negligible:
+        rr.flag("false neighbours never vanish: this is the dimension with the fewest")
+    return m
+
+
+def unfolding_dimension(rr: Series, delay: int, theiler: int) -> int:
+    """`dimension_fnn` with its usual thresholds, for another measure to use."""
+    shares = rr.shared(_false_shares, MAX_M, delay, theiler, _RATIO, _SIZE)
+    return _first_or_best(shares, _NEGLIGIBLE)
+
+
+@estimator(100, quadratic=True)
+def dimension_cao(
+    rr: Series,
+    max_m: Dimension = MAX_M,
+    delay: Delay = 1,
+    theiler: Theiler = THEILER,
+    plateau: Share = 0.9,
+) -> float:
+    """The dimension from which Cao's E1 stays at `plateau` or above (eqs. A1 to A6).
+
+    E1(m) = E(m + 1) / E(m), E being the mean factor by which one more coordinate stretches the
+    Chebyshev distance to the nearest neighbour. E2 is the like ratio of the gaps in that
+    coordinate, and stays near 1 for noise. If E1 never settles, `max_m` is flagged.
+    """
+    distance, gap = _next_gaps(rr, max_m + 1, delay, theiler, chebyshev=True)
+    found = distance < math.inf
+    stretch = _mean(np.maximum(gap / distance, 1), found)
+    spread = _mean(gap, found)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        e1, e2 = stretch[1:] / stretch[:-1], spread[1:] / spread[:-1]
+    rr.draw("cao", dimension=range(1, max_m + 1), e1=e1, e2=np.where(e2 < math.inf, e2, math.nan))
+    unsettled = np.flatnonzero(~(e1 >= plateau))
+    m = int(unsettled[-1]) + 2 if len(unsettled) else 1
+    if m > max_m:
+        rr.flag("E1 never settles: this is the largest dimension tried")
+    elif (np.abs(e2 - 1) < 1 - plateau).all():
+        rr.flag("E2 stays near 1, as it does for noise")
+    return min(m, max_m)
+
+
+def _false_shares(
+    rr: Series, max_m: int, delay: int, theiler: int, ratio: float, size: float
+) -> Floats:
+    distance, gap = _next_gaps(rr, max_m, delay, theiler, chebyshev=False)
+    false = (gap > ratio * distance) | (distance**2 + gap**2 > (size * rr.sd) ** 2)
+    return _mean(false.astype(np.float64), distance < math.inf)
+
+
+def _first_or_best(shares: Floats, negligible: float) -> int:
+    return int(np.nanargmin(np.maximum(shares, negligible))) + 1
+
+
+def _next_gaps(
+    rr: Series, max_m: int, delay: int, theiler: int, *, chebyshev: bool
+) -> tuple[Floats, Floats]:
+    """By dimension and vector: how far the nearest neighbour is, and in the next coordinate."""
+    starts = rr.starts(max_m * delay, FEWEST_STATES)
+    vectors = delay_vectors(rr.x, starts, max_m + 1, delay)
+    found = nearest(vectors[:-1], starts, theiler, every_dimension=True, chebyshev=chebyshev)
+    theirs = np.take_along_axis(vectors[1:], found.index_of[:, :, 0], axis=1)
+    return found.distance[:, :, 0], np.abs(vectors[1:] - theirs)
+
+
+def _mean(values: Floats, counted: np.typing.NDArray[np.bool_]) -> Floats:
+    with np.errstate(invalid="ignore"):
+        means: Floats = (values * counted).sum(axis=1) / counted.sum(axis=1)
+    return means

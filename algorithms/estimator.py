@@ -1,0 +1,105 @@
+"""Turning a formula on a `Series` into a plain function: any array in, a number or NaN out."""
+
+import functools
+import inspect
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, Concatenate, ParamSpec, Protocol, cast
+
+from numpy.typing import ArrayLike
+
+from ecgmon.algorithms.parameters import checked
+from ecgmon.algorithms.series import Series, Undefined
+
+# Comparing every pair of two days' beats takes minutes; ten days' would take hours.
+MOST_FOR_PAIRS = 250_000
+
+_P = ParamSpec("_P")
+_Formula = Callable[Concatenate[Series, _P], float]
+
+
+class Estimator(Protocol[_P]):
+    """A measure's function. It has no value for fewer than `minimum` intervals."""
+
+    minimum: int
+    defaults: Mapping[str, Any]
+    check: Callable[[Mapping[str, Any]], dict[str, Any]]
+
+    def __call__(self, rr_ms: ArrayLike | Series, *args: _P.args, **kwargs: _P.kwargs) -> float: ...
+
+
+def estimator(
+    minimum: int,
+    *,
+    constant: bool = False,
+    quadratic: bool = False,
+    rule: Callable[[Mapping[str, Any]], str | None] | None = None,
+) -> Callable[[_Formula[_P]], Estimator[_P]]:
+    """Check a formula's input, and give NaN where it raises `Undefined`.
+
+    Parameters
+    ----------
+    minimum : the fewest intervals that it takes.
+    constant : whether it has a value for a series that does not vary.
+    quadratic : whether its cost is, so that very long series are refused.
+    rule : given all the parameters, says what is wrong with their combination.
+    """
+
+    def wrap(formula: _Formula[_P]) -> Estimator[_P]:
+        signature = inspect.signature(formula)
+        first, *rest = signature.parameters.values()
+        defaults = {parameter.name: parameter.default for parameter in rest}
+
+        def check(given: Mapping[str, Any]) -> dict[str, Any]:
+            kinds = formula.__annotations__
+            valid = {k: checked(k, kinds[k], v) if k in defaults else v for k, v in given.items()}
+            if rule and (complaint := rule(defaults | valid)):
+                raise ValueError(complaint)
+            return valid
+
+        @functools.wraps(formula)
+        def function(rr_ms: ArrayLike | Series, *args: Any, **given: Any) -> float:
+            if args:
+                given = signature.bind(rr_ms, *args, **given).arguments
+                del given[first.name]
+            if given:
+                given = check(given)
+            series = rr_ms if isinstance(rr_ms, Series) else Series(rr_ms)
+            try:
+                _require(series, minimum, constant, quadratic)
+                value = float(cast(Any, formula)(series, **given))
+                if not math.isfinite(value):
+                    raise Undefined("the formula has no finite value for this series")
+            except Undefined as reason:
+                if series.notes:
+                    series.notes.reason = str(reason)
+                return math.nan
+            return value + 0.0  # never −0.0
+
+        shown = signature.replace(
+            parameters=[first.replace(name="rr_ms", annotation="ArrayLike"), *rest]
+        )
+        vars(function).update(minimum=minimum, defaults=defaults, check=check, __signature__=shown)
+        return cast(Estimator[_P], function)
+
+    return wrap
+
+
+def increasing(low: str, high: str) -> Callable[[Mapping[str, Any]], str | None]:
+    """The rule that parameter `low` is less than `high`, where both are set."""
+
+    def rule(given: Mapping[str, Any]) -> str | None:
+        if given[high] is None or given[low] < given[high]:
+            return None
+        return f"{low} ({given[low]:g}) must be less than {high} ({given[high]:g})"
+
+    return rule
+
+
+def _require(series: Series, minimum: int, constant: bool, quadratic: bool) -> None:
+    if series.count < minimum:
+        raise Undefined(f"needs at least {minimum} interval{'s' * (minimum > 1)}")
+    if not (constant or series.sd):
+        raise Undefined("the intervals do not vary")
+    if quadratic and series.count > MOST_FOR_PAIRS:
+        raise Undefined(f"takes at most {MOST_FOR_PAIRS:,} intervals at once: use segments")

@@ -1,0 +1,135 @@
+"""The fractal dimension of the curve of interval against beat (Henriques et al. 2020, 3.4)."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from ecgmon.algorithms.estimator import estimator, increasing
+from ecgmon.algorithms.fractal.boxes import log_spaced
+from ecgmon.algorithms.kernel import Floats, Ints, kernel
+from ecgmon.algorithms.numerics.fitting import slope
+from ecgmon.algorithms.parameters import Between
+from ecgmon.algorithms.series import Series, Undefined
+
+Divisions = Annotated[int, Between(2, 10**6)]
+
+_BEATS_A_COLUMN = 8  # with fewer, the straight lines between beats pull the dimension toward 1
+_GRIDS = 10
+_LANES = 64
+
+
+@estimator(64, rule=increasing("coarsest", "finest"))
+def box_dimension(rr: Series, coarsest: Divisions = 2, finest: Divisions | None = None) -> float:
+    """The slope of log N(ε) on log 1/ε, N being the boxes that cover the curve (eq. 12).
+
+    The curve is scaled to the unit square, which is cut into ten log-spaced grids of `coarsest`
+    to `finest` columns and rows; by default, down to eight beats a column. A column with a break
+    counts as the average of the others.
+    """
+    finest = finest or rr.count // _BEATS_A_COLUMN
+    if not coarsest < finest < rr.count:
+        raise Undefined("too few intervals for these grids")
+    rr.choose(finest=finest)
+    grids = log_spaced(coarsest, finest, _GRIDS)
+    boxes = _cover(rr.x, rr.edges, rr.low, rr.high, grids)
+    usable = boxes > 0
+    if np.count_nonzero(usable) < 2:
+        raise Undefined("too many breaks: nearly every column of the grids has one")
+    return slope(np.log(grids[usable]), np.log(boxes[usable]))
+
+
+@estimator(10)
+def katz_dimension(rr: Series) -> float:
+    """log(L / a) / log(d / a) (eqs. 13 and 14), with distances in amplitude alone.
+
+    L is the sum of the steps, a their mean, and d the greatest distance from the first value.
+    """
+    length, steps = _path(rr.x, rr.edges), rr.count - len(rr.edges) + 1
+    if not length:
+        raise Undefined("no two successive intervals differ")
+    first = float(rr.x[0])
+    reach = max(rr.high - first, first - rr.low) * steps / length
+    if reach < 1 + 1e-9:
+        raise Undefined("the curve gets no further from its start than its mean step")
+    return math.log(steps) / math.log(reach)
+
+
+@estimator(20)
+def higuchi_dimension(rr: Series, kmax: Annotated[int, Between(2, 1000)] = 10) -> float:
+    """The slope of log L(k) on log 1/k, for k = 1 to `kmax` (eqs. 15 and 16).
+
+    L(k) is the mean over the k offsets of (N − 1) / k² times the mean step between every k-th
+    value. The paper's eq. 16 lacks one factor 1/k.
+    """
+    dimension = _higuchi(rr.x, rr.edges, kmax)
+    if not math.isfinite(dimension):
+        rr.starts(2 * kmax - 1)
+        raise Undefined("the series repeats exactly within kmax beats")
+    return dimension
+
+
+@kernel(nogil=True)
+def _cover(x: Floats, edges: Ints, low: float, high: float, grids: Ints) -> Floats:
+    """The boxes that the curve enters in each grid; NaN if every column has a break."""
+    boxes = np.empty(len(grids))
+    for g in range(len(grids)):
+        grid, run, total, columns = grids[g], 0, 0, 0
+        for column in range(grid):
+            first, last = column * (len(x) - 1) // grid, (column + 1) * (len(x) - 1) // grid
+            while edges[run + 1] <= first:
+                run += 1
+            if last < edges[run + 1]:
+                bottom, top = _extremes(x[first : last + 1])
+                lowest = math.floor((bottom - low) * grid / (high - low))
+                total += max(math.ceil((top - low) * grid / (high - low)) - lowest, 1)
+                columns += 1
+        boxes[g] = grid * total / columns
+    return boxes
+
+
+@kernel(nogil=True, fastmath={"nnan", "nsz"})
+def _extremes(x: Floats) -> tuple[float, float]:
+    low = high = x[0]
+    for i in range(len(x)):
+        low = x[i] if x[i] < low else low
+        high = x[i] if x[i] > high else high
+    return low, high
+
+
+@kernel(nogil=True, fastmath={"reassoc"})
+def _path(x: Floats, edges: Ints) -> float:
+    length = 0.0
+    for k in range(len(edges) - 1):
+        run = x[edges[k] : edges[k + 1]]
+        for i in range(len(run) - 1):
+            length += abs(run[i + 1] - run[i])
+    return length
+
+
+@kernel(nogil=True, fastmath={"reassoc"})
+def _higuchi(x: Floats, edges: Ints, kmax: int) -> float:
+    """Offsets count from the start of each run."""
+    log_k, log_length = np.empty(kmax), np.empty(kmax)
+    weights = np.empty(_LANES * kmax)
+    for k in range(1, kmax + 1):
+        # A step weighs one over the number of steps at its offset. The weights are repeated, so
+        # that the sum runs over contiguous memory.
+        for offset in range(k):
+            steps = 0
+            for run in range(len(edges) - 1):
+                steps += max(edges[run + 1] - edges[run] - 1 - offset, 0) // k
+            weights[offset] = 1 / steps if steps else math.nan
+        width, total = min(_LANES, len(x) // k + 1) * k, 0.0
+        for offset in range(k):
+            weight = weights[offset]
+            total += 0 * weight  # NaN if an offset has no step
+            for i in range(offset + k, width, k):
+                weights[np.uint64(i)] = weight
+        for run in range(len(edges) - 1):
+            for start in range(edges[run], edges[run + 1] - k, width):
+                earlier, later = x[start:], x[start + k : min(start + k + width, edges[run + 1])]
+                for i in range(len(later)):
+                    total += weights[i] * abs(later[i] - earlier[i])
+        log_k[k - 1], log_length[k - 1] = math.log(k), math.log(total / k**3)
+    return -slope(log_k, log_length)

@@ -1,0 +1,1 @@
+"""Numerical parts that several families of measures share."""
