@@ -65,6 +65,5 @@ def _announce(args: argparse.Namespace, port: str, fs: float) -> None:
     words += ["--fs", f"{fs:g}"] if args.speed != 1 else []
     words += ["--config", str(args.config)] if args.config else []
     print(port, flush=True)
-    say(
-        f"It plays while the port is open; Ctrl-C ends it. In another terminal:\n  {shlex.join(words)}"
-    )
+    say("It plays while the port is open, until Ctrl-C. In another terminal, run:")
+    say(f"  {shlex.join(words)}")

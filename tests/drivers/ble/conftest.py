@@ -1,0 +1,28 @@
+import os
+import shutil
+from contextlib import ExitStack
+
+import pytest
+
+from tests.drivers.ble.bluez import BlueZ, private_bus
+
+
+@pytest.fixture
+def bus():
+    if not shutil.which("dbus-daemon"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("install dbus-daemon")
+    with private_bus() as address:
+        yield address
+
+
+@pytest.fixture
+def bluez(bus):
+    """Start a BlueZ that has these straps in range."""
+    with ExitStack() as cleanup:
+
+        def start(*straps, **options):
+            fake = BlueZ(bus, straps, **options)
+            cleanup.callback(fake.close)
+            return fake
+
+        yield start
