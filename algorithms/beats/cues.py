@@ -30,6 +30,7 @@ NO_ODDS = -12.0  # stands for a peak that is not there
 
 # Where each group starts in a peak's cues.
 _QRS, _BEFORE, _SURROUNDINGS, _LEVELS, _DETAIL, _TIMING = 0, 28, 36, 52, 71, 78
+HEIGHT_CUE = _LEVELS
 _LATER_TIMING, _AFTER, _LATER_SURROUNDINGS, _RIVALS = LOOK_CUES, 106, 114, 120
 
 _PAST_EDGES = (9, 20, 32, 48, 72, 128, 256, 384)

@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.resources import files
+from typing import IO
 
 import numpy as np
 
@@ -26,8 +27,13 @@ NETWORK = np.dtype(
 @cache
 def fitted_networks() -> Records:
     """The weights that `scripts/beats` fitted."""
+    with (files(__package__) / "networks.npz").open("rb") as file:
+        return read_networks(file)
+
+
+def read_networks(file: IO[bytes]) -> Records:
     networks = np.zeros(3, NETWORK)
-    with (files(__package__) / "networks.npz").open("rb") as file, np.load(file) as arrays:
+    with np.load(file) as arrays:
         for name in arrays:
             networks[name] = arrays[name]
     return networks

@@ -20,8 +20,9 @@ class Clip:
     importance: float = 2.0  # a mistake matters more where no heavy noise was added
     restart_s: float = SECONDS * 1.5  # a new detector takes over this often
     spikes: Floats = field(default_factory=lambda: np.empty(0))  # when a pacemaker fires
-    unscored: list[Span] = field(default_factory=list)  # flutter and fibrillation have no beats
+    unscored: list[Span] = field(default_factory=list)  # where a beat is neither right nor wrong
     ventricular: list[Span] = field(default_factory=list)
+    stopped: list[Span] = field(default_factory=list)  # a beat found here silences an alarm
     unsure: list[Span] = field(default_factory=list)  # neither clearly ventricular nor clearly not
 
     def drop_beats(self, start: float, stop: float) -> None:

@@ -5,7 +5,6 @@ from scipy.signal import butter, lfilter, resample_poly
 
 from ecgmon.algorithms.kernel import Floats
 from scripts.beats.clip import FS, SECONDS, Clip, log_uniform, random_span, samples_of, wander
-
 from scripts.beats.hearts import draw
 
 _COUNT = int(SECONDS * FS)
@@ -62,7 +61,8 @@ def any_noise(rng: np.random.Generator, noises: list[Floats], strides: float = 0
 
 
 def add_noise(rng: np.random.Generator, clip: Clip, noises: list[Floats]) -> None:
-    clip.signal += log_uniform(rng, 0.001, 0.03) * rng.standard_normal(_COUNT) * rng.integers(2)
+    if rng.random() < 0.6:
+        clip.signal += log_uniform(rng, 0.001, 0.08) * rng.standard_normal(_COUNT)
     if rng.random() < 0.4:
         clip.signal += log_uniform(rng, 0.03, 1.0) * wander(rng, _COUNT, rng.uniform(0.3, 1.5))
     for _ in range(rng.choice([0, 1, 2], p=[0.45, 0.4, 0.15])):
@@ -75,6 +75,13 @@ def add_noise(rng: np.random.Generator, clip: Clip, noises: list[Floats]) -> Non
             noise = (noise - noise.mean()) * lfilter([0.03], [1, -0.97], burst)
         clip.signal += noise
         clip.importance = 1.0
+
+
+def bare_hum(rng: np.random.Generator) -> Floats:
+    """What a lead picks up off the body."""
+    phase = 2 * np.pi * (rng.choice([50, 60]) + rng.normal(0, 0.1)) * np.arange(_COUNT) / FS
+    hum = np.sin(phase + rng.uniform(0, 6.3)) + rng.choice([0, 0.2]) * np.sin(3 * phase)
+    return hum * (1 + rng.choice([0, 0.2]) * wander(rng, _COUNT, 1))
 
 
 def _add_jolts(rng: np.random.Generator, clip: Clip) -> None:
@@ -93,15 +100,18 @@ def _lose_signal(rng: np.random.Generator, clip: Clip) -> None:
     span = random_span(rng, 0.3, 20)
     part = samples_of(span)
     clip.signal[part] = rng.choice([np.nan, clip.signal[part.start], rng.uniform(-4, 4)])
+    cut = [edge for edge in span if np.any(np.abs(clip.beats - edge) < 0.1)]
     clip.drop_beats(*span)
-    clip.unscored += [(edge - 0.05, edge + 0.05) for edge in span]
+    clip.unscored += [(edge - 0.05, edge + 0.05) for edge in cut]
     clip.unsure.append(span)
 
 
 def _change_gain(rng: np.random.Generator, clip: Clip) -> None:
     first = int(rng.uniform(5, SECONDS - 10) * FS)
     level = clip.signal[first] if rng.random() < 0.7 else 0.0
-    gain = log_uniform(rng, 2, 10) ** rng.choice([1, -1, -1]) * rng.choice([1, 1, 1, -1])
+    gain = log_uniform(rng, 2, rng.choice([8, 8, 50])) ** rng.choice([1, -1, -1]) * rng.choice(
+        [1, 1, 1, -1]
+    )
     clip.signal[first:] = level + gain * (clip.signal[first:] - level)
 
 
@@ -119,8 +129,9 @@ def _add_pacing_spikes(rng: np.random.Generator, clip: Clip) -> None:
     rebound = rng.choice([0, 0, rng.uniform(0, 0.6)])
     spike = np.r_[np.ones(max(1, round(length * clip.fs))), -rebound * 0.5 ** np.arange(4)]
     train = np.zeros(len(clip.signal))
-    places = (clip.spikes * clip.fs).astype(int)
-    train[places[(places >= 0) & (places < len(train))]] = size
+    places = clip.spikes[(clip.spikes > 0) & (clip.spikes < SECONDS - 0.1)] * clip.fs
+    late = places % 1 * rng.integers(2)  # a recorder's filter shares a spike between samples
+    train[places.astype(int)], train[places.astype(int) + 1] = size * (1 - late), size * late
     clip.signal += np.convolve(train, spike)[: len(train)]
 
 
@@ -129,7 +140,7 @@ def _stretch(rng: np.random.Generator, clip: Clip) -> None:
     scale = log_uniform(rng, 0.78, 1.15)
     clip.fs /= scale
     clip.beats = clip.beats * scale
-    for spans in (clip.unscored, clip.ventricular, clip.unsure):
+    for spans in (clip.unscored, clip.ventricular, clip.stopped, clip.unsure):
         spans[:] = [(start * scale, stop * scale) for start, stop in spans]
 
 

@@ -6,6 +6,7 @@ These share no code with the project's simulator, which therefore remains a fair
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.signal import fftconvolve
 
 from ecgmon.algorithms.kernel import Floats, kernel
 from scripts.beats.clip import FS, SECONDS, Clip, Span, log_uniform, random_span, samples_of, wander
@@ -130,29 +131,41 @@ def invented_clip(rng: np.random.Generator) -> Clip:
             waves += shape.waves(time, rr, 1 + breathing * np.sin(1.5 * time))
             beats.append(time)
             wide.append(shape.wide)
-            if shape.wide == 1 and rr < 0.36:  # from one lead, this cannot be told from VT
+            if shape.wide == 1 and rr < 0.42:  # from one lead, this cannot be told from VT
                 unsure.append((time - 1, time + 1))
     signal = draw(waves) + (_atrial_waves(rng) if kind == "af" else 0)
-    return Clip(signal, np.array(beats), np.array(wide), spikes=np.array(spikes), unsure=unsure)
+    clip = Clip(signal, np.array(beats), np.array(wide), spikes=np.array(spikes))
+    clip.unsure, clip.stopped = unsure, [stopped]
+    return clip
 
 
-def _tachycardia(rng: np.random.Generator, span: Span) -> tuple[Floats, Floats]:
-    rr, shape = 60 / rng.uniform(130, 260), wide_complex(rng)
+def _repeated(beat: Floats, times: Floats, gains: Floats, pace: float) -> Floats:
+    """A recorded complex at each time, played `pace` times as fast."""
+    train = np.zeros(2 * _COUNT)
+    train[(times * FS).astype(int)] = gains
+    quicker = np.interp(np.arange(0, len(beat), pace), np.arange(len(beat)), beat)
+    return fftconvolve(train[:_COUNT], quicker)[int(0.15 * FS / pace) :][:_COUNT]
+
+
+def _tachycardia(rng: np.random.Generator, span: Span, beat: Floats) -> tuple[Floats, Floats]:
+    rr, shape = 60 / rng.uniform(130, 250), wide_complex(rng)
     steps = rr * (1 + rng.uniform(0, 0.05) * rng.standard_normal(int(SECONDS / rr)))
     times = span[0] + 0.15 + np.cumsum(steps) - steps[0]
     times = times[times < span[1] - 0.15]
     varied = rng.choice([0.03, 0.1, 0.25])
-    waves = [w for t in times for w in shape.waves(t, rr, 1 + varied * rng.uniform(-1.7, 1.7))]
+    gains = 1 + varied * rng.uniform(-1.7, 1.7, len(times))
+    if rng.random() < 0.5:
+        return _repeated(beat, times, gains, rng.uniform(0.8, 1.05)), times
+    waves = [w for t, gain in zip(times, gains, strict=True) for w in shape.waves(t, rr, gain)]
     return draw(waves), times
 
 
-def _oscillation(rng: np.random.Generator) -> Floats:
+def _oscillation(rng: np.random.Generator, disorder: float) -> Floats:
     """From flutter's steady wave, through torsades' spindles, to fibrillation."""
-    disorder = rng.choice([0.1, rng.random(), 1.0])
-    hz = rng.uniform(3.0, 5.5 + 2 * disorder) * (1 + 0.17 * disorder * wander(rng, _COUNT, 4))
+    hz = rng.uniform(2.8, 5.5 + 2 * disorder) * (1 + 0.17 * disorder * wander(rng, _COUNT, 4))
     phase = 2 * np.pi * np.cumsum(hz) / FS
     signal = np.sin(phase)
-    for harmonic, most in ((2, 0.45), (3, 0.18)):
+    for harmonic, most in ((2, 0.5), (3, 0.22), (4, 0.08)):
         drift = rng.uniform(0, 6.3) + disorder * wander(rng, _COUNT, 2)
         signal += rng.uniform(0, most) * np.sin(harmonic * phase + drift)
     signal *= np.exp(0.4 * disorder * wander(rng, _COUNT, rng.uniform(0.5, 3)))
@@ -161,21 +174,23 @@ def _oscillation(rng: np.random.Generator) -> Floats:
     return 0.5 * (signal + disorder * rng.uniform(0, 0.5) * wander(rng, _COUNT, 14))
 
 
-def add_ventricular(rng: np.random.Generator, clip: Clip) -> None:
+def add_ventricular(rng: np.random.Generator, clip: Clip, beat: Floats) -> None:
     """Replace a stretch of any clip with ventricular tachycardia, flutter or fibrillation."""
     span = (0.0, SECONDS) if rng.random() < 0.12 else random_span(rng, 8, 60)
     clip.drop_beats(*span)
     clip.spikes = np.empty(0)
     if rng.random() < 0.45:
-        signal, times = _tachycardia(rng, span)
+        signal, times = _tachycardia(rng, span, beat)
         signal *= log_uniform(rng, 0.5, 2.5) * rng.choice([1, -1])
         order = np.argsort(np.r_[clip.beats, times])
         clip.beats = np.r_[clip.beats, times][order]
         clip.wide = np.r_[clip.wide, np.ones(len(times))][order]
         clip.unscored += [(edge - 0.2, edge + 0.2) for edge in span]
     else:
-        signal = _oscillation(rng) * log_uniform(rng, 0.2, 2.0)
-        clip.unscored.append((span[0] - 0.2, span[1] + 0.2))
+        disorder = rng.choice([0.1, rng.random(), 1.0])
+        signal = _oscillation(rng, disorder) * log_uniform(rng, 0.12, 2.0)
+        if disorder < 0.7:
+            clip.unscored.append((span[0] - 0.2, span[1] + 0.2))
     blend = np.zeros(_COUNT)
     blend[samples_of(span)] = 1
     blend = np.convolve(blend, np.full(25, 1 / 25), "same")

@@ -5,16 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ecgmon.algorithms.beats.state import LOOK_CUES, PEAK, RATE, Records
+from ecgmon.algorithms.beats.state import LOOK_CUES, PEAK, RATE, RHYTHM_CUES, Records
 from ecgmon.algorithms.beats.stream import BeatStream
-from ecgmon.algorithms.beats.ventricular import ventricular_odds
 from ecgmon.algorithms.kernel import Floats
-from scripts.beats.clip import Clip, log_uniform, within
-from scripts.beats.disturbances import add_noise, any_noise, pass_through_recorder
-from scripts.beats.hearts import add_ventricular, invented_clip
-from scripts.beats.recordings import Recording, recorded_clip, stop_heart
+from scripts.beats.clip import Clip, within
 
 _MATCH_S = 0.13
+_STOPPED_WEIGHT = 3.0
 _EASY_ODDS = 7.0
 _EASY_SHARE = 0.15  # of the peaks that are already judged rightly, this many stand for all
 
@@ -33,49 +30,29 @@ class Lesson:
         return Lesson(*(np.concatenate(part, dtype=np.float32) for part in parts))
 
 
-def random_clip(
-    rng: np.random.Generator, recordings: list[Recording], noises: list[Floats]
-) -> Clip:
-    kind = rng.choice(["recorded", "invented", "noise"], p=[0.62, 0.33, 0.05])
-    if kind == "noise":
-        signal = any_noise(rng, noises, strides=0) * log_uniform(rng, 0.01, 0.3)
-        clip = Clip(signal, np.empty(0), np.empty(0))
-    elif kind == "invented":
-        clip = invented_clip(rng)
-    else:
-        clip = recorded_clip(rng, recordings[rng.integers(len(recordings))])
-        if rng.random() < 0.1:
-            stop_heart(rng, clip)
-    if kind != "noise" and rng.random() < 0.12:
-        add_ventricular(rng, clip)
-    add_noise(rng, clip, noises)
-    pass_through_recorder(rng, clip)
-    if rng.random() < 0.15:  # beginnings are rare otherwise, and short records are all beginning
-        clip.restart_s = rng.uniform(4, 10)
-    return clip
-
-
 def _watch(clip: Clip, networks: Records, first: int, last: int) -> tuple[Records, Lesson]:
     """Every peak that the detector considered in these samples, and the rhythm each second."""
-    stream = BeatStream(clip.fs, shapes=False)
+    stream = BeatStream(clip.fs, monitoring=True)
     stream.networks = networks
     ring, decided = stream.state["peaks"][0].view(f"V{PEAK.itemsize}"), stream.state["n_decided"]
-    rhythm_cues = stream.state["rhythm_cues"][0]
-    peaks, cues, taken = [], [], 0
-    edges = np.r_[first : last : int(clip.fs), last]
+    rhythm_cues, judged = stream.state["rhythm_cues"][0], stream.state["rhythm_judged"]
+    peaks, cues, times, taken = [], [], [], 0
+    edges = np.r_[first + np.ceil(np.arange(0, last - first - 1, clip.fs)).astype(int), last]
     for start, stop in pairwise(edges.tolist()):
         stream.feed(clip.signal, start, stop)
         peaks.append(ring.take(np.arange(taken, decided[0]), mode="wrap"))
         taken = decided[0]
-        ventricular_odds(stream.state, networks)
-        cues.append(rhythm_cues.copy())
-    return np.concatenate(peaks).view(PEAK), _rhythm_lesson(clip, edges / clip.fs, np.array(cues))
+        if judged[0]:
+            cues.append(rhythm_cues.copy())
+            times.append(stop / clip.fs)
+    rhythm = _rhythm_lesson(clip, np.array(times), np.reshape(cues, (-1, RHYTHM_CUES)))
+    return np.concatenate(peaks).view(PEAK), rhythm
 
 
-def _rhythm_lesson(clip: Clip, edges: Floats, cues: np.ndarray) -> Lesson:
-    middles = edges[1:] - 1.25  # of the stretches that were judged
+def _rhythm_lesson(clip: Clip, times: Floats, cues: np.ndarray) -> Lesson:
+    middles = times - 1.4  # of the stretches that were judged
     inside = within(middles, clip.ventricular, -1.0)
-    kept = (inside | ~within(middles, clip.ventricular + clip.unsure, 1.0)) & (middles > edges[0] + 1)
+    kept = inside | ~within(middles, clip.ventricular + clip.unsure, 1.0)
     targets = np.c_[inside, np.full(len(inside), np.nan)]
     return Lesson(cues[kept], targets[kept], np.ones(kept.sum()))
 
@@ -91,6 +68,7 @@ def _targets(clip: Clip, times: Floats, heights: Floats) -> tuple[np.ndarray, Fl
         found = claims.any(axis=1)
         chosen = claims.argmax(axis=1)[found]
         targets[chosen, 0], targets[chosen, 1], weights[chosen] = 1, clip.wide[found], 1
+    weights[within(times, clip.stopped, -0.2)] *= _STOPPED_WEIGHT
     weights[within(times, clip.unscored)] = 0
     return targets, weights * clip.importance
 
@@ -107,6 +85,6 @@ def lessons_of(rng: np.random.Generator, clip: Clip, networks: Records) -> list[
         reviews.append(Lesson(peaks["cues"][reviewed], targets[reviewed], weights[reviewed]))
         easy = ~peaks["reviewed"] & (peaks["odds"] * (2 * targets[:, 0] - 1) > _EASY_ODDS)
         weights[easy] *= (rng.random(easy.sum()) < _EASY_SHARE) / _EASY_SHARE
-        kept = weights > 0
+        kept = (weights > 0) & ~peaks["routine"]
         looks.append(Lesson(peaks["cues"][kept, :LOOK_CUES], targets[kept], weights[kept]))
     return [Lesson.join(part) for part in (looks, reviews, rhythms)]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import wfdb
+from scipy.signal.windows import tukey
 
 from ecgmon.algorithms.kernel import Floats
 from scripts.beats.clip import FS, SECONDS, Clip, Span, random_span, samples_of, within
@@ -32,6 +33,17 @@ def read_recording(path: Path) -> Recording:
     return Recording(path.name, leads, times[is_beat], symbols[is_beat], flutter)
 
 
+def read_recordings(folder: Path) -> list[Recording]:
+    """All but the two people from whom the noise stress test was made."""
+    names = sorted({path.stem for path in folder.glob("*.hea")} - {"118", "119"})
+    return [read_recording(folder / name) for name in names]
+
+
+def fold_of(name: str, folds: int) -> int:
+    """Records 201 and 202 are of one person."""
+    return int(name.replace("202", "201")) % folds
+
+
 def read_noises(folder: Path) -> list[Floats]:
     """All but the first channel of `em`, which is the noise in the stress test's scored lead."""
     em, ma, bw = (wfdb.rdrecord(str(folder / name)).p_signal.T for name in ("em", "ma", "bw"))
@@ -43,7 +55,9 @@ def recorded_clip(rng: np.random.Generator, recording: Recording) -> Clip:
     first = int(rng.integers(recording.leads.shape[1] - _COUNT))
     rare = recording.beats[recording.symbols != recording.symbols[len(recording.beats) // 2]]
     if len(rare) and rng.random() < 0.3:
-        first = int((rng.choice(rare) - rng.uniform(5, 55)) * FS) % (recording.leads.shape[1] - _COUNT)
+        first = int((rng.choice(rare) - rng.uniform(5, 55)) * FS) % (
+            recording.leads.shape[1] - _COUNT
+        )
     angle = rng.choice([0, np.pi / 2, rng.uniform(-1.2, 1.2)], p=[0.55, 0.15, 0.3])
     signal = np.array([np.cos(angle), np.sin(angle)]) @ recording.leads[:, first : first + _COUNT]
     times = recording.beats - first / FS
@@ -58,6 +72,18 @@ def recorded_clip(rng: np.random.Generator, recording: Recording) -> Clip:
     runs = times[1:-1][ectopic[:-2] & ectopic[1:-1] & ectopic[2:]]
     clip.unsure = clip.unscored + [(time - 0.6, time + 0.6) for time in runs]
     return clip
+
+
+def ventricular_beat(rng: np.random.Generator, recordings: list[Recording]) -> Floats:
+    """A real ventricular or paced complex with its T wave: 0.6 s, marked 0.15 s in."""
+    while True:
+        recording = recordings[rng.integers(len(recordings))]
+        times = recording.beats[2:-2][np.isin(recording.symbols[2:-2], ["V", "E", "/"])]
+        if len(times) >= 10:
+            first = int((rng.choice(times) - 0.15) * FS)
+            beat = recording.leads[int(rng.random() < 0.25), first : first + int(0.6 * FS)]
+            beat = beat - np.linspace(beat[:10].mean(), beat[-10:].mean(), len(beat))
+            return beat * tukey(len(beat), 0.25) / np.ptp(beat)
 
 
 def stop_heart(rng: np.random.Generator, clip: Clip) -> None:
@@ -81,3 +107,4 @@ def stop_heart(rng: np.random.Generator, clip: Clip) -> None:
         clip.spikes = lost
     clip.signal[part] = line + rng.uniform(0.002, 0.02) * rng.standard_normal(len(line))
     clip.drop_beats(*span)
+    clip.stopped.append(span)

@@ -1,0 +1,68 @@
+"""The mix of real and invented signal that the networks are fitted on."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ecgmon.algorithms.kernel import Floats
+from scripts.beats.clip import Clip, log_uniform
+from scripts.beats.disturbances import add_noise, any_noise, bare_hum, pass_through_recorder
+from scripts.beats.handheld import Strip, handheld_clip, read_strips
+from scripts.beats.hearts import add_ventricular, invented_clip
+from scripts.beats.recordings import (
+    Recording,
+    fold_of,
+    read_noises,
+    read_recordings,
+    recorded_clip,
+    stop_heart,
+    ventricular_beat,
+)
+
+_MIX = {"recorded": 0.5, "handheld": 0.15, "invented": 0.29, "noise": 0.05, "hum": 0.01}
+
+
+@dataclass(frozen=True)
+class Material:
+    recordings: list[Recording]
+    strips: list[Strip]
+    noises: list[Floats]
+
+    @staticmethod
+    def read(data: Path) -> "Material":
+        return Material(
+            read_recordings(data / "mitdb"),
+            read_strips(data / "cinc2017"),
+            read_noises(data / "nstdb"),
+        )
+
+    def without(self, fold: int, folds: int) -> "Material":
+        kept = [one for one in self.recordings if fold_of(one.name, folds) != fold]
+        return replace(self, recordings=kept)
+
+    def random_clip(self, rng: np.random.Generator) -> Clip:
+        clip = self._clean_clip(rng)
+        if len(clip.beats) and rng.random() < 0.12:
+            add_ventricular(rng, clip, ventricular_beat(rng, self.recordings))
+        add_noise(rng, clip, self.noises)
+        pass_through_recorder(rng, clip)
+        # Beginnings are rare otherwise, and short records are all beginning.
+        if rng.random() < (0.15 if len(clip.beats) else 0.5):
+            clip.restart_s = rng.uniform(4, 10)
+        return clip
+
+    def _clean_clip(self, rng: np.random.Generator) -> Clip:
+        kind = rng.choice(list(_MIX), p=list(_MIX.values()))
+        if kind == "invented":
+            return invented_clip(rng)
+        if kind in ("noise", "hum"):
+            signal = bare_hum(rng) if kind == "hum" else any_noise(rng, self.noises, strides=0)
+            return Clip(signal * log_uniform(rng, 0.01, 0.3), np.empty(0), np.empty(0))
+        if kind == "handheld":
+            clip = handheld_clip(rng, self.strips[rng.integers(len(self.strips))])
+        else:
+            clip = recorded_clip(rng, self.recordings[rng.integers(len(self.recordings))])
+        if rng.random() < 0.12:
+            stop_heart(rng, clip)
+        return clip
