@@ -7,6 +7,7 @@ _MOST_ODDS = 3.0  # so that a few beats never outweigh many
 _START_ODDS = 0.5
 _STAY_ODDS = -0.5
 _SUPPORT_A_SECOND = 1.8  # of the minimum length: weaker evidence must last longer
+_LEAST_SUPPORT = 15.0  # however short that length is set
 _DOUBT_TO_DROP = 8.0
 _DOUBT_TO_END = 30.0
 
@@ -61,7 +62,7 @@ class Episodes:
         if self.active:
             return self.close() if self._doubt >= _DOUBT_TO_END else None
         if (
-            self._support >= _SUPPORT_A_SECOND * self._min_episode_s
+            self._support >= max(_SUPPORT_A_SECOND * self._min_episode_s, _LEAST_SUPPORT)
             and self._doubt == 0
             and self._end_s - self._onset_s >= self._min_episode_s
         ):

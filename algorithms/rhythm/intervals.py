@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ecgmon.algorithms.kernel import Floats, kernel
 
+SHORTEST_MS, LONGEST_MS = 200.0, 4000.0
 HISTORY = 36
 N_FEATURES = 16
 

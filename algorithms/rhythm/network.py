@@ -36,7 +36,7 @@ def fitted_weights(name: str, member: int | None = None) -> Weights:
     """A committee that `python -m scripts.af` fitted, or one member, shared by every detector."""
     chosen = slice(None) if member is None else slice(member, member + 1)
     with (files(__package__) / f"{name}.npz").open("rb") as file, np.load(file) as arrays:
-        return Weights(*(arrays[layer][chosen] for layer in Weights._fields))
+        return Weights(*(arrays[layer][chosen].astype(np.float32) for layer in Weights._fields))
 
 
 class Committee:
@@ -51,11 +51,11 @@ class Committee:
 
     def push(self, features: Singles) -> None:
         """Read the next beat."""
-        _step(*fitted_weights(*self._key), features, self._memory, self._scratch, self.odds)
+        step(*fitted_weights(*self._key), features, self._memory, self._scratch, self.odds)
 
 
 @entry
-def _step(
+def step(
     embed: Singles,
     drive: Singles,
     recur: Singles,
@@ -65,6 +65,7 @@ def _step(
     scratch: Singles,
     odds: Singles,
 ) -> None:
+    """Move every member's `memory` on by one beat, and put their mean output in `odds`."""
     members, units = memory.shape
     hidden, driven, recalled = scratch[0], scratch[1], scratch[2]
     for k in range(LAG + 1):

@@ -122,7 +122,7 @@ def score_spans(episodes: Sequence[Span], alerts: Iterable[Alert], end: float) -
 
 
 def _count_long(spans: Iterable[Span]) -> int:
-    return sum(stop - start >= LONG_EPISODE_S for start, stop in spans)
+    return sum(1 for start, stop in spans if stop - start >= LONG_EPISODE_S)
 
 
 def _spans(changes: Iterable[tuple[float, bool]], end: float) -> list[Span]:

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from ecgmon.algorithms.kernel import Floats
 
 
-def _log_uniform(rng: Generator, low: float, high: float) -> float:
+def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
@@ -20,15 +20,15 @@ def _drift(rng: Generator, n: int, persistence: float) -> Floats:
 
 def made_up_sinus(rng: Generator, n: int) -> Floats:
     """Sinus rhythm from a sprint to the deep, uneven breathing arrhythmia of a resting athlete."""
-    mean = _log_uniform(rng, 310, 1600) if rng.random() < 0.5 else rng.uniform(650, 1350)
+    mean = log_uniform(rng, 310, 1600) if rng.random() < 0.5 else rng.uniform(650, 1350)
     vagal = np.clip((mean - 350) / 450, 0.05, 1.1)
-    breath_ms = max(_log_uniform(rng, 2800, 11000), 2.8 * mean)
+    breath_ms = max(log_uniform(rng, 2800, 11000), 2.8 * mean)
     pace = mean / breath_ms * np.exp(rng.uniform(0, 0.3) * _drift(rng, n, 0.8))
     phase = 2 * np.pi * (np.cumsum(pace) + rng.random())
     breathing = np.sin(phase) + rng.uniform(0, 0.35) * np.sin(2 * phase + rng.uniform(0, 6.3))
     depth = rng.uniform(0, 0.2) * np.exp(rng.uniform(0, 0.35) * _drift(rng, n, 0.85))
     slow = rng.uniform(0, 0.08) * _drift(rng, n, rng.uniform(0.75, 0.97))
-    white = _log_uniform(rng, 0.003, 0.055) * rng.normal(size=n)
+    white = log_uniform(rng, 0.003, 0.055) * rng.normal(size=n)
     if rng.random() < 0.2:
         depth = depth * 0.1
     return mean * np.exp(vagal * (depth * breathing + slow + white))
@@ -37,7 +37,7 @@ def made_up_sinus(rng: Generator, n: int) -> Floats:
 def made_up_af(rng: Generator, n: int) -> Floats:
     """Nearly independent intervals, with a symmetric, flat or skewed distribution."""
     spread = rng.uniform(0.11, 0.3)
-    mean = _log_uniform(rng, 380, 1150)
+    mean = log_uniform(rng, 380, 1150)
     kind = rng.integers(4)
     if kind == 0:
         return mean * np.exp(spread * _drift(rng, n, rng.uniform(0, 0.25)))
@@ -63,7 +63,7 @@ def with_ectopy(rng: Generator, rr: Floats) -> Floats:
     period = rng.choice([0, 0, 0, 1, 2, 3])
     chance = rng.uniform(0.75, 1.1) if period else rng.uniform(0.03, 0.45)
     foci = rng.uniform(0.5, 0.87, rng.choice([1, 1, 2, 3]))
-    coupling = rng.choice(foci, n) * np.exp(_log_uniform(rng, 0.008, 0.12) * rng.normal(size=n))
+    coupling = rng.choice(foci, n) * np.exp(log_uniform(rng, 0.008, 0.12) * rng.normal(size=n))
     early = np.maximum(np.minimum(coupling, 0.93) * median_filter(rr, 9), 260)
     # A ventricular beat leaves the sinus node running; an atrial beat resets it.
     compensated = rng.random(n) < rng.choice([0, 0.5, 1])
@@ -105,7 +105,7 @@ def with_faults(rng: Generator, rr: Floats, af: Floats, worst: float) -> tuple[F
     n = len(rr)
     exposure = np.ones(n) if rng.random() < 0.5 else 2.0 * (_drift(rng, n, 0.95) > 0.4)
     missed, extra, moved = (
-        rng.random(n) < exposure * share * _log_uniform(rng, 0.02, worst)
+        rng.random(n) < exposure * share * log_uniform(rng, 0.02, worst)
         for share in rng.dirichlet([0.4, 0.4, 0.3])
     )
     placed = times + moved * rng.uniform(-0.25, 0.25, n) * np.minimum(rr, 600)

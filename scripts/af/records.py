@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgmon.algorithms.kernel import Floats
+from ecgmon.algorithms.rhythm.intervals import LONGEST_MS, SHORTEST_MS
 from ecgmon.drivers.files.annotations import BEAT_SYMBOLS, Annotations, read_annotations
 from scripts.af.folds import fold_of
 
@@ -33,6 +34,10 @@ def labels_at(annotations: Annotations, times: Floats) -> Floats:
     return np.array(labels)[np.searchsorted(annotations.times[marks], times, side="right")]
 
 
+def is_possible(rr: Floats) -> np.ndarray:
+    return (rr >= SHORTEST_MS) & (rr <= LONGEST_MS)
+
+
 def gudb_intervals(path: Path) -> Floats:
     return np.diff(np.loadtxt(path)) * 1000 / GUDB_FS
 
@@ -41,7 +46,7 @@ def _annotated(database: str, header: Path) -> Record:
     annotations = read_annotations(header, "atr")
     times = annotations.times[np.isin(annotations.symbols, list(BEAT_SYMBOLS))]
     rr = np.diff(times) * 1000
-    possible = (rr >= 200) & (rr <= 4000)
+    possible = is_possible(rr)
     labels = labels_at(annotations, times[1:])
     return Record(fold_of(database, header), rr[possible], labels[possible])
 

@@ -12,9 +12,9 @@ from ecgmon.algorithms.rhythm.intervals import HISTORY, N_FEATURES, describe_int
 from ecgmon.algorithms.rhythm.network import Singles
 from scripts.af import augment
 from scripts.af.gru import CHUNK
-from scripts.af.records import Record
+from scripts.af.records import Record, is_possible
 
-LENGTH = 3 * CHUNK
+LENGTH = 5 * CHUNK
 
 # Hard cases are drawn far more often than they occur.
 _SHARES = {
@@ -31,7 +31,7 @@ class Stretches:
     """Finds stretches of each kind of rhythm in some records."""
 
     def __init__(self, records: Sequence[Record]) -> None:
-        self._series = [(r.rr[np.isfinite(r.rr)], r.af[np.isfinite(r.rr)]) for r in records]
+        self._series = [(record.rr, record.af) for record in records]
         self._places = [_places(rr, af) for rr, af in self._series]
         self._odds = {}
         for kind in self._places[0]:
@@ -45,21 +45,22 @@ class Stretches:
         rr, af = self._series[record]
         centre = rng.choice(self._places[record][kind])
         start = max(0, min(centre - n // 2, len(rr) - n))
-        return rr[start : start + n], af[start : start + n].astype(float)
+        return rr[start : start + n], af[start : start + n]
 
 
-def _places(rr: Floats, af: np.ndarray) -> dict[str, np.ndarray]:
+def _places(rr: Floats, af: Floats) -> dict[str, np.ndarray]:
     jumps = np.abs(np.diff(np.log(rr), prepend=np.log(rr[:1]))) > 0.07
     irregular = uniform_filter1d(jumps.astype(float), 31) > 0.35
     return {
-        "af": np.flatnonzero(af),
-        "irregular": np.flatnonzero(~af & irregular),
-        "calm": np.flatnonzero(~af & ~irregular),
-        "change": np.flatnonzero(np.diff(af)),
+        "af": np.flatnonzero(af == 1),
+        "irregular": np.flatnonzero((af == 0) & irregular),
+        "calm": np.flatnonzero((af == 0) & ~irregular),
+        "change": np.flatnonzero(np.abs(np.diff(af)) == 1),
     }
 
 
-def _piece(rng: Generator, stretches: Stretches, n: int) -> tuple[Floats, Floats]:
+def draw_piece(rng: Generator, stretches: Stretches, n: int) -> tuple[Floats, Floats]:
+    """Up to `n` intervals of one kind of rhythm as a heart might beat them, and their labels."""
     kind = str(rng.choice(list(_SHARES), p=list(_SHARES.values())))
     if kind == "made_up_sinus":
         rr, af = augment.made_up_sinus(rng, n), np.zeros(n)
@@ -72,25 +73,27 @@ def _piece(rng: Generator, stretches: Stretches, n: int) -> tuple[Floats, Floats
         rr = augment.exaggerate(rng, rr)
     if not af.any() and rng.random() < {"calm": 0.5, "made_up_sinus": 0.25}.get(kind, 0.05):
         rr = augment.with_ectopy(rng, rr)
-    if af.all() and rng.random() < 0.3:
+    if (af == 1).all() and rng.random() < 0.3:
         rr = augment.vary_af(rng, rr)
-    if rng.random() < 0.2 and len(rr) > 8:
-        rr, af = augment.with_faults(rng, rr, af, worst=0.12 if af.any() else 0.35)
     return rr, af
 
 
 def _sequence(rng: Generator, stretches: Stretches) -> tuple[Floats, Floats]:
     intervals, labels = np.empty(0), np.empty(0)
     while len(intervals) < LENGTH:
-        rr, af = _piece(rng, stretches, LENGTH if rng.random() < 0.6 else rng.integers(30, 200))
+        n = LENGTH if rng.random() < 0.6 else rng.integers(25, 170)
+        rr, af = draw_piece(rng, stretches, n)
+        if rng.random() < 0.2 and len(rr) > 8:
+            rr, af = augment.with_faults(rng, rr, af, worst=0.12 if af.any() else 0.35)
         rr = augment.as_measured(rng, rr)
-        possible = (rr >= 200) & (rr <= 4000)
+        possible = is_possible(rr)
         intervals, labels = np.append(intervals, rr[possible]), np.append(labels, af[possible])
     return intervals[:LENGTH], labels[:LENGTH]
 
 
 @numba.njit
-def _describe(rr: Floats, breaks: np.ndarray, out: Singles) -> None:
+def describe_intervals(rr: Floats, breaks: np.ndarray, out: Singles) -> None:
+    """Fill `out[beat, feature]` for one stream."""
     history = np.zeros(HISTORY)
     for beat in range(len(rr)):
         describe_interval(history, rr[beat], breaks[beat], out[beat])
@@ -106,5 +109,5 @@ def draw_sequences(records: Sequence[Record], count: int, seed: int) -> tuple[Si
         rr, labels[row] = _sequence(rng, stretches)
         breaks = rng.random(LENGTH) < rng.choice([0, 0, 0, 0.01, 0.1])
         breaks[0] = True
-        _describe(rr, breaks, features[row])
+        describe_intervals(rr, breaks, features[row])
     return features, labels
