@@ -1,4 +1,8 @@
-"""DFA α1 of the last two minutes, as used to find exercise thresholds (Rogers et al. 2021)."""
+"""DFA α1 of the last two minutes, as used to find exercise thresholds (Rogers et al. 2021).
+
+Boxes overlap, which pools every way of tiling the window. With one tiling, α1 would jump by about
+0.1 between readings merely because the boxes fall elsewhere, and the zone would flicker.
+"""
 
 import math
 from collections import deque
@@ -8,7 +12,7 @@ import numpy as np
 
 from ecgmon.algorithms.exercise.smoothness import remove_smooth_trend
 from ecgmon.algorithms.kernel import Floats, kernel
-from ecgmon.algorithms.live.boxes import SIZES, alpha1, fit_boxes
+from ecgmon.algorithms.live.boxes import SIZES, SLOPE_WEIGHTS, SMALLEST, fit_boxes
 from ecgmon.algorithms.live.correction import CorrectedInterval
 
 WINDOW_S, EVERY_S = 120, 5
@@ -17,6 +21,7 @@ FLAG_PCT, WITHHOLD_PCT = 3.0, 5.0
 
 _SMOOTHING = 500.0
 _LEAST_COVERED_S = 0.8 * WINDOW_S
+_LEAST_BOXES = 17  # of each size: as many as 32 unbroken beats give
 
 
 class Reading(NamedTuple):
@@ -73,14 +78,22 @@ class ExerciseAlpha:
 @kernel()
 def _detrended_alpha1(rr: Floats) -> float:
     """Each unbroken run is detrended by itself, since the rate may have moved during a break."""
-    residuals, runs = np.zeros((SIZES, len(rr))), np.zeros(len(rr), np.int64)
-    start = count = 0
+    residuals, boxes = np.zeros((SIZES, len(rr))), np.zeros(SIZES)
+    start = 0
     for stop in range(len(rr) + 1):
         if stop == len(rr) or math.isnan(rr[stop]):
             run = remove_smooth_trend(rr[start:stop], _SMOOTHING)
             for i in range(len(run)):
-                runs[count] = i + 1
-                fit_boxes(run, i, i + 1, residuals, count)
-                count += 1
+                fit_boxes(run, i, i + 1, residuals, start + i)
+            for row in range(SIZES):
+                boxes[row] += max(len(run) - (SMALLEST + row) + 1, 0)
             start = stop + 1
-    return alpha1(residuals, runs, np.int64(0), count - 1)
+    slope = 0.0
+    for row in range(SIZES):
+        total = 0.0
+        for residual in residuals[row]:
+            total += residual
+        if boxes[row] < _LEAST_BOXES or total <= 0:
+            return math.nan
+        slope += SLOPE_WEIGHTS[row] * math.log(total / boxes[row])
+    return slope

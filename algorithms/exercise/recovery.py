@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ecgmon.algorithms.exercise.trace import centred_mean, highest
+from ecgmon.algorithms.exercise.trace import centred_median, highest
 from ecgmon.algorithms.kernel import Floats
 
 _MINUTE = 60
@@ -16,6 +16,7 @@ _LEAST_BPM, _LEAST_RISE_BPM = 100, 30  # or it was no exercise
 _LEAST_DROP_BPM = 5  # or the effort has not ended
 _WOBBLE_BPM = 3
 _NEARBY_S = 30
+_GLITCH_S = 10  # a missed or a false beat stays in the displayed rate for up to this long
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Recovery:
 
 def find_recovery(hr: Floats, origin: int, markers: Sequence[float]) -> Recovery | None:
     """The steepest fall from near the highest rate. `hr` starts at the second `origin`."""
-    rate = np.append(centred_mean(hr, 2), np.full(2 * _MINUTE, np.nan))
+    rate = np.append(centred_median(hr, _GLITCH_S), np.full(2 * _MINUTE, np.nan))
     steepest = _steepest_minute(rate)
     if steepest is None:
         return None

@@ -5,7 +5,7 @@ import numpy as np
 from ecgmon.algorithms.kernel import Floats, kernel
 
 
-@kernel()
+@kernel(nogil=True)
 def remove_smooth_trend(series: Floats, smoothing: float) -> Floats:
     """The series less the trend that solves (I + λ² DᵀD) trend = series, λ being `smoothing`.
 

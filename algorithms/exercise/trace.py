@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgmon.algorithms.kernel import Floats
 
@@ -29,3 +30,11 @@ def trailing_mean(values: Floats, seconds: int) -> Floats:
 def centred_mean(values: Floats, reach: int) -> Floats:
     """The mean from `reach` seconds before each second to `reach` after it."""
     return trailing_mean(np.append(values, np.full(reach, np.nan)), 2 * reach + 1)[reach:]
+
+
+def centred_median(values: Floats, reach: int) -> Floats:
+    """As `centred_mean`, but a median: a rise or a fall stays in place, and a brief dip goes."""
+    padded = np.pad(values, reach, constant_values=np.nan)
+    windows = np.sort(sliding_window_view(padded, 2 * reach + 1), axis=1)  # NaN sorts last
+    counts = np.count_nonzero(~np.isnan(windows), axis=1)
+    return np.where(counts > reach, windows[np.arange(len(values)), counts // 2], np.nan)

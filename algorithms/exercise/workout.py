@@ -54,6 +54,7 @@ class Workout:
     """Keeps a reading for each second of the last day, and sums them up on request."""
 
     def __init__(self) -> None:
+        self.zone_s = [0, 0, 0]  # seconds in each zone; any thread may read them
         self._rows = array("f")
         self._origin = 0  # the second of the first row
         self._markers: deque[tuple[float, str]] = deque(maxlen=_MOST_MARKERS)
@@ -63,11 +64,16 @@ class Workout:
         seconds = math.floor(t) + 1 - self._origin - len(self._rows) // _COLUMNS
         if not self._rows or seconds > LONGEST_S:
             self._rows, self._origin, seconds = array("f"), math.floor(t), 1
+            self.zone_s = [0, 0, 0]
         elif seconds > _STALE_S:
             self._rows += array("f", [math.nan]) * (_COLUMNS * (seconds - 1))
             seconds = 1
         self._rows.extend((hr, alpha1, zone or math.nan) * seconds)
+        if zone and seconds > 0:
+            self.zone_s[zone - 1] += seconds
         if (excess := len(self._rows) // _COLUMNS - LONGEST_S) > WINDOW_S:
+            zones = self._rows[_COLUMNS - 1 : _COLUMNS * excess : _COLUMNS]
+            self.zone_s = [s - zones.count(z) for z, s in enumerate(self.zone_s, start=1)]
             del self._rows[: _COLUMNS * excess]
             self._origin += excess
 
@@ -77,8 +83,8 @@ class Workout:
 
     def summary(self) -> WorkoutSummary:
         """The figures so far. Unknown ones are NaN."""
-        hr, alpha, zone = np.array(self._rows, dtype=np.float64).reshape(-1, _COLUMNS).T
-        easy, moderate, hard = (float(np.count_nonzero(zone == each)) for each in (1, 2, 3))
+        hr, alpha, _ = np.array(self._rows, dtype=np.float64).reshape(-1, _COLUMNS).T
+        easy, moderate, hard = map(float, self.zone_s)
         markers = [t for t, _ in self._markers]
         return WorkoutSummary(
             start_s=float(self._origin),

@@ -145,8 +145,9 @@ def _advance(
         newest = state.oldest + sums.count - 1
         row.dfa_alpha1 = alpha1(residuals, history[_RUNS], state.oldest, newest)
         row.sampen = math.nan
-        if sums.count >= _SAMPEN_MINIMUM:
-            reach = reach_for(deviation(sums))
+        spread = deviation(sums)
+        if sums.count >= _SAMPEN_MINIMUM and spread > 0:
+            reach = reach_for(spread)
             if reach >= bins.shape[1] - SPARE_BINS:
                 return i + 1, reach
             row.sampen = sample_entropy_at(state.matches, bins, reach)

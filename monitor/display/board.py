@@ -21,6 +21,7 @@ Extra = tuple[str, float, str]  # name, value, unit
 
 _NO_VITALS = Vitals("no_data", math.nan, math.nan, math.nan)
 _LONGEST_ENTRY = 400
+_STALLED = "Monitoring has stalled: no alarm can be raised"
 
 
 class Entry(NamedTuple):
@@ -44,8 +45,9 @@ class Board:
         self.recording: str | None = None
         self.info: SourceInfo | None = None
         self.closed = False
-        self.vitals = _NO_VITALS
-        self.metrics: Metrics | None = None  # None whenever they would be stale
+        self.stalled = False
+        self._vitals = _NO_VITALS
+        self._metrics: Metrics | None = None
         self.last_metrics: Metrics | None = None
         self.extras: Sequence[Extra] = ()
         self.battery: float | None = None
@@ -61,6 +63,18 @@ class Board:
         self._log_lock = threading.Lock()
 
     @property
+    def vitals(self) -> Vitals:
+        """Without a rate whenever it would be stale."""
+        if self.closed or self.stalled:
+            return _NO_VITALS._replace(af_burden_pct=self._vitals.af_burden_pct)
+        return self._vitals
+
+    @property
+    def metrics(self) -> Metrics | None:
+        """None whenever they would be stale."""
+        return None if self.closed or self.stalled else self._metrics
+
+    @property
     def start(self) -> datetime | None:
         return self.info.start if self.info else None
 
@@ -71,7 +85,7 @@ class Board:
     def begin(self, info: SourceInfo) -> None:
         self.history = History(info.fs, self.settings.window, compact=self._compact)
         self.news = self.last_notice = None  # they were about connecting
-        self.vitals = _NO_VITALS._replace(signal="learning")
+        self._vitals = _NO_VITALS._replace(signal="learning")
         self.info = info
         for note in info.notes:
             self._add_entry(0.0, note)
@@ -88,15 +102,23 @@ class Board:
             else:
                 self._take_status(event)
         if math.isnan(step.vitals.hr):
-            self.metrics = None
-        self.vitals = step.vitals
+            self._metrics = None
+        self._vitals = step.vitals
         self.tally.add_step(step)
-        self.history.add(step, self.metrics)
+        self.history.add(step, self._metrics)
 
     def close(self) -> None:
         self.closed = True
-        self.metrics = None
-        self.vitals = _NO_VITALS._replace(af_burden_pct=self.vitals.af_burden_pct)
+
+    def set_stalled(self, stalled: bool) -> None:
+        """Say that steps have stopped coming, or are back. Only a screen can tell."""
+        if stalled != self.stalled:
+            self.stalled, t = stalled, self.history.end
+            message = _STALLED if stalled else "Monitoring resumed"
+            self.alerts.update(
+                Alert("stalled", "on" if stalled else "off", "medium", t, t, message)
+            )
+            self._add_entry(t, message, "medium" if stalled else None)
 
     def notice(self, text: str) -> None:
         """Show progress in connecting, or a problem such as a failed delivery. Any thread may."""
@@ -113,7 +135,7 @@ class Board:
             return list(self._log)
 
     def _take_metrics(self, metrics: Metrics) -> None:
-        self.metrics = self.last_metrics = metrics
+        self._metrics = self.last_metrics = metrics
         self.tally.add_rate(metrics.hr)
         if self.workout and isinstance(metrics, ExerciseMetrics):
             self.workout.add(metrics.t, metrics.hr, metrics.exercise_alpha1, metrics.zone)
@@ -131,6 +153,8 @@ class Board:
             case "gap", {"seconds": float(seconds) | int(seconds)}:
                 self.tally.gaps += 1
                 self.tally.gap_s += seconds
+            case "end", _:
+                self.closed = True
             case "marker", details:
                 self.tally.markers += 1
                 self.stage = status.t, str(details.get("label", ""))

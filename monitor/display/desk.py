@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ecgmon.monitor.display.board import Board
+from ecgmon.monitor.display.stalls import StallWatch
 from ecgmon.monitor.display.state.annunciator import Standing
 from ecgmon.monitor.display.view import View
 from ecgmon.monitor.runtime.controls import Controls
@@ -29,6 +30,7 @@ class Desk:
         self.top = 0  # position in `order` of the first row on show
         self.page = 1  # rows on show
         self.seen: tuple[Standing, ...] = ()  # the selected person's alerts, as last drawn
+        self._stalls = StallWatch(boards, controls)
         self._views: dict[int, View] = {}
         self._moved_at = -_IDLE_S
         self._toast = "", 0.0
@@ -55,7 +57,8 @@ class Desk:
         return self._views[index]
 
     def refresh(self) -> None:
-        """Sort the ward, before a page is drawn."""
+        """Look for stalls and sort the ward, before a page is drawn."""
+        self._stalls.look(self.now)
         self.order = sorted(range(len(self.boards)), key=lambda i: -_attention(self.boards[i]))
         idle = self.now - self._moved_at > _IDLE_S
         if self.listing and idle and self.draft is None and self.overlay is None:

@@ -7,7 +7,7 @@ from datetime import datetime
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.display import wording
 from ecgmon.monitor.events import Alert, ExerciseMetrics, Metrics, Status
-from ecgmon.monitor.pipeline.step import Step, Vitals
+from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings
 from ecgmon.monitor.text import printable
 
@@ -23,7 +23,6 @@ class PlainLines:
         self._emit = emit
         self._every = self._due = _VITALS_EVERY_S[settings.profile]
         self._start: datetime | None = None
-        self._metrics: Metrics | None = None
 
     def begin(self, info: SourceInfo) -> None:
         self._start = info.start
@@ -35,18 +34,14 @@ class PlainLines:
     def write(self, step: Step) -> None:
         for event in step.events:
             if isinstance(event, Metrics):
-                self._metrics = event
-                if self._due <= event.at <= step.end - self._every:  # within a long block
-                    now = Vitals("good", event.hr, event.af_likelihood, math.nan)
-                    self._say_vitals(event.at, now)
+                if event.at >= self._due and math.isfinite(event.hr):
+                    self._say_vitals(event.at, _metric_parts(event))
             elif isinstance(event, Alert):
                 self._say_alert(event)
             elif isinstance(event, Status):
                 self._say(event.at, wording.describe(event))
-        if math.isnan(step.vitals.hr):
-            self._metrics = None
-        if step.end >= self._due:
-            self._say_vitals(step.end, step.vitals)
+        if math.isnan(step.vitals.hr) and step.end >= self._due:
+            self._say_vitals(step.end, [f"HR {wording.DASH}", wording.no_rate(step.vitals.signal)])
 
     def close(self) -> None:
         """Nothing is ever pending."""
@@ -59,15 +54,8 @@ class PlainLines:
             f"ALERT {alert.priority}  {text} (since {when})" if on else f"{text} at {when}",
         )
 
-    def _say_vitals(self, t: float, vitals: Vitals) -> None:
+    def _say_vitals(self, t: float, parts: list[str]) -> None:
         self._due = (t // self._every + 1) * self._every
-        parts = [f"HR {wording.number(vitals.hr)} bpm"]
-        if vitals.signal != "good":
-            parts.append(wording.SIGNAL[vitals.signal])
-        if self._metrics:
-            parts += _metric_parts(self._metrics)
-        if math.isfinite(vitals.af_likelihood):
-            parts.append(f"AF likelihood {100 * vitals.af_likelihood:.0f} %")
         self._say(t, "  ".join(parts).replace("α", "alpha"))
 
     def _say(self, t: float, text: str) -> None:
@@ -76,8 +64,11 @@ class PlainLines:
 
 
 def _metric_parts(metrics: Metrics) -> list[str]:
+    parts = [f"HR {wording.number(metrics.hr)} bpm"]
     if isinstance(metrics, ExerciseMetrics):
-        return wording.exercise_parts(metrics)
-    parts = [f"{m.name} {m.text(metrics)} {m.unit}".strip() for m in wording.METRICS]
-    parts.append(f"corrected {wording.number(metrics.corrected_pct, 1)} % of {metrics.n}")
-    return parts if metrics.sinus else [*parts, wording.NOT_SINUS]
+        parts += wording.exercise_parts(metrics)
+    else:
+        parts += [metric.phrase(metrics) for metric in wording.METRICS]
+        parts.append(f"corrected {wording.number(metrics.corrected_pct, 1)} % of {metrics.n}")
+        parts += [] if metrics.sinus else [wording.NOT_SINUS]
+    return [*parts, f"AF likelihood {wording.quantity(100 * metrics.af_likelihood, '%')}"]

@@ -82,10 +82,7 @@ def _metric_rows(board: Board) -> Iterator[Row]:
     window = f"over {count(metrics.n, 'beat')} up to {wording.clock(board.start, metrics.t)}"
     window += f", {number(metrics.corrected_pct, 1)} % corrected"
     yield "HRV", window + ("" if metrics.sinus else f", {wording.NOT_SINUS}")
-    values = [
-        f"{m.name} {m.text(metrics)} {m.unit}".strip().replace("α", "alpha")
-        for m in wording.METRICS
-    ]
+    values = [metric.phrase(metrics).replace("α", "alpha") for metric in wording.METRICS]
     yield "HRV", ", ".join(values[:4])
     yield "HRV", ", ".join(values[4:])
 

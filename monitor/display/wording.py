@@ -11,13 +11,6 @@ from ecgmon.monitor.settings import Settings
 DISCLAIMER = "Research software, not a medical device"
 DASH = "--"
 NOT_SINUS = "not sinus rhythm"
-SIGNAL = {
-    "good": "good signal",
-    "learning": "learning",
-    "poor_signal": "poor signal",
-    "lead_off": "lead off",
-    "no_data": "no data",
-}
 ZONES = {1: "easy", 2: "moderate", 3: "hard"}
 
 
@@ -31,6 +24,9 @@ class Metric(NamedTuple):
 
     def text(self, metrics: Metrics | None) -> str:
         return number(self.scaled(getattr(metrics, self.key, math.nan)), self.decimals)
+
+    def phrase(self, metrics: Metrics | None) -> str:
+        return f"{self.name} {self.text(metrics)} {self.unit}".rstrip()
 
     def scaled(self, value: float) -> float:
         return 100 * value if self.unit == "%" else value
@@ -97,6 +93,11 @@ def clock(start: datetime | None, t: float, pattern: str = "%H:%M:%S") -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
 
 
+def no_rate(signal: str) -> str:
+    """Why there is no heart rate, given the state of the signal."""
+    return "no beats" if signal == "good" else signal.replace("_", " ")
+
+
 def alert_name(name: str) -> str:
     return "AF" if name == "af" else name.replace("_", " ")
 
@@ -144,8 +145,9 @@ def describe(event: Alert | Status) -> str:
             return "monitoring started"
         case "end", _:
             return "monitoring ended"
-        case "gap", {"seconds": float(seconds) | int(seconds), "reason": reason}:
-            return f"gap of {span(seconds) if seconds else 'unknown length'} ({reason})"
+        case "gap", {"seconds": float(seconds) | int(seconds), "reason": str(reason)}:
+            length = span(seconds) if seconds else "unknown length"
+            return f"gap of {length} ({reason.replace('_', ' ')})"
         case "battery", {"percent": float(percent) | int(percent)}:
             return f"battery {percent:.0f} %"
         case "lead_off", {"off": off}:

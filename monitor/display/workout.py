@@ -21,7 +21,9 @@ def workout_rows(workout: WorkoutSummary) -> Iterator[tuple[str, str]]:
     if not total:
         return
     names = [f"{zone} {name}" for zone, name in ZONES.items()]
-    for name, seconds in zip([*names, "no zone"], [*workout.zone_s, workout.no_zone_s], strict=True):
+    for name, seconds in zip(
+        [*names, "no zone"], [*workout.zone_s, workout.no_zone_s], strict=True
+    ):
         yield "Zones", f"{name:11}{duration(seconds):>8}{100 * seconds / total:5.0f} %"
     if workout.stages:
         yield "Stages", f"{'':{_LABEL}}    from  lasted  mean HR  max HR  alpha1  zone"

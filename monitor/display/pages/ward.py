@@ -57,7 +57,7 @@ def _name(desk: Desk, index: int) -> Span:
 def _figures(board: Board) -> str:
     if metrics := effort.reading(board):
         return " · ".join(wording.exercise_parts(metrics))
-    parts = [f"{m.name} {m.text(board.metrics)} {m.unit}".rstrip() for m in _TABLE_METRICS]
+    parts = [metric.phrase(board.metrics) for metric in _TABLE_METRICS]
     parts = [wording.NOT_SINUS] if numbers.not_sinus(board) else parts
     return " · ".join([*parts, numbers.corrected_share(board)[0]])
 

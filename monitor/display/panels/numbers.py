@@ -30,9 +30,9 @@ def why_no_rate(board: Board) -> str | None:
         return "ended" if board.info else "failed"
     if board.info is None:
         return "connecting"
-    if board.vitals.signal != "good":
-        return wording.SIGNAL[board.vitals.signal]
-    return "no beats" if math.isnan(board.vitals.hr) else None
+    if board.stalled:
+        return "stalled"
+    return wording.no_rate(board.vitals.signal) if math.isnan(board.vitals.hr) else None
 
 
 def rate_ink(board: Board) -> Ink:

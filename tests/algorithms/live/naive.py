@@ -54,7 +54,7 @@ def sample_entropy(rr):
     """With r in exact arithmetic, so that a tie is a tie."""
     ticks = [int(value) for value in rr[~np.isnan(rr)] * 128]
     n = len(ticks)
-    if n < 10:
+    if n < 10 or len(set(ticks)) == 1:
         return math.nan
     variance = Fraction(n * sum(x * x for x in ticks) - sum(ticks) ** 2, n * (n - 1))
     r = math.isqrt(math.floor(variance / 25)) / 128
@@ -65,13 +65,11 @@ def sample_entropy(rr):
     return -math.log(long / short) if long else math.nan
 
 
-def dfa_alpha1(rr, both_ends=False):
+def dfa_alpha1(rr, overlap=False):
     sizes, fluctuations = range(4, 17), []
     profiles = [np.cumsum(run - np.nanmean(rr)) for run in runs(rr)]
-    if both_ends:
-        profiles += [profile[::-1] for profile in profiles]
     for size in sizes:
-        boxes = np.vstack([p[: len(p) // size * size].reshape(-1, size) for p in profiles])
+        boxes = np.vstack([stretches(p, size)[:: 1 if overlap else size] for p in profiles])
         if len(boxes) < 2:
             return math.nan
         line = np.vander(np.arange(size), 2)

@@ -75,9 +75,9 @@ def test_a_distance_of_exactly_r_is_a_match(unit):
     assert found == pytest.approx(naive.sample_entropy(rr), abs=1e-12)
 
 
-def test_constant_intervals_have_no_variability_and_no_scaling_exponent():
+def test_constant_intervals_have_no_variability_and_no_entropy_or_scaling_exponent():
     row = RollingMetrics().push(np.full(400, 1000.0))[-1].item()
-    np.testing.assert_array_equal(row, (300, 60, 0, 0, 0, 0, 1, 0, math.nan))
+    np.testing.assert_array_equal(row, (300, 60, 0, math.nan, 0, 0, 1, 0, math.nan))
 
 
 def test_each_measure_waits_for_its_own_minimum():
