@@ -1,8 +1,8 @@
 """The dimension of the attractor (Henriques et al. 2020, 3.4; Nayak et al. 2018, 3.3).
 
 Each is estimated in embeddings of 1 to `max_m` dimensions. It has saturated where three
-successive estimates lie within `flat` of each other; their mean is then the answer. Otherwise the
-estimate at `max_m` is flagged, which is usual for heartbeats, and for any noise.
+successive estimates lie within `flat` of each other; the mean of the flattest three is the answer.
+Otherwise the estimate at `max_m` is flagged, as is usual for heartbeats and for any noise.
 """
 
 import math
@@ -12,10 +12,10 @@ import numpy as np
 
 from ecgmon.algorithms.dynamics.embedding import MAX_M, THEILER
 from ecgmon.algorithms.dynamics.neighbours import FEWEST_STATES, nearest
-from ecgmon.algorithms.estimator import estimator, increasing
+from ecgmon.algorithms.estimator import estimator
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.cores import sum_of_parts
-from ecgmon.algorithms.numerics.distances import add_coordinate
+from ecgmon.algorithms.numerics.distances import EUCLIDEAN, add_coordinate
 from ecgmon.algorithms.numerics.fitting import slope
 from ecgmon.algorithms.parameters import Between, Delay, Dimension, Positive, Share, Theiler
 from ecgmon.algorithms.series import Series, Undefined, delay_vectors
@@ -28,25 +28,26 @@ _SHIFT, _BINS = 50, 224
 _FIRST_CODE = (1023 - 40) * 4
 _SQUARED_RADII = ((np.arange(1, _BINS + 1) + _FIRST_CODE) << _SHIFT).view(np.float64)
 _LOG_RADII = np.log(_SQUARED_RADII) / 2
-_FEWEST_PAIRS = 20
+_FEWEST_PAIRS, _NEIGHBOURS, _LARGEST_SHARE = 20, 20, 0.05
 _PLATEAU = 3
 
 
-@estimator(100, quadratic=True, rule=increasing("min_share", "max_share"))
+@estimator(100, quadratic=True)
 def correlation_dimension(
     rr: Series,
     max_m: Dimension = MAX_M,
     delay: Delay = 1,
     theiler: Theiler = THEILER,
-    min_share: Share = 0.0005,
-    max_share: Share = 0.05,
+    max_share: Share | None = None,
+    decades: Annotated[float, Between(0.1, 10)] = 2.0,
     flat: Positive = 0.15,
     saturation: Saturation = "plateau",
 ) -> float:
     """D2 by Grassberger and Procaccia: the slope of log C(r) on log r (Henriques, eqs. 8 to 10).
 
     C(r) is the share of pairs within a Euclidean distance r, leaving out those within `theiler`
-    beats. The slope is fitted where C is from `min_share` to `max_share`. With
+    beats. The slope is fitted over `decades` of C up to `max_share`: by default 20 neighbours a
+    state, and at most 5 %, so that r shrinks as the series grows. With
     `saturation="model"`, the answer is D2 of d(m) = D2 (1 − e^(−km)) fitted to all the slopes.
     """
     starts = rr.starts((max_m - 1) * delay, FEWEST_STATES)
@@ -55,7 +56,9 @@ def correlation_dimension(
         lambda part, parts: _pairs_by_radius(vectors, starts, theiler, part, parts),
         vectors.size * len(starts) / 2,
     )
-    slopes = _scaling_slopes(counts, min_share, max_share)
+    max_share = max_share or min(_NEIGHBOURS / len(starts), _LARGEST_SHARE)
+    rr.choose(max_share=max_share)
+    slopes = _scaling_slopes(counts, max_share / 10**decades, max_share)
     rr.draw("correlation_dimension", m=range(1, max_m + 1), dimension=slopes)
     return _saturated(rr, slopes, flat, saturation)
 
@@ -66,8 +69,8 @@ def information_dimension(
     max_m: Dimension = MAX_M,
     delay: Delay = 1,
     theiler: Theiler = THEILER,
-    neighbours: Annotated[int, Between(2, 100)] = 12,
-    references: Annotated[int, Between(10, 20_000)] = 2000,
+    neighbours: Annotated[int, Between(4, 200)] | None = None,
+    references: Annotated[int, Between(10, 10_000)] = 1000,
     flat: Positive = 0.15,
     saturation: Saturation = "plateau",
 ) -> float:
@@ -79,13 +82,20 @@ def information_dimension(
     """
     starts = rr.starts((max_m - 1) * delay, FEWEST_STATES)
     vectors, stride = delay_vectors(rr.x, starts, max_m, delay), math.ceil(len(starts) / references)
-    found = nearest(vectors, starts, theiler, k=neighbours, every_dimension=True, stride=stride)
-    log_mass = np.cumsum(1 / np.arange(1, neighbours + 1)) - 1 / np.arange(1, neighbours + 1)
+    neighbours = neighbours or min(max(len(starts) // 50, 12), 64)
+    rr.choose(neighbours=neighbours)
+    found = nearest(
+        vectors, starts, theiler, k=neighbours, every_dimension=True, identical=True, stride=stride
+    )
+    # The nearest quarter are not fitted: a coarse clock distorts their distances most.
+    first = neighbours // 4
+    log_mass = np.cumsum(1 / np.arange(1, neighbours))[first - 1 :]  # ψ(k), but for a constant
     estimates = np.full(max_m, math.nan)
-    for m, distances in enumerate(found.distance):
-        complete = distances[distances[:, -1] < math.inf]
-        if len(complete) and (rise := slope(log_mass, np.log(complete).mean(axis=0))) > 0:
-            estimates[m] = 1 / rise
+    for m, distances in enumerate(found.distance[:, :, first:]):
+        usable = distances[(distances[:, 0] > 0) & (distances[:, -1] < math.inf)]
+        if 2 * len(usable) > len(distances):
+            rise = slope(log_mass, np.log(usable).mean(axis=0))
+            estimates[m] = 1 / rise if rise > 0 else math.nan
     # Far above the embedding's own dimension, an estimate shows only the ties of a coarse clock.
     estimates[estimates > 1.5 * np.arange(1, max_m + 1)] = math.nan
     rr.draw("information_dimension", m=range(1, max_m + 1), dimension=estimates)
@@ -98,12 +108,12 @@ def _saturated(rr: Series, estimates: Floats, flat: float, saturation: str) -> f
         raise Undefined("the distances between states have no range over which they scale")
     if saturation == "model":
         return _fitted_limit(rr, estimates)
-    for first in range(len(values) - _PLATEAU + 1):
-        window = values[first : first + _PLATEAU]
-        mean = sum(window) / _PLATEAU
-        if not math.isnan(mean) and max(window) - min(window) <= flat:
-            rr.choose(m=first + 1)
-            return float(mean)
+    windows = [estimates[first : first + _PLATEAU] for first in range(len(values) - _PLATEAU + 1)]
+    spreads = [(window.max() - window.min(), first) for first, window in enumerate(windows)]
+    if plateaus := [(spread, first) for spread, first in spreads if spread <= flat]:
+        first = min(plateaus)[1]
+        rr.choose(m=first + 1)
+        return float(windows[first].mean())
     rr.choose(m=len(values))
     rr.flag("never saturates: this is the estimate at the largest dimension tried")
     return float(values[-1])
@@ -135,7 +145,7 @@ def _pairs_by_radius(vectors: Floats, starts: Ints, theiler: int, part: int, par
             row[j] = 0.0
         bits = row.view(np.int64)
         for d in range(m):
-            add_coordinate(vectors[d, first:], vectors[d, i], np.bool_(False), row)
+            add_coordinate(vectors[d, first:], vectors[d, i], EUCLIDEAN, row)
             for j in range(len(row)):
                 bins[j] = min(max(((bits[j] - 1) >> _SHIFT) - _FIRST_CODE, 0), _BINS - 1)
             for j in range(len(row)):

@@ -53,9 +53,9 @@ def dimension_cao(
     max_m: Dimension = MAX_M,
     delay: Delay = 1,
     theiler: Theiler = THEILER,
-    plateau: Share = 0.9,
+    plateau: Share = 0.85,
 ) -> float:
-    """The dimension from which Cao's E1 stays at `plateau` or above (eqs. A1 to A6).
+    """The first of three dimensions in a row where Cao's E1 reaches `plateau` (eqs. A1 to A6).
 
     E1(m) = E(m + 1) / E(m), E being the mean factor by which one more coordinate stretches the
     Chebyshev distance to the nearest neighbour. E2 is the like ratio of the gaps in that
@@ -68,13 +68,12 @@ def dimension_cao(
     with np.errstate(divide="ignore", invalid="ignore"):
         e1, e2 = stretch[1:] / stretch[:-1], spread[1:] / spread[:-1]
     rr.draw("cao", dimension=range(1, max_m + 1), e1=e1, e2=np.where(e2 < math.inf, e2, math.nan))
-    unsettled = np.flatnonzero(~(e1 >= plateau))
-    m = int(unsettled[-1]) + 2 if len(unsettled) else 1
-    if m > max_m:
+    settled = [m + 1 for m in range(max_m) if (e1[m : m + 3] >= plateau).all()]
+    if not settled:
         rr.flag("E1 never settles: this is the largest dimension tried")
     elif (np.abs(e2 - 1) < 1 - plateau).all():
         rr.flag("E2 stays near 1, as it does for noise")
-    return min(m, max_m)
+    return min(settled, default=max_m)
 
 
 def _false_shares(

@@ -11,7 +11,7 @@ from ecgmon.algorithms.dynamics.neighbours import FEWEST_STATES, nearest
 from ecgmon.algorithms.estimator import estimator
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.parameters import Between, Delay, Dimension, Theiler
-from ecgmon.algorithms.series import Notes, Series, Undefined, delay_vectors
+from ecgmon.algorithms.series import Curve, Notes, Series, Undefined, delay_vectors
 
 _RIDGE = 1e-10  # of the neighbours' scatter: keeps a flat neighbourhood solvable
 _SINGULAR = 1e-8
@@ -52,7 +52,8 @@ def lyapunov_jacobian(
 
 def lyapunov_spectrum(rr_ms: ArrayLike, **parameters: Any) -> Floats:
     """All the exponents of `lyapunov_jacobian`, the largest first; a single NaN if undefined."""
-    series, curves = Series(rr_ms), {}
+    series = Series(rr_ms)
+    curves: dict[str, Curve] = {}
     series.notes = Notes(curves=curves)
     largest = lyapunov_jacobian(series, **parameters)
     return np.array(curves["lyapunov_spectrum"]["exponent"] if curves else [largest])

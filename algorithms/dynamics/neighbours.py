@@ -29,20 +29,22 @@ def nearest(
     k: int = 1,
     every_dimension: bool = False,
     chebyshev: bool = False,
+    identical: bool = False,
     stride: int = 1,
 ) -> Neighbours:
     """The `k` nearest neighbours of every `stride`-th vector; of equals, the earliest.
 
-    Vectors that start within `theiler` beats are no neighbours, and nor are identical ones, which
-    a coarse clock makes common. With `every_dimension`, the first coordinate gives the first
+    Vectors that start within `theiler` beats are no neighbours, and nor, unless `identical`, are
+    equal ones, which a coarse clock makes common. With `every_dimension`, the first coordinate gives the first
     answer, the first two the second, and so on.
     """
     m, count = vectors.shape
     shape = (m if every_dimension else 1, math.ceil(count / stride), k)
     found = Neighbours(np.zeros(shape, np.int64), np.full(shape, math.inf))
+    floor = -1.0 if identical else 0.0
     sum_of_parts(
         lambda part, parts: _search(
-            vectors, starts, theiler, chebyshev, stride, *found, part, parts
+            vectors, starts, theiler, chebyshev, floor, stride, *found, part, parts
         ),
         shape[1] * count * m / 2,
     )
@@ -55,7 +57,7 @@ def nearest(
 
 @kernel(nogil=True)
 def _search(
-    vectors: Floats, starts: Ints, theiler: int, chebyshev: bool, stride: int,
+    vectors: Floats, starts: Ints, theiler: int, chebyshev: bool, floor: float, stride: int,
     index_of: Ints, distance: Floats, part: int, parts: int,
 ) -> int:  # fmt: skip
     m, count = vectors.shape
@@ -70,25 +72,27 @@ def _search(
         for d in range(m):
             add_coordinate(vectors[d], vectors[d, i], chebyshev, row)
             if d >= skipped:
-                _keep_least(row, index_of[d - skipped, reference], distance[d - skipped, reference])
+                _keep_least(
+                    row, floor, index_of[d - skipped, reference], distance[d - skipped, reference]
+                )
     return 0
 
 
 @kernel(nogil=True)
-def _keep_least(row: Floats, index_of: Ints, least: Floats) -> None:
-    """Insert the least positive distances in order. Most blocks hold none, and are skipped."""
+def _keep_least(row: Floats, floor: float, index_of: Ints, least: Floats) -> None:
+    """Insert the least distances above `floor` in order. Most blocks hold none, and are skipped."""
     bound = math.inf
     for start in range(0, len(row), _BLOCK):
         stop, closer = min(start + _BLOCK, len(row)), 0
         if stop - start == _BLOCK:
             for j in range(_BLOCK):
                 value = row[np.uint64(start + j)]
-                closer += (value < bound) & (value > 0)
+                closer += (value < bound) & (value > floor)
             if not closer:
                 continue
         for j in range(start, stop):
             value = row[np.uint64(j)]
-            if 0 < value < bound:
+            if floor < value < bound:
                 place = len(least) - 1
                 while place and least[place - 1] > value:
                     least[place], index_of[place] = least[place - 1], index_of[place - 1]

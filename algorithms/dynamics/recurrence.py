@@ -7,7 +7,7 @@ import numpy as np
 
 from ecgmon.algorithms.dynamics.neighbours import FEWEST_STATES
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
-from ecgmon.algorithms.numerics.distances import distance_histogram, fill_row
+from ecgmon.algorithms.numerics.distances import EUCLIDEAN, distance_histogram, fill_row
 from ecgmon.algorithms.series import Series, Undefined, delay_vectors
 
 _MOST_DRAWN = 1000
@@ -59,7 +59,9 @@ def recurrence_plot(
         _count_lines(states, radius, first, min(first + columns, count), lengths, lines)
     lines[0] += np.bincount(lengths, minlength=count + 1)
     lines[:, 0] = 0
-    return Plot(states, len(starts), radius, *lines, int(lines[1] @ np.arange(count + 1)))
+    return Plot(
+        states, len(starts), radius, lines[0], lines[1], int(lines[1] @ np.arange(count + 1))
+    )
 
 
 def draw(rr: Series, plot: Plot) -> None:
@@ -67,7 +69,7 @@ def draw(rr: Series, plot: Plot) -> None:
     size = min(plot.states.shape[1], _MOST_DRAWN)
     dots, row = np.zeros((size, size + 2), np.int8), np.empty(size)
     for i in range(size):
-        fill_row(plot.states, i, 0, False, row)
+        fill_row(plot.states, i, 0, EUCLIDEAN, row)
         dots[i, 1:-1] = row <= plot.squared_radius[i]
     column, change = np.nonzero(np.diff(dots))
     start, stop = change[::2], change[1::2]
@@ -77,7 +79,7 @@ def draw(rr: Series, plot: Plot) -> None:
 def _radii_for_neighbours(states: Floats, neighbours: int) -> Floats:
     radii, row = np.empty(states.shape[1]), np.empty(states.shape[1])
     for i in range(len(radii)):
-        fill_row(states, i, 0, False, row)
+        fill_row(states, i, 0, EUCLIDEAN, row)
         row.partition(neighbours)  # the state itself comes first
         radii[i] = row[neighbours]
     return radii
@@ -88,7 +90,7 @@ def _radius_for_rate(vectors: Floats, rate: float, greatest: float) -> float:
     wanted = max(rate * vectors.shape[1] * (vectors.shape[1] - 1) / 2, 1)
     low, high = 0.0, greatest
     for _ in range(_RADIUS_PASSES):
-        counts = distance_histogram(vectors, False, low, high, _RADIUS_BINS)
+        counts = distance_histogram(vectors, EUCLIDEAN, low, high, _RADIUS_BINS)
         width = (high - low) / _RADIUS_BINS
         low += width * int(counts.cumsum().searchsorted(wanted))
         high = low + width
@@ -104,7 +106,7 @@ def _count_lines(
     row, dots = np.empty(count), np.zeros(count + 2, np.uint8)
     ended, places = np.empty(count, np.int32), np.empty(count + 2, np.int32)
     for i in range(first, stop):
-        fill_row(states, i, 0, np.bool_(False), row)
+        fill_row(states, i, 0, EUCLIDEAN, row)
         row[i], radius, open_lines = math.nan, squared_radius[i], lengths[count - i :]
         for j in range(count):
             dot = row[j] <= radius

@@ -18,26 +18,26 @@ _BLOCK = 8192  # a block's count must fit in 16 bits
 
 def matching_pairs(rr: Series, m: int, delay: int, r: float) -> tuple[int, int]:
     """The pairs that match at m values and at m + 1, of the templates that have m + 1."""
-    short, long = _count(rr, m, delay, r, each=False)[:2].sum(axis=1).tolist()
+    short, long = _count(rr, m, delay, r, m * delay, each=False).sum(axis=1).tolist()
     return short, long
 
 
-def matches_of_each(rr: Series, m: int, delay: int, r: float) -> Ints:
-    """A column for each template of m values, in no useful order; self-matches count.
+def matches_of_each(rr: Series, m: int, delay: int, r: float, span: int) -> Ints:
+    """The matches at m values and at m + 1, in two rows; self-matches count.
 
-    The rows are its matches at m values, its matches at m + 1 (0 if it has no further value),
-    and its matches at m values among the templates that have a further one.
+    There is a column, in no useful order, for each template that is unbroken for `span` beats.
+    One with no further value has 0 matches at m + 1.
     """
-    return _count(rr, m, delay, r, each=True)
+    return _count(rr, m, delay, r, span, each=True)
 
 
-def _count(rr: Series, m: int, delay: int, r: float, *, each: bool) -> Ints:
+def _count(rr: Series, m: int, delay: int, r: float, span: int, *, each: bool) -> Ints:
     order = rr.shared(_order)
     rank, first, last = _ranks(rr.x, order, r)
     kind = np.uint16 if len(first) < np.iinfo(np.uint16).max else np.uint32
     table = np.empty((m + 1, rr.count), kind)
-    count = _fill_table(table, rank, order, rr.edges, delay, (m - each) * delay, len(first))
-    found = np.zeros((3, count), np.int64)
+    count = _fill_table(table, rank, order, rr.edges, delay, span, len(first))
+    found = np.zeros((2, count), np.int64)
     sum_of_parts(
         lambda part, parts: _sweep(table, first, last, len(first), each, found, part, parts),
         count * count * m / 300,
@@ -110,13 +110,11 @@ def _sweep(
             low, width = small(first[own]), small(last[own] - first[own])
             further, own = table[m, block:end], min(table[m, i], absent - 1)
             further_low, further_width = small(first[own]), small(last[own] - first[own])
-            short, long, whole, missing = small(0), small(0), small(0), small(absent)
+            short, long = small(0), small(0)
             for j in range(len(ranks)):
                 hit = small(alike[j] & (small(ranks[j] - low) <= width))
                 short = small(short + hit)
                 long = small(long + (hit & (small(further[j] - further_low) <= further_width)))
-                whole = small(whole + (hit & (further[j] != missing)))
             found[0, i] += short
             found[1, i] += long * (table[m, i] != absent)
-            found[2, i] += whole
     return 0

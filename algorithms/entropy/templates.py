@@ -45,12 +45,11 @@ def corrected_approximate_entropy(
 ) -> float:
     """cApEn, of Porta: the mean of −ln(matches at m + 1 / matches at m) (Shi et al. 2017, 2.4.1).
 
-    It runs over the N − m templates of m + 1 intervals. For one that matches only itself, the
-    ratio is taken as 1 / (N − m).
+    As in the paper, it takes N − (m + 1) · delay templates at both lengths. For one that matches
+    only itself, the ratio is taken as one over their number.
     """
-    rr.starts(m * delay, least=2)
-    _, long, short = rr.shared(matches_of_each, m, delay, tolerance(rr, r, r_ms))
-    short, long = short[long > 0], long[long > 0]
+    rr.starts((m + 1) * delay, least=2)
+    short, long = matches_of_each(rr, m, delay, tolerance(rr, r, r_ms), (m + 1) * delay)
     return float(np.log(np.where(long > 1, short / long, len(long))).mean())
 
 
@@ -107,7 +106,7 @@ def sampen_within(rr: Series, m: int, delay: int, r_ms: float) -> float:
 
 def apen_within(rr: Series, m: int, delay: int, r_ms: float) -> float:
     """ApEn at a tolerance in ms."""
-    short, long, _ = rr.shared(matches_of_each, m, delay, r_ms)
+    short, long = matches_of_each(rr, m, delay, r_ms, (m - 1) * delay)
     long = long[long > 0]
     if len(long) < 2:
         raise Undefined(f"too few unbroken stretches of {m * delay + 1} intervals")

@@ -122,7 +122,7 @@ def _rescaled_ranges(x: Floats, edges: Ints, sizes: Ints) -> Floats:
     means = np.empty(len(sizes))
     for n in range(len(sizes)):
         total, count = 0.0, 0
-        for start in box_starts(edges, sizes[n], np.bool_(False)):
+        for start in box_starts(edges, sizes[n], False):
             ratio = _rescaled_range(x[start : start + sizes[n]])
             total += ratio
             count += ratio > 0

@@ -6,11 +6,15 @@ distance.
 """
 
 import math
+from typing import cast
 
 import numpy as np
 
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.cores import sum_of_parts
+
+# NumPy's own False, since Numba would compile each kernel again for a literal one.
+EUCLIDEAN = cast(bool, np.False_)
 
 _TAYLOR = tuple(math.log(2) ** k / math.factorial(k) for k in range(10, -1, -1))
 _UNDERFLOW = 1000.0

@@ -36,5 +36,6 @@ def welch(runs: Iterable[Floats], window: int, points: int) -> Floats:
 @lru_cache(maxsize=8)
 def _hann(size: int) -> Floats:
     """Scaled to unit energy."""
-    taper = np.sin(np.arange(size) * (np.pi / size)) ** 2
-    return taper / math.sqrt(taper @ taper)
+    taper: Floats = np.sin(np.arange(size) * (np.pi / size)) ** 2
+    taper /= math.sqrt(taper @ taper)
+    return taper
