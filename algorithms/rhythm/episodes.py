@@ -7,7 +7,7 @@ _MOST_ODDS = 3.0  # so that a few beats never outweigh many
 _START_ODDS = 0.5
 _STAY_ODDS = -0.5
 _SUPPORT_A_SECOND = 1.8  # of the minimum length: weaker evidence must last longer
-_LEAST_SUPPORT = 15.0  # however short that length is set
+_LENGTHS_S = (10.0, 30.0)  # a minimum outside these needs the support of the nearer
 _DOUBT_TO_DROP = 8.0
 _DOUBT_TO_END = 30.0
 
@@ -30,6 +30,7 @@ class Episodes:
         self.count = 0
         self.analysed_s = 0.0
         self._min_episode_s = min_episode_s
+        self._needed = _SUPPORT_A_SECOND * min(max(min_episode_s, _LENGTHS_S[0]), _LENGTHS_S[1])
         self._closed_s = 0.0
         self._support = 0.0
         self._doubt = 0.0
@@ -54,7 +55,7 @@ class Episodes:
             self._end, self._end_s = t, self.analysed_s
         if not self.active:
             self._support += evidence
-            if self._support <= 0 or self._doubt >= _DOUBT_TO_DROP:
+            if self._support <= 0 or self._doubt >= self._bearable_doubt():
                 self._support = self._doubt = 0.0
 
     def decide(self) -> AfChange | None:
@@ -62,7 +63,7 @@ class Episodes:
         if self.active:
             return self.close() if self._doubt >= _DOUBT_TO_END else None
         if (
-            self._support >= max(_SUPPORT_A_SECOND * self._min_episode_s, _LEAST_SUPPORT)
+            self._support >= self._needed
             and self._doubt == 0
             and self._end_s - self._onset_s >= self._min_episode_s
         ):
@@ -78,3 +79,8 @@ class Episodes:
         self.active = False
         self._support = self._doubt = 0.0
         return change
+
+    def _bearable_doubt(self) -> float:
+        """A run that only awaits a long minimum is as hard to end as an episode."""
+        proven = self._support >= self._needed and self._end_s - self._onset_s >= _LENGTHS_S[1]
+        return _DOUBT_TO_END if proven else _DOUBT_TO_DROP

@@ -37,7 +37,7 @@ def made_up_sinus(rng: Generator, n: int) -> Floats:
 def made_up_af(rng: Generator, n: int) -> Floats:
     """Nearly independent intervals, with a symmetric, flat or skewed distribution."""
     spread = rng.uniform(0.11, 0.3)
-    mean = log_uniform(rng, 380, 1150)
+    mean = log_uniform(rng, 340, 1450)
     kind = rng.integers(4)
     if kind == 0:
         return mean * np.exp(spread * _drift(rng, n, rng.uniform(0, 0.25)))
@@ -47,6 +47,21 @@ def made_up_af(rng: Generator, n: int) -> Floats:
         return np.maximum(mean * (1 + spread * rng.normal(size=n)), 270)
     order = rng.uniform(1.5, 6)
     return mean * (1 + spread * (rng.gamma(order, 1, n) - order) / order**0.5)
+
+
+def made_up_block(rng: Generator, n: int) -> Floats:
+    """Regular atria of which only some beats get through: flutter, or second-degree block."""
+    if rng.random() < 0.6:
+        cycle = rng.uniform(195, 290) * np.exp(0.005 * _drift(rng, n, 0.95))
+        ratios = rng.choice([2, 3, 4, 5, 6], n, p=rng.dirichlet([1.5, 0.8, 1.5, 0.15, 0.15]))
+        # The AV node conducts faster after a longer rest.
+        delay = rng.uniform(0, 140) / (ratios - 1) + rng.uniform(2, 9) * rng.normal(size=n)
+        return ratios * cycle + np.diff(delay, prepend=delay[0])
+    cycle = rng.uniform(480, 1050) * np.exp(rng.uniform(0.005, 0.04) * _drift(rng, n, 0.9))
+    groups = rng.integers(2, 6) + rng.poisson(rng.uniform(0, 2), n)
+    place = np.concatenate([np.arange(size) for size in groups])[:n]
+    delay = rng.uniform(0, 220) * (1 - 0.55**place)  # Wenckebach's lengthening PR
+    return np.where(place == 0, 2, 1) * cycle + np.diff(delay, prepend=0)
 
 
 def exaggerate(rng: Generator, rr: Floats) -> Floats:

@@ -20,9 +20,10 @@ LENGTH = 5 * CHUNK
 _SHARES = {
     "af": 0.35,
     "irregular": 0.22,
-    "calm": 0.24,
+    "calm": 0.21,
     "change": 0.05,
     "made_up_sinus": 0.11,
+    "made_up_block": 0.03,
     "made_up_af": 0.03,
 }
 
@@ -64,6 +65,8 @@ def draw_piece(rng: Generator, stretches: Stretches, n: int) -> tuple[Floats, Fl
     kind = str(rng.choice(list(_SHARES), p=list(_SHARES.values())))
     if kind == "made_up_sinus":
         rr, af = augment.made_up_sinus(rng, n), np.zeros(n)
+    elif kind == "made_up_block":
+        rr, af = augment.made_up_block(rng, n), np.zeros(n)
     elif kind == "made_up_af":
         rr, af = augment.made_up_af(rng, n), np.ones(n)
     else:

@@ -1,0 +1,184 @@
+"""The detector on intervals alone, as from a chest strap."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+
+from ecgmon.algorithms.rhythm.af import AfDetector
+from ecgmon.drivers.simulator.rhythms import (
+    atrial_fibrillation,
+    exercise,
+    join,
+    paced,
+    sinus,
+    with_ectopy,
+)
+
+
+def feed(detector, times):
+    """Each change, with the time of the beat that brought it."""
+    intervals = 1000 * np.diff(times, prepend=math.nan)
+    changes = [(detector.push(t, rr), t) for t, rr in zip(times, intervals, strict=True)]
+    return [(change, at) for change, at in changes if change]
+
+
+def finished(times, **options):
+    detector = AfDetector(**options)
+    changes = feed(detector, times)
+    if last := detector.finish(times[-1]):
+        changes.append((last, times[-1]))
+    return detector, changes
+
+
+def paroxysm(seconds, hr=110, seed=0):
+    af = atrial_fibrillation(seconds, hr, seed=seed)
+    return join(sinus(120, seed=seed), af, sinus(120, seed=seed + 1))
+
+
+@pytest.mark.parametrize("hr", [55, 80, 110, 160])
+def test_an_episode_is_announced_promptly_and_dated_back(hr):
+    beats = paroxysm(120, hr)
+    _, start, end = beats.episodes[0]
+    detector, [(onset, announced), (ending, _)] = finished(beats.times)
+    assert (onset.on, ending.on) == (True, False)
+    assert onset.t == pytest.approx(start, abs=5)
+    assert ending.t == pytest.approx(end, abs=5)
+    assert 30 <= announced - onset.t <= 48
+    assert detector.verdict() == "af"
+    assert detector.burden_pct == pytest.approx(100 * (end - start) / beats.times[-1], abs=2)
+
+
+def _with_missed_beats(times):
+    return times[np.random.default_rng(0).random(len(times)) > 0.1]
+
+
+def _with_false_beats(times):
+    rng = np.random.default_rng(0)
+    false = times[rng.random(len(times)) < 0.1]
+    return np.sort(np.append(times, false + rng.uniform(0.25, 0.55, len(false))))
+
+
+LOOKALIKES = {
+    "ventricular bigeminy": with_ectopy(sinus(600), "V", every=2).times,
+    "atrial bigeminy": with_ectopy(sinus(600), "A", every=2).times,
+    "trigeminy": with_ectopy(sinus(600), "V", every=3).times,
+    "frequent ventricular beats": with_ectopy(sinus(600), "V", share=0.3).times,
+    "frequent atrial beats": with_ectopy(sinus(600), "A", share=0.3).times,
+    "slow deep breathing": sinus(600, 58, breathing=0.18, breaths_per_min=6).times,
+    "fast deep breathing": sinus(600, 55, breathing=0.12, breaths_per_min=16).times,
+    "missed beats": _with_missed_beats(sinus(600).times),
+    "false beats": _with_false_beats(sinus(600).times),
+    "4:3 Wenckebach": np.cumsum(np.tile([0.9, 0.83, 1.39], 200)),
+    "exercise": exercise(600, recovery=120).times,
+    "pacing": paced(600).times,
+}
+
+
+@pytest.mark.parametrize("name", LOOKALIKES)
+def test_other_rhythms_are_not_af(name):
+    detector, changes = finished(LOOKALIKES[name])
+    assert changes == []
+    assert (detector.verdict(), detector.burden_pct) == ("not_af", 0)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "minimum", "episodes"), [(20, 30, 0), (20, 10, 1), (200, 300, 0), (320, 300, 1)]
+)
+def test_an_episode_must_last_the_minimum(seconds, minimum, episodes):
+    _, changes = finished(paroxysm(seconds).times, min_episode_s=minimum)
+    assert sum(change.on for change, _ in changes) == episodes
+
+
+@pytest.mark.parametrize("minimum", [30, 150])
+def test_a_few_regular_beats_do_not_split_an_episode(minimum):
+    beats = join(atrial_fibrillation(100), sinus(7, 100), atrial_fibrillation(100, seed=1))
+    _, changes = finished(beats.times, min_episode_s=minimum)
+    assert [change.on for change, _ in changes] == [True, False]
+    assert changes[0][0].t < 5
+
+
+def test_an_episode_outlasts_a_short_loss_and_ends_where_a_long_one_began():
+    times = atrial_fibrillation(200).times
+    detector = AfDetector()
+    feed(detector, times[times < 80])
+    assert not any(detector.advance(t) for t in range(80, 120))
+    assert feed(detector, times[times > 120]) == []
+    assert detector.active
+    [ending] = filter(None, map(detector.advance, range(200, 300)))
+    assert not ending.on
+    assert ending.t == pytest.approx(times[-1], abs=2)
+
+
+def test_af_on_either_side_of_a_long_loss_makes_no_episode():
+    times = atrial_fibrillation(20).times
+    detector = AfDetector()
+    assert feed(detector, times) + feed(detector, times + 600) == []
+
+
+@pytest.mark.parametrize("ending", ["finish", "advance"])
+def test_the_last_beats_can_complete_an_episode(ending):
+    detector = AfDetector()
+    assert feed(detector, atrial_fibrillation(37, 70).times) == []
+    onset = detector.finish(37) if ending == "finish" else detector.advance(45)
+    assert onset.on
+    assert onset.t < 5
+
+
+def test_the_likelihood_follows_the_rhythm_and_is_never_stale():
+    detector = AfDetector()
+    feed(detector, sinus(5).times)
+    assert math.isnan(detector.likelihood)
+    feed(detector, 5 + sinus(55).times)
+    assert detector.likelihood < 0.1
+    feed(detector, 60 + atrial_fibrillation(60).times)
+    assert detector.likelihood > 0.9
+    detector.advance(130)
+    assert math.isnan(detector.likelihood)
+
+
+@pytest.mark.parametrize("rr", [math.nan, math.inf, -800, 0, 199, 4001])
+def test_impossible_intervals_are_not_evidence(rr):
+    detector = AfDetector()
+    assert not any(detector.push(t, rr) for t in range(100))
+    assert detector.finish(100) is None
+    assert detector.verdict() == "unreadable"
+    assert math.isnan(detector.burden_pct)
+
+
+def test_nine_seconds_are_enough_for_a_verdict():
+    af = [finished(atrial_fibrillation(9, seed=seed).times)[0] for seed in range(20)]
+    called = [detector for detector in af if detector.verdict() == "af"]
+    assert len(called) >= 17
+    assert all(detector.burden_pct > 50 for detector in called)
+    for hr in (45, 70, 150):
+        assert finished(sinus(9, hr).times)[0].verdict() == "not_af"
+
+
+def test_too_few_beats_are_unreadable():
+    assert AfDetector().verdict() == "unreadable"
+    assert finished(sinus(4).times)[0].verdict() == "unreadable"
+
+
+def test_a_record_that_is_nearly_all_noise_is_unreadable():
+    detector = AfDetector()
+    feed(detector, sinus(10).times)
+    for t in np.arange(10, 60, 0.6):
+        detector.note_untrusted(t)
+    detector.finish(60)
+    assert detector.verdict() == "unreadable"
+    assert math.isnan(detector.burden_pct)
+
+
+def test_a_pickled_detector_carries_on_alike():
+    times = paroxysm(90).times
+    original = AfDetector()
+    feed(original, times[:170])
+    saved = pickle.dumps(original)
+    copy = pickle.loads(saved)
+    changes = feed(original, times[170:])
+    assert len(changes) == 2
+    assert feed(copy, times[170:]) == changes
+    assert (copy.likelihood, copy.burden_pct) == (original.likelihood, original.burden_pct)
+    assert len(saved) < 20_000  # the weights are shared, not copied
