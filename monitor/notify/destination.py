@@ -58,7 +58,7 @@ class Destination:
 
 def most_urgent_first(messages: Sequence[Message]) -> list[Message]:
     """By priority, and the newest first within each."""
-    return sorted(messages[::-1], key=_urgency)
+    return sorted(messages, key=lambda message: -_urgency(message))[::-1]
 
 
 def _urgency(message: Message) -> int:

@@ -60,7 +60,7 @@ def path(tmp_path):
 
 @pytest.fixture
 def noise_recording(path):
-    values = np.random.default_rng(0).normal(size=100_000)
+    values = np.random.default_rng(0).normal(size=500_000)
     record(path, ECG, [Samples(piece) for piece in np.array_split(values, 200)])
     return values
 
@@ -145,7 +145,7 @@ def test_a_file_cut_short_gives_its_start_and_a_warning(path, noise_recording):
     os.truncate(path, path.stat().st_size // 2)
     blocks = read(path)
     kept = samples_in(blocks)
-    assert len(kept) > 20_000
+    assert len(kept) > 200_000
     assert np.array_equal(kept, noise_recording[: len(kept)])
     assert blocks[-1].name == "warning"
 
@@ -155,7 +155,7 @@ def test_a_damaged_row_becomes_a_gap_of_its_length(path, noise_recording):
         db.execute("UPDATE blocks SET data = zeroblob(9) WHERE id = 2")
     blocks = read(path)
     assert [type(block) for block in blocks[:4]] == [Samples, Notice, Gap, Samples]
-    assert len(samples_in(blocks)) + blocks[2].seconds * ECG.fs == pytest.approx(100_000)
+    assert len(samples_in(blocks)) + blocks[2].seconds * ECG.fs == pytest.approx(500_000)
 
 
 def test_random_damage_is_read_past_or_refused(path):
