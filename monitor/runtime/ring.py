@@ -1,6 +1,7 @@
 """The buffer between a driver's thread and the pipeline."""
 
 import threading
+import time
 from collections import deque
 from dataclasses import dataclass
 
@@ -24,15 +25,20 @@ class _Run:
 class RingBuffer:
     """Samples and intervals in a preallocated array, in order with the blocks between them.
 
-    One thread puts and another takes. When it is full, a `live` source loses the new values,
-    which become a gap of their length, and any other source waits.
+    One thread puts and another takes. When it is full the source waits. A `live` one waits out
+    a burst, but once nothing has been taken for `patience` seconds it loses the new values, which
+    become a gap of their length.
     """
 
-    def __init__(self, capacity: int, *, live: bool, fs: float | None) -> None:
+    def __init__(
+        self, capacity: int, *, live: bool, fs: float | None, patience: float = 1.0
+    ) -> None:
         self._values = np.empty(capacity)
         self._entries: deque[_Run | Gap | Rate | Notice] = deque()
         self._head = self._used = 0
         self._live, self._fs = live, fs
+        self._patience = patience
+        self._last_taken = time.monotonic()
         self._closed = False
         self._room = threading.Condition(threading.Lock())
         self.overflowed = 0  # samples and intervals lost
@@ -56,6 +62,7 @@ class RingBuffer:
             if not self._entries:
                 return None
             entry = self._entries.popleft()
+            self._last_taken = time.monotonic()
             block = self._take_values(entry) if isinstance(entry, _Run) else entry
             # Waking the producer for every block would cost more than the blocks do.
             if self._used <= len(self._values) // 2 and len(self._entries) <= _MOST_ENTRIES // 2:
@@ -75,10 +82,13 @@ class RingBuffer:
         while self._used + count > capacity or len(self._entries) >= _MOST_ENTRIES:
             if self._closed:
                 return
-            if self._live:
+            left = self._last_taken + self._patience - time.monotonic()
+            if self._live and left <= 0:
                 self._overflow(values, contact)
                 return
-            self._room.wait()
+            self._room.wait(left if self._live else None)
+        if not self._entries:
+            self._last_taken = time.monotonic()  # an idle taker is not a stalled one
         if not self._closed:
             self._store(values)
             self._count_in(count, contact)

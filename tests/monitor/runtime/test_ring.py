@@ -30,7 +30,7 @@ def test_a_file_waits_and_loses_nothing(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_what_a_device_loses_becomes_a_gap_in_the_right_place(seed):
     rng = np.random.default_rng(seed)
-    ring = RingBuffer(200, live=True, fs=128.0)
+    ring = RingBuffer(200, live=True, fs=128.0, patience=0)
     taken, count = [], 0
     for size in rng.integers(1, 80, 500):
         ring.put(Samples(np.arange(count, count + size, dtype=float)))
@@ -51,7 +51,7 @@ def test_what_a_device_loses_becomes_a_gap_in_the_right_place(seed):
 
 
 def test_a_full_ring_keeps_notices_and_follows_the_rate():
-    ring = RingBuffer(4, live=True, fs=100.0)
+    ring = RingBuffer(4, live=True, fs=100.0, patience=0)
     lead_off = Notice("lead_off", {"off": True})
     for block in (Samples(np.zeros(4)), lead_off, Rate(200.0), Samples(np.zeros(4))):
         ring.put(block)
@@ -59,7 +59,7 @@ def test_a_full_ring_keeps_notices_and_follows_the_rate():
 
 
 def test_lost_intervals_take_their_own_time():
-    ring = RingBuffer(2, live=True, fs=None)
+    ring = RingBuffer(2, live=True, fs=None, patience=0)
     for contact in (False, True):
         ring.put(Intervals(np.array([800.0, 700.0]), contact))
     kept, gap = drain(ring)
@@ -75,3 +75,14 @@ def test_closing_releases_a_waiting_file():
     producer.join(10)
     assert not producer.is_alive()
     assert [list(block.values) for block in drain(ring)] == [[1, 1, 1, 1]]
+
+
+def test_a_burst_from_a_device_is_waited_out():
+    ring = RingBuffer(100, live=True, fs=100.0, patience=30)
+    producer = threading.Thread(target=lambda: [ring.put(Samples(np.ones(50))) for _ in range(99)])
+    producer.start()
+    taken = []
+    while producer.is_alive() or len(ring):
+        taken += drain(ring)
+        producer.join(0.0005)
+    assert sum(len(block.values) for block in taken) == 99 * 50

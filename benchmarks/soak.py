@@ -1,0 +1,164 @@
+"""Fourteen days through the whole live path, with recording on, as fast as it goes.
+
+Polar H10 frames pass the decoder, the ring buffer and the pipeline, into a recording, a screen's
+state and JSON Lines. Each hour has ectopy, AF, noise, lead-off, lost frames, a dropped link and
+steps of the sensor's clock. It takes about ten minutes and 300 MB of disk.
+
+python -m benchmarks.soak [DAYS]
+"""
+
+import os
+import struct
+import sys
+import tempfile
+import time
+from collections import deque
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from ecgmon import algorithms
+from ecgmon.drivers.ble.pmd import EcgDecoder
+from ecgmon.drivers.ble.streams import PolarStream
+from ecgmon.drivers.blocks import Notice, Samples
+from ecgmon.drivers.live.waveform import WaveformTimeline
+from ecgmon.drivers.simulator import rhythms
+from ecgmon.drivers.simulator.waveform import Artefact, render
+from ecgmon.drivers.source import SourceInfo
+from ecgmon.monitor.display.board import Board
+from ecgmon.monitor.events import EVENT_TYPES, Alert, Beat, Metrics
+from ecgmon.monitor.recording.reader import Recording
+from ecgmon.monitor.recording.recorder import Recorder
+from ecgmon.monitor.runtime.lines import JsonLines, LineWriter
+from ecgmon.monitor.runtime.runner import Runner
+from ecgmon.monitor.runtime.station import Playback, Station
+from ecgmon.monitor.settings import Settings
+
+FS, PACKET, DAY_S = 130.0, 73, 86_400
+LOST_FRAMES, LINK_DOWN = range(900, 903), range(2000, 2200)  # frames of each hour
+CLOCK_STEPS_S = {3000: -86_400.0, 4000: 86_400.0}
+BATCH = {
+    "sampen": algorithms.sample_entropy,
+    "sd1": algorithms.sd1,
+    "sd2": algorithms.sd2,
+    "rmssd": algorithms.rmssd,
+    "plvar10": algorithms.plvar,
+    "phvar10": algorithms.phvar,
+    "dfa_alpha1": algorithms.dfa_alpha1,
+}
+
+
+def hour_of_frames(seed):
+    beats = rhythms.join(
+        rhythms.with_ectopy(rhythms.sinus(1500, 60 + 5 * seed, seed=seed), seed=seed),
+        rhythms.atrial_fibrillation(300, seed=seed),
+        rhythms.sinus(1800, 70, seed=seed),
+    )
+    artefacts = [Artefact("muscle", 200, 290, 1.5), Artefact("lead_off", 2400, 2430)]
+    microvolts = np.rint(1000 * render(beats, FS, wander=0.1, artefacts=artefacts, seed=seed))
+    packed = microvolts.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :3]
+    return [packed[n : n + PACKET].tobytes() for n in range(0, len(packed) - PACKET, PACKET)]
+
+
+class Strap:
+    """A source whose frames arrive by a simulated clock."""
+
+    info = SourceInfo(content="ecg", format="polar", fs=FS)
+
+    def __init__(self, days):
+        self._hours = [hour_of_frames(seed) for seed in range(6)] * 4 * days
+
+    def blocks(self):
+        decoder, timeline = EcgDecoder(), WaveformTimeline(PolarStream.signal, FS, 0.0)
+        now, offset = 0.0, 1e6
+        for frames in self._hours:
+            for index, samples in enumerate(frames):
+                now += PACKET / 130.02
+                offset += CLOCK_STEPS_S.get(index, 0.0)
+                if index == LINK_DOWN.start:
+                    decoder.restart()
+                    yield from timeline.arrive(now, [Notice("disconnected", {"reason": "range"})])
+                if index in LINK_DOWN or index in LOST_FRAMES:
+                    yield from timeline.tick(now)
+                else:
+                    header = struct.pack("<BQB", 0, round((now + offset) * 1e9), 0)
+                    yield from timeline.arrive(now, decoder.feed(header + samples))
+
+    def close(self):
+        pass
+
+
+class Probe:
+    """A sink that reports on each day, and keeps the last window of intervals."""
+
+    def __init__(self):
+        self.series, self.metrics, self.samples, self.days = deque(maxlen=1000), None, 0, []
+        self._start_day()
+
+    def _start_day(self):
+        self._began, self._packets, self._beats, self._alerts = time.process_time(), 0, 0, 0
+
+    def begin(self, info):
+        self._start_day()
+
+    def write(self, step):
+        if isinstance(step.block, Samples):
+            self._packets += 1
+            self.samples += len(step.block.values)
+        self.series.extend(interval.rr for interval in step.series)
+        for event in step.events:
+            self._beats += isinstance(event, Beat)
+            self._alerts += isinstance(event, Alert) and event.state == "on"
+            self.metrics = event if isinstance(event, Metrics) else self.metrics
+        if step.end > (len(self.days) + 1) * DAY_S - 120:
+            self._report_day()
+
+    def _report_day(self):
+        spent, memory = time.process_time() - self._began, psutil.Process().memory_info().rss
+        self.days.append(memory)
+        print(
+            f"day {len(self.days):2}: {memory / 1e6:.1f} MB, {1e6 * spent / self._packets:.0f} µs "
+            f"a packet, {1e6 * spent / self._beats:.0f} µs a beat, {self._alerts} alerts",
+            flush=True,
+        )
+        self._start_day()
+
+    def largest_difference(self):
+        series = np.array(self.series)
+        window = series[np.flatnonzero(np.isfinite(series))[-self.metrics.n] :]
+        return np.max([abs(getattr(self.metrics, key) - f(window)) for key, f in BATCH.items()])
+
+
+def monitor(days, folder):
+    settings, source, probe = Settings.for_profile("wearable"), Strap(days), Probe()
+    station = Station(lambda cancel: source, settings, Playback(), print)
+    recorder = Recorder(folder / "soak.ecgmon", settings, station.note, lambda path: None)
+    writer = LineWriter(os.open(os.devnull, os.O_WRONLY), print)
+    station.sinks = [JsonLines(writer, EVENT_TYPES, None), recorder, Board("soak", settings), probe]
+    station.outboxes = [writer.outbox, recorder.outbox]
+    runner = Runner()
+    runner.start([station])
+    runner.wait(None)
+    recorder.close()
+    return probe
+
+
+def samples_recorded(path):
+    with closing(Recording(path)) as recording:
+        return sum(len(b.values) for b in recording.blocks() if isinstance(b, Samples))
+
+
+def main(days):
+    with tempfile.TemporaryDirectory() as folder:
+        probe = monitor(days, Path(folder))
+        files = list(Path(folder).iterdir())
+        size, kept = sum(f.stat().st_size for f in files), sum(map(samples_recorded, files))
+    print(f"memory: at most {100 * (max(probe.days) / probe.days[0] - 1):+.1f} % on day 1's")
+    print(f"live metrics at the end differ from batch by {probe.largest_difference():.1e} at most")
+    print(f"{len(files)} recordings, {size / 1e6:.0f} MB: {kept:,} of {probe.samples:,} samples")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 14)
