@@ -13,12 +13,13 @@ from ecgmon.monitor.events import Alert, Beat
 from ecgmon.monitor.pipeline.step import Step
 
 BEFORE_S, LENGTH_S = 4.0, 12.0
-MOST_OF_A_KIND = 12
+MOST_OF_A_KIND = 6
 TECHNICAL = frozenset({"lead_off", "no_data", "poor_signal", "low_battery", "recording_failed"})
 
 _MOST_TECHNICAL = 2
 _HISTORY_S = 1800.0  # an onset is dated back by its alarm's delay, which can be minutes
 _SAMPLE_BEATS = 24
+_PAUSE_S = 2.0
 
 
 class Strip(NamedTuple):
@@ -40,17 +41,25 @@ class Episode:
     end_s: float = math.inf
     strip: Strip | None = None
 
+    @property
+    def seconds(self) -> float:
+        """How long it lasted."""
+        return self.end_s - self.start_s
+
 
 class EpisodeLog:
     """Pairs alerts into `episodes`. With `strips`, the longest of each kind keep their ECG.
 
-    `sample` is the first strip of trusted beats with no alert on.
+    `sample` is the first strip of trusted beats with no alert on. `longest` is the longest
+    interval between trusted beats, if that is long enough to be worth a look.
     """
 
     def __init__(self, *, strips: bool) -> None:
         self.episodes: list[Episode] = []
         self.sample: Strip | None = None
+        self.longest: Episode | None = None
         self._keeps_strips = strips
+        self._previous_trusted = False
         self._open: dict[str, Episode] = {}
         self._awaiting_ecg: list[Episode] = []
         self._with_strips: dict[str, list[Episode]] = {}
@@ -66,8 +75,10 @@ class EpisodeLog:
         for event in step.events:
             if isinstance(event, Alert):
                 self._alert(event)
-            elif self.sample is None and self._history and isinstance(event, Beat):
-                self._seek_sample(event)
+            elif self._history and isinstance(event, Beat):
+                self._seek_longest(event)
+                if self.sample is None:
+                    self._seek_sample(event)
         self._take_strips(step.end if step.block is not None else math.inf)
         while len(self._history) > 1 and self._history[1].start < step.end - _HISTORY_S:
             self._history.popleft()
@@ -90,6 +101,12 @@ class EpisodeLog:
         elif alert.name in self._open:
             self._open.pop(alert.name).end_s = alert.t
 
+    def _seek_longest(self, beat: Beat) -> None:
+        seconds, both_trusted = beat.rr / 1000, beat.trusted and self._previous_trusted
+        self._previous_trusted = beat.trusted
+        if both_trusted and seconds > (self.longest.seconds if self.longest else _PAUSE_S):
+            self.longest = Episode("longest", "low", "", beat.t - seconds, beat.t)
+
     def _seek_sample(self, beat: Beat) -> None:
         if self._open or not beat.trusted or math.isnan(beat.rr):
             self._clean_beats.clear()
@@ -99,16 +116,18 @@ class EpisodeLog:
             self.sample = self._cut(beat.t - LENGTH_S)
 
     def _take_strips(self, now: float) -> None:
-        while self._awaiting_ecg and self._awaiting_ecg[0].start_s - BEFORE_S + LENGTH_S <= now:
+        if self.longest and not self.longest.strip and _strip_start(self.longest) + LENGTH_S <= now:
+            self.longest.strip = self._cut(_strip_start(self.longest))
+        while self._awaiting_ecg and _strip_start(self._awaiting_ecg[0]) + LENGTH_S <= now:
             episode = self._awaiting_ecg.pop(0)
-            episode.strip = self._cut(max(episode.start_s - BEFORE_S, 0.0))
+            episode.strip = self._cut(_strip_start(episode))
             if episode.strip:
                 self._with_strips.setdefault(episode.name, []).append(episode)
         for name, episodes in self._with_strips.items():
             most = _MOST_TECHNICAL if name in TECHNICAL else MOST_OF_A_KIND
             # An episode that is still on has no length yet, so it cannot push another out.
             while len(episodes) > most + (episodes[-1].end_s == math.inf):
-                episodes.sort(key=lambda e: e.end_s - e.start_s)
+                episodes.sort(key=lambda e: e.seconds)
                 episodes.pop(0).strip = None
 
     def _cut(self, start: float) -> Strip | None:
@@ -126,3 +145,7 @@ class EpisodeLog:
             inside = (index >= 0) & (index < len(block.values))
             values[inside] = block.values[index[inside].astype(np.int64)]
         return Strip(start, fs, values)
+
+
+def _strip_start(episode: Episode) -> float:
+    return max(episode.start_s - BEFORE_S, 0.0)

@@ -1,7 +1,7 @@
 """How results are put into words, the same in the terminal and in the report."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ecgmon.algorithms.measures import MEASURES, Measure
@@ -47,6 +47,16 @@ def by_sentence(sentences: Mapping[str, str]) -> dict[str, list[str]]:
     for key, sentence in sentences.items():
         grouped.setdefault(sentence, []).append(key)
     return grouped
+
+
+def remarks(
+    by_key: Mapping[str, str], keys: Sequence[str], name: Callable[[str], str] = str
+) -> Iterator[str]:
+    """What there is to say of these measures, once for all that share a sentence."""
+    chosen = {key: by_key[key] for key in keys if by_key.get(key)}
+    for sentence, sharing in by_sentence(chosen).items():
+        subject = "all" if len(sharing) == len(keys) > 1 else ", ".join(map(name, sharing))
+        yield f"{subject}: {sentence}"
 
 
 def some(names: Sequence[str], most: int = 8) -> str:

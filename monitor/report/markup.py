@@ -55,7 +55,7 @@ def section(title: str, *children: str, lead: str = "") -> Html:
 def card(title: str, image: str, shows: str, limits: str = "", *, columns: int = 1) -> Html:
     """A figure, with a line on what it shows and one on its limits."""
     caption = tag("figcaption", shows, limits and tag("span.limits", tag("b", "Limits. "), limits))
-    return tag(f"figure.card.span{columns}", tag("h3", title), image, caption)
+    return tag(f"figure.card.span{columns}", title and tag("h3", title), image, shows and caption)
 
 
 def grid(cards: Iterable[str]) -> Html:

@@ -1,11 +1,12 @@
-"""ECG on the ruled paper that clinicians read it on."""
+"""ECG on the ruled paper that clinicians read it on, or the intervals where there is none."""
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.monitor.analysis.episodes import LENGTH_S, Strip
 from ecgmon.monitor.analysis.series import Series
-from ecgmon.monitor.report.charts import BLUE, INK, RED, SOFT
+from ecgmon.monitor.report.charts import BLUE, INK, ORANGE, PAGE_INCHES, RED, SOFT, figure
 from ecgmon.monitor.report.markup import Html, picture
 
 # Drawn in tenths of a millimetre of paper at 25 mm/s, then scaled to the page.
@@ -14,6 +15,7 @@ _PER_SECOND = 5 * _BOX
 _WIDTH, _HEIGHT, _FOOT = round(LENGTH_S * _PER_SECOND), 8 * _BOX, 46
 _MIDDLE, _ROOM = 4.4 * _BOX, 6.8 * _BOX  # the trace stays below the beats' labels
 _MV_PER_BOX = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0)
+_AROUND_S = (-45.0, 90.0)
 _PAPER = (
     f'<pattern id="p" width="{_BOX}" height="{_BOX}" patternUnits="userSpaceOnUse">'
     '<path d="M10 0v50M20 0v50M30 0v50M40 0v50M0 10h50M0 20h50M0 30h50M0 40h50" stroke="#fae3e3"/>'
@@ -43,6 +45,20 @@ def ecg_strip(strip: Strip, beats: Series, *, calibrated: bool, onset: float | N
             f'stroke-dasharray="12 8"/><text x="{x + 10:.0f}" y="{_HEIGHT + 36}" fill="{RED}">onset</text>'
         )
     return picture("".join(parts) + "</svg>", f"{LENGTH_S:g} seconds of ECG")
+
+
+def interval_strip(beats: Series, onset: float, end: float) -> Html:
+    """The intervals around an onset, for a recording that has no waveform."""
+    first, last = _AROUND_S
+    part = beats.between(onset + first, onset + last)
+
+    def draw(canvas: Figure) -> None:
+        axes = canvas.add_axes((0.06, 0.27, 0.92, 0.7))
+        axes.axvspan(0, end - onset, color=ORANGE, alpha=0.12, linewidth=0)
+        axes.plot(part.t - onset, part.rr, "o-", linewidth=0.6, markersize=2.5)
+        axes.set(xlim=_AROUND_S, xlabel="seconds from the onset", ylabel="interval (ms)")
+
+    return figure(draw, "The intervals around the onset", (PAGE_INCHES, 1.45))
 
 
 def _scale(extent: float, calibrated: bool) -> tuple[float, str]:

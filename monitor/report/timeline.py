@@ -15,8 +15,10 @@ from ecgmon.monitor.analysis.episodes import Episode
 from ecgmon.monitor.analysis.observation import Marker
 from ecgmon.monitor.analysis.results import Span
 from ecgmon.monitor.analysis.series import Series
+from ecgmon.monitor.analysis.wording import titled
 from ecgmon.monitor.display.wording import alert_name, clock, duration
 from ecgmon.monitor.report.charts import BLUE, GREEN, INK, LINE, ORANGE, PRIORITY_COLOURS, SOFT
+from ecgmon.monitor.report.rates import af_share
 from ecgmon.monitor.text import printable
 
 HOUR, DAY = 3600, 86_400
@@ -26,23 +28,8 @@ _BINS = 480
 _LEFT, _RIGHT = 0.095, 0.985
 _MOST_MARKER_LABELS = 16
 _TICK_STEPS_S = (
-    1,
-    2,
-    5,
-    10,
-    15,
-    30,
-    60,
-    120,
-    300,
-    600,
-    900,
-    1800,
-    HOUR,
-    7200,
-    10_800,
-    21_600,
-    43_200,
+    *(unit * n for unit in (1, 60) for n in (1, 2, 5, 10, 15, 30)),
+    *(HOUR * n for n in (1, 2, 3, 6, 12)),
 )
 
 
@@ -71,6 +58,11 @@ class TimeAxis:
         since_midnight = HOUR * hours + 60 * minutes + seconds
         first = math.ceil((self.first + since_midnight) / step) * step - since_midnight
         return np.arange(first, self.last + 1e-6, step, dtype=np.float64)
+
+    def edges(self, step: float) -> Floats:
+        """The `round_times`, between the first and the last moment."""
+        inner = [t for t in self.round_times(step) if self.first + 1 < t < self.last - 1]
+        return np.array([self.first, *inner, self.last])
 
     def apply(self, axes: Axes) -> None:
         """Set the limits and labels of a chart's horizontal axis."""
@@ -101,11 +93,13 @@ def stacked(canvas: Figure, heights: Sequence[float], time: TimeAxis) -> list[Ax
     return charts
 
 
-def draw_heart_rate(axes: Axes, beats: Series, time: TimeAxis) -> None:
+def draw_heart_rate(axes: Axes, beats: Series, corrected: Series, time: TimeAxis) -> None:
     """Beat by beat if there is room; else each stretch's mean, and the range of most beats."""
     axes.set_ylabel("heart rate (bpm)")
     if time.seconds <= BEAT_BY_BEAT_S:
-        axes.plot(beats.t, 60_000 / beats.rr, color=BLUE, linewidth=0.9)
+        axes.plot(corrected.t, 60_000 / corrected.rr, color=BLUE, linewidth=0.9)
+        replaced = ~np.isin(beats.t + 1j * beats.rr, corrected.t + 1j * corrected.rr)
+        axes.plot(beats.t[replaced], 60_000 / beats.rr[replaced], "o", color=ORANGE, markersize=2)
         return
     edges = np.linspace(time.first, time.last, _BINS + 1)
     rates = np.full((_BINS, 3), np.nan)
@@ -137,7 +131,7 @@ def draw_lanes(axes: Axes, episodes: Sequence[Episode], beats: Series, time: Tim
     axes.barh(0, time.seconds, 0.6, time.first, color=LINE)
     axes.broken_barh(_covered(beats, time.seconds / 2000), (-0.3, 0.6), color=GREEN, linewidth=0)
     for lane, (name, priority) in enumerate(priorities.items(), start=1):
-        bars = [(e.start_s, e.end_s - e.start_s) for e in episodes if e.name == name]
+        bars = [(e.start_s, e.seconds) for e in episodes if e.name == name]
         axes.broken_barh(bars, (lane - 0.3, 0.6), color=PRIORITY_COLOURS[priority], linewidth=0.8)
     names = ["usable beats", *(alert_name(name)[:16] for name in priorities)]
     axes.set_yticks(range(len(names)), names, color=INK)
@@ -150,14 +144,8 @@ def draw_lanes(axes: Axes, episodes: Sequence[Episode], beats: Series, time: Tim
 def draw_af_burden(axes: Axes, episodes: Sequence[Episode], beats: Series, time: TimeAxis) -> None:
     """The share of the time with usable beats that was in AF, by the hour or by the day."""
     step, unit = (HOUR, "hour") if time.seconds <= 4 * DAY else (DAY, "day")
-    edges = np.unique([time.first, *time.round_times(step), time.last])
-    usable = np.nan_to_num(beats.rr)
-    in_af = np.zeros(len(usable))
-    for episode in episodes:
-        first, stop = np.searchsorted(beats.t, [episode.start_s, episode.end_s], side="right")
-        in_af[first:stop] += episode.name == "af"
-    af, total = (np.histogram(beats.t, edges, weights=w)[0] for w in (usable * in_af, usable))
-    share = 100 * af / np.where(total > 0, total, np.nan)
+    edges = time.edges(step)
+    share = af_share(beats, episodes, edges)
     axes.bar(edges[:-1], share, np.diff(edges), align="edge", color=ORANGE, edgecolor="white")
     axes.set(ylabel=f"AF, % of {unit}", ylim=(0, 100))
 
@@ -178,15 +166,8 @@ def draw_trend(axes: Axes, segments: Sequence[Span], key: str) -> None:
             markeredgewidth=0,
             rasterized=len(chosen) > 600,
         )
-    measure = MEASURES[key]
-    axes.set_title(
-        f" {measure.name}" + (f" ({measure.unit})" if measure.unit else ""),
-        loc="left",
-        y=1,
-        pad=-8,
-        fontsize=8.5,
-        fontweight="bold",
-    )
+    title = f" {titled(MEASURES[key])}"
+    axes.set_title(title, loc="left", y=1, pad=-8, fontsize=8.5, fontweight="bold")
     axes.margins(y=0.22)
 
 

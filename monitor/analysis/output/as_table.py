@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
@@ -89,9 +89,9 @@ def _measures(part: Span, width: int) -> Iterator[str]:
         keys = [measure.key for measure in measures]
         yield from ("", family, *(f"  {lines[key]}" for key in keys))
         stated = {key: wording.parameters(part.parameters.get(key, {})) for key in keys}
-        yield from _remarks(stated, keys, "    ", width)
-        yield from _remarks(part.flags, keys, "  ! ", width)
-        yield from _remarks(part.unavailable, keys, " -- ", width)
+        for lead, by_key in (("    ", stated), ("  ! ", part.flags), (" -- ", part.unavailable)):
+            for remark in wording.remarks(by_key, keys):
+                yield from wrapped(remark, width, lead)
 
 
 def _row(part: Span, measure: Measure) -> list[str]:
@@ -105,13 +105,6 @@ def _row(part: Span, measure: Measure) -> list[str]:
         unit + mark,
         quartiles and f"({quartiles})",
     ]
-
-
-def _remarks(by_key: dict[str, str], keys: Sequence[str], lead: str, width: int) -> Iterable[str]:
-    chosen = {key: by_key[key] for key in keys if by_key.get(key)}
-    for sentence, sharing in wording.by_sentence(chosen).items():
-        subject = "all" if len(sharing) == len(keys) > 1 else ", ".join(sharing)
-        yield from wrapped(f"{subject}: {sentence}", width, lead)
 
 
 def _segments(part: Span) -> list[str]:
