@@ -19,6 +19,7 @@ from ecgmon.algorithms.beats.vectors import (
     dot,
     extent,
     fine_match,
+    greatest_kink,
     highest,
     mean,
     mean_bend,
@@ -29,18 +30,20 @@ from ecgmon.algorithms.beats.vectors import (
 NO_ODDS = -12.0  # stands for a peak that is not there
 
 # Where each group starts in a peak's cues.
-_QRS, _BEFORE, _SURROUNDINGS, _LEVELS, _DETAIL, _TIMING = 0, 28, 36, 52, 71, 78
+_QRS, _BEFORE, _SURROUNDINGS, _LEVELS, _DETAIL, _ECHO, _TIMING = 0, 28, 36, 52, 71, 82, 86
 HEIGHT_CUE = _LEVELS
-_LATER_TIMING, _AFTER, _LATER_SURROUNDINGS, _RIVALS = LOOK_CUES, 106, 114, 120
+_LATER_TIMING, _AFTER, _LATER_SURROUNDINGS, _RIVALS = LOOK_CUES, 114, 122, 128
 
 _PAST_EDGES = (9, 20, 32, 48, 72, 128, 256, 384)
 _FUTURE_EDGES = (9, 20, 32, 48, 80, 138)
+_SPIKE_S = 0.005
+_ECHOES = 16
 _T_WAVE_REACH = 40  # a review never comes sooner after R than this
 
 
 @inner
-def measure(state: Record, peak: Record) -> None:
-    """Take the complex's span, steepest slope and sharpness."""
+def measure(state: Record, raw: Singles, peak: Record) -> None:
+    """Take the complex's span, steepest slope and sharpness, and look for a pacemaker's spike."""
     signal, r = state.signal, round(peak.r) - state.first
     slope = bend = 0.0
     for i in range(r - 7, r + 8):
@@ -50,6 +53,12 @@ def measure(state: Record, peak: Record) -> None:
     peak.slope = slope + TINY
     peak.sharpness = bend / peak.slope
     peak.span = extent(signal, r - 10, r + 11)
+    # The filters make a spike look like a narrow QRS, so ask the input. Hum is there before it too.
+    centre, width = int(peak.r * state.step) - state.raw_first, int(8 * state.step) + 1
+    start, stride = centre - width // 2, max(1, round(_SPIKE_S * RATE * state.step))
+    near = greatest_kink(raw, start, start + width, stride)
+    before = greatest_kink(raw, start - width - stride, start - stride, stride)
+    peak.spike = max(near - before, 0.0) / (peak.span + TINY)
 
 
 @inner
@@ -116,6 +125,27 @@ def _detail(state: Record, peak: Record, cues: Singles) -> None:
     cues[4] = 2 * share(bend, 8 * mean_bend(state.signal, r - 74, r - 10))
     cues[5] = 2 * share(0.15, 1 - fine_match(peak.outline, state.templates[state.usual].outline))
     cues[6] = known * squash(state.sure_wide / 2)
+    cues[7] = 3 * share(peak.spike, 0.6)
+    cues[8] = 2 * known * share(peak.spike + 0.1, state.sure_spike + 0.1)
+    cues[9] = 2 * share(min(state.step, 2.0), 1.3)
+    cues[10] = 2 * known * share(peak.span, state.sure_span)
+
+
+@inner
+def _echo(state: Record, peak: Record, cues: Singles) -> None:
+    """The likest of the recent peaks, taken or not. A heart repeats itself and noise does not."""
+    best, size, odds, likes = 0.0, 1.0, 0.0, 0
+    for number in range(max(state.n_peaks - _ECHOES, state.first_peak), state.n_peaks):
+        other = state.peaks[number % PEAKS]
+        if 0.6 * peak.height < other.height < 1.7 * peak.height:
+            match = dot(other.outline, peak.outline)
+            likes += match > 0.9
+            if match > best:
+                best, size, odds = match, abs(share(other.height, peak.height)), other.odds
+    cues[0] = 2 * share(0.07, 1 - best)
+    cues[1] = share(0.07, size)
+    cues[2] = share(float(likes), 1.5)
+    cues[3] = 1.0 if odds > 0 else -1.0 if odds < 0 else 0.0
 
 
 @inner
@@ -153,6 +183,7 @@ def first_cues(state: Record, peak: Record) -> None:
     _surroundings(state, peak, cues[_SURROUNDINGS:])
     _levels(state, peak, cues[_LEVELS:])
     _detail(state, peak, cues[_DETAIL:])
+    _echo(state, peak, cues[_ECHO:])
     _timing(state, peak, cues[_TIMING:])
 
 

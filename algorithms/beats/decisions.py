@@ -20,6 +20,8 @@ from ecgmon.algorithms.beats.state import (
     Records,
     SURE_BEAT,
     SURE_MISS,
+    SPIKY,
+    Singles,
     inner,
 )
 from ecgmon.algorithms.beats.templates import learn_shape, locate
@@ -34,7 +36,7 @@ _ROUTINE_RUN = 8  # one beat in so many goes to the network regardless
 
 
 @inner
-def scan(state: Record, networks: Records, since: int) -> None:
+def scan(state: Record, raw: Singles, networks: Records, since: int) -> None:
     """Make every decision that falls due from index `since` on, in order."""
     envelope, lag = state.envelope, state.first + LOOK_AHEAD
     due = _review_due(state)
@@ -44,7 +46,7 @@ def scan(state: Record, networks: Records, since: int) -> None:
         is_top = (height > at(envelope, i - 1)) & (height >= at(envelope, i + 1))
         if is_top and _deserves_look(state, i):
             state.now = now
-            _look(state, networks, now - LOOK_AHEAD)
+            _look(state, raw, networks, now - LOOK_AHEAD)
             due = _review_due(state)
         while now >= due:
             state.now = now
@@ -78,14 +80,14 @@ def _deserves_look(state: Record, i: int) -> bool:
 
 
 @inner
-def _look(state: Record, networks: Records, index: int) -> None:
+def _look(state: Record, raw: Singles, networks: Records, index: int) -> None:
     peak = state.peaks[state.n_peaks % PEAKS]
     peak.index, peak.height = index, at(state.envelope, index - state.first)
     locate(state, peak)
     position = state.origin + peak.r * state.step
     if peak.r - state.last_r < REFRACTORY or not state.origin <= position <= state.count - 1:
         return
-    measure(state, peak)
+    measure(state, raw, peak)
     peak.routine, peak.reviewed = _is_routine(state, peak), False
     if peak.routine:
         peak.odds, peak.wide = _ROUTINE_ODDS, state.templates[state.usual].wide
@@ -106,6 +108,7 @@ def _is_routine(state: Record, peak: Record) -> bool:
         & (abs(share(peak.height, usual.height)) < 0.15)
         & (abs(share(peak.sharpness, usual.sharpness)) < 0.12)
         & (0.7 * state.rr < peak.r - state.last_r < 1.5 * state.rr)
+        & (peak.spike < 0.6 * SPIKY)
         & (state.doubt < 0.02)
         & (state.n_sure > _ROUTINE_RUN)
         & (state.n_beats % _ROUTINE_RUN != 0)

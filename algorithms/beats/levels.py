@@ -4,7 +4,7 @@ They move only when a peak is decided, never with time, so they cannot sink duri
 """
 
 from ecgmon.algorithms.beats.cues import NO_ODDS
-from ecgmon.algorithms.beats.state import RATE, SURE_BEAT, Record, inner
+from ecgmon.algorithms.beats.state import RATE, SPIKY, SURE_BEAT, Record, inner
 from ecgmon.algorithms.beats.vectors import share
 
 LONGEST_RR = 3.0 * RATE
@@ -42,6 +42,8 @@ def _learn_sure_beat(state: Record, peak: Record) -> None:
     state.sure_level = follow(state.sure_level, peak.height, rate)
     state.sure_bend = follow(state.sure_bend, peak.sharpness * peak.slope + 1e-30, rate)
     state.sure_sharpness += rate * (peak.sharpness - state.sure_sharpness)
+    state.sure_span = follow(state.sure_span, peak.span, rate)
+    state.sure_spike += rate * (peak.spike - state.sure_spike)
     state.sure_wide += rate * (peak.wide - state.sure_wide)
     rr = peak.r - state.last_r
     if state.sure_r == state.last_r and rr < LONGEST_RR and state.passed_odds < _NEAR_MISS:
@@ -56,5 +58,7 @@ def learn_miss(state: Record, peak: Record) -> None:
     state.noise += 0.1 * (min(peak.height, 4 * state.noise + state.level) - state.noise)
     state.noise_sharpness += 0.1 * (peak.sharpness - state.noise_sharpness)
     state.passed_odds = max(state.passed_odds, peak.odds)
-    if peak.odds > _NEAR_MISS:
+    sizeable = peak.height > 0.5 * state.level and peak.span > 0.5 * state.span
+    is_t_wave = peak.r - state.last_r < 0.45 * RATE
+    if not is_t_wave and (peak.odds > _NEAR_MISS or (sizeable and peak.spike < 0.3 * SPIKY)):
         state.near_miss = peak.r

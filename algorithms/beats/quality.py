@@ -14,7 +14,7 @@ from ecgmon.algorithms.beats.state import (
     inner,
 )
 from ecgmon.algorithms.beats.trust import MOST_DOUBT
-from ecgmon.algorithms.beats.vectors import extent, share_above
+from ecgmon.algorithms.beats.vectors import mean, share_above
 from ecgmon.algorithms.beats.ventricular import judge_rhythm
 from ecgmon.algorithms.kernel import Floats
 
@@ -36,7 +36,8 @@ _PAUSE = 2 * RATE
 _LOOK_BACK = 192
 _T_WAVE = 45
 _CALM = 0.2  # of the beats' envelope: a calm signal stays below this most of the time
-_SWING = 2.5  # times the beats' span: the electrodes or the amplifier have been upset
+_JUMP = 0.9  # times the beats' span in a second: the amplifier may be blind for a while
+_RECOVERY = 4 * RATE
 _RAIL = 1.1  # times the beats' span: further from the baseline than any beat goes
 _FLAT_FRAMES = 0.8
 
@@ -69,6 +70,7 @@ def close_frame(state: Record, networks: Records) -> None:
         settled = state.peaks[state.n_decided % PEAKS].index
     frame.at = state.count
     frame.position = state.origin + max(settled - LOBE_REACH - 1, 0.0) * state.step
+    _note_jump(state)
     frame.quality = _quality(state)
     judge_rhythm(state, networks)
     frame.wide = state.ventricular and frame.quality < Quality.FLAT.value
@@ -81,6 +83,14 @@ def close_frame(state: Record, networks: Records) -> None:
     state.travel = 0.0
     state.n_frames += 1
     state.frame_start, state.frame_end = state.count, math.ceil((state.n_frames + 1) * fs / 2)
+
+
+@inner
+def _note_jump(state: Record) -> None:
+    now, then = state.end - state.first, state.end - state.first - RATE
+    jump = mean(state.signal, now - 32, now) - mean(state.signal, then - 32, then)
+    if abs(jump) > _JUMP * state.trusted_span:
+        state.upset = state.end
 
 
 @inner
@@ -120,11 +130,10 @@ def _is_calm(state: Record) -> bool:
     start = min(max(int(state.last_r) + _T_WAVE, stop - _LOOK_BACK), stop - _T_WAVE)
     if not state.trusted_level or state.near_miss > start - RATE // 2:
         return False
+    if state.upset > max(state.end - _RECOVERY, state.last_r):
+        return False
     # A lead that has come off picks up hum, which the filters remove.
     if state.travel > max(3 * state.usual_travel, 6 * state.trusted_span):
         return False
     start, stop = start - state.first, stop - state.first
-    if share_above(state.envelope, start, stop, _CALM * state.trusted_level) > 0.45:
-        return False
-    drift = abs(state.previous - state.baseline)
-    return bool(min(drift, extent(state.signal, start, stop)) < _SWING * state.trusted_span)
+    return share_above(state.envelope, start, stop, _CALM * state.trusted_level) < 0.45

@@ -40,6 +40,7 @@ from ecgmon.algorithms.kernel import Floats
 LOWEST_FS, HIGHEST_FS = 50.0, 2048.0
 _RATE_TOLERANCE = 0.02  # a device's measured rate may stray past the nominal limits
 LARGEST_SAMPLE = 1e15  # beyond this, squares overflow single precision: treated like NaN
+_RAW_HISTORY = 56  # indices; a peak's first look reaches this far into the input
 _BRIDGE = 3.0  # holes of up to this many indices (23 ms) are bridged without a mark
 
 
@@ -63,8 +64,10 @@ class BeatStream:
         state["bandwidth"], state["monitoring"] = cutoff_hz(fs) / CUTOFF_HZ, monitoring
         state["frame_end"] = math.ceil(fs / 2)
         state["rr"] = state["last_rr"] = state["earlier_rr"] = state["sure_rr"] = 0.8 * RATE
+        state["raw_kept"] = kept = filter_reach(fs) + math.ceil(_RAW_HISTORY * fs / RATE)
         self._attach()
-        self._raw = np.zeros(math.ceil(BLOCK * fs / RATE) + 3 * self._table.shape[1], np.float32)
+        room = math.ceil(BLOCK * fs / RATE) + kept + 2 * self._table.shape[1]
+        self._raw = np.zeros(room, np.float32)
 
     def _attach(self) -> None:
         self._table, self.networks = resampling_table(self.fs), fitted_networks()
@@ -133,14 +136,14 @@ def _restart(state: Record, raw: Singles) -> None:
     state.running, state.origin = True, state.count
     state.held, state.missing = 0.0, 1 << 40
     state.hole_start = state.hole_end = state.count
-    state.raw_first, state.raw_size = -2 * state.reach, 0
-    _hold(state, raw, 2 * state.reach)
+    state.raw_first, state.raw_size = -state.raw_kept, 0
+    _hold(state, raw, state.raw_kept)
     state.end = -int(state.reach / state.step)
     state.first = state.end - HISTORY
     for i in range(HISTORY):
         state.signal[i] = state.band[i] = state.slope[i] = state.envelope[i] = 0.0
     state.first_peak = state.n_decided = state.n_peaks
-    state.last_r = state.sure_r = state.near_miss = LONG_AGO
+    state.last_r = state.sure_r = state.near_miss = state.upset = LONG_AGO
     state.last_odds, state.passed_odds = 0.0, NO_ODDS
 
 
@@ -200,8 +203,8 @@ def _advance(state: Record, raw: Singles, table: Singles, networks: Records) -> 
     since = state.end
     resample(state, raw, table)
     extend_envelope(state, since)
-    scan(state, networks, since)
-    spent = state.raw_size - 2 * state.reach
-    copy(raw, spent, raw, 2 * state.reach)
+    scan(state, raw, networks, since)
+    spent = state.raw_size - state.raw_kept
+    copy(raw, spent, raw, state.raw_kept)
     state.raw_first += spent
     state.raw_size -= spent

@@ -72,6 +72,16 @@ def mean_bend(values: Singles, start: int, stop: int) -> float:
 
 
 @reduction
+def greatest_kink(values: Singles, start: int, stop: int, stride: int) -> float:
+    """The furthest that a value lies from the midpoint of those `stride` to either side."""
+    best = np.float32(0.0)
+    for i in range(start, stop):
+        kink = abs(at(values, i - stride) + at(values, i + stride) - at(values, i) - at(values, i))
+        best = kink if kink > best else best
+    return 0.5 * float(best)
+
+
+@reduction
 def fine_match(left: Singles, right: Singles) -> float:
     """The correlation of two series' steps."""
     both = lefts = rights = np.float32(0.0)

@@ -23,6 +23,7 @@ class Clip:
     unscored: list[Span] = field(default_factory=list)  # where a beat is neither right nor wrong
     ventricular: list[Span] = field(default_factory=list)
     stopped: list[Span] = field(default_factory=list)  # a beat found here silences an alarm
+    deaf: list[Span] = field(default_factory=list)  # the detector is made to miss every beat
     unsure: list[Span] = field(default_factory=list)  # neither clearly ventricular nor clearly not
 
     def drop_beats(self, start: float, stop: float) -> None:

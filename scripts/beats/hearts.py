@@ -44,7 +44,7 @@ class Complex:
 
 
 def narrow_complex(rng: np.random.Generator) -> Complex:
-    width = rng.uniform(0.006, 0.015)
+    width = rng.uniform(0.005, 0.015)
     q, s = -rng.uniform(0, 0.3), -rng.choice([rng.uniform(0, 0.4), rng.uniform(0.3, 1.1)])
     qrs = [
         (-width * rng.uniform(2, 3.2), q, width * 0.9, width * 0.8),
@@ -71,8 +71,8 @@ def wide_complex(rng: np.random.Generator, size: float = 1.0) -> Complex:
     return Complex(qrs, t_wave, 1.0)
 
 
-def p_wave(rng: np.random.Generator, tallest: float = 0.3) -> Wave:
-    width = rng.uniform(0.014, 0.032)
+def p_wave(rng: np.random.Generator, tallest: float = 0.26) -> Wave:
+    width = rng.uniform(0.016, 0.032)
     height = rng.uniform(0.03, tallest) * rng.choice([1, 1, 1, -1])
     return -rng.uniform(0.12, 0.24), height, width, width * rng.uniform(0.8, 1.2)
 
@@ -114,7 +114,7 @@ def invented_clip(rng: np.random.Generator) -> Clip:
     odd[1] = usual if rng.random() < 0.4 else odd[1]
     stopped = random_span(rng, 3, 120) if rng.random() < 0.3 else (0.0, 0.0)
     stopped = (max(stopped[0], 5.0), stopped[1])
-    tallest = 0.8 if stopped[1] == 0 and rng.random() < 0.3 else 0.3
+    tallest = 0.8 if stopped[1] == 0 and rng.random() < 0.3 else 0.26
     atrium, atria_go_on = p_wave(rng, tallest), rng.random() < 0.7
     blocked, breathing = rng.choice([0, 0.15], p=[0.9, 0.1]), rng.uniform(0, 0.25)
     spike_lead, previous = rng.uniform(0.03, 0.08), -4.0
@@ -135,7 +135,7 @@ def invented_clip(rng: np.random.Generator) -> Clip:
                 unsure.append((time - 1, time + 1))
     signal = draw(waves) + (_atrial_waves(rng) if kind == "af" else 0)
     clip = Clip(signal, np.array(beats), np.array(wide), spikes=np.array(spikes))
-    clip.unsure, clip.stopped = unsure, [stopped]
+    clip.unsure, clip.stopped = unsure, [stopped] if stopped[1] else []
     return clip
 
 

@@ -5,13 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from ecgmon.algorithms.beats.network import LOOK
 from ecgmon.algorithms.beats.state import LOOK_CUES, PEAK, RATE, RHYTHM_CUES, Records
 from ecgmon.algorithms.beats.stream import BeatStream
 from ecgmon.algorithms.kernel import Floats
 from scripts.beats.clip import Clip, within
 
 _MATCH_S = 0.13
-_STOPPED_WEIGHT = 3.0
+_STOPPED_WEIGHT = 2.0
 _EASY_ODDS = 7.0
 _EASY_SHARE = 0.15  # of the peaks that are already judged rightly, this many stand for all
 
@@ -30,15 +31,25 @@ class Lesson:
         return Lesson(*(np.concatenate(part, dtype=np.float32) for part in parts))
 
 
+def _deafened(networks: Records) -> Records:
+    deaf = networks.copy()
+    deaf["last_bias"][LOOK, 0] -= 100
+    return deaf
+
+
 def _watch(clip: Clip, networks: Records, first: int, last: int) -> tuple[Records, Lesson]:
     """Every peak that the detector considered in these samples, and the rhythm each second."""
     stream = BeatStream(clip.fs, monitoring=True)
-    stream.networks = networks
+    deaf = _deafened(networks) if clip.deaf else networks
     ring, decided = stream.state["peaks"][0].view(f"V{PEAK.itemsize}"), stream.state["n_decided"]
     rhythm_cues, judged = stream.state["rhythm_cues"][0], stream.state["rhythm_judged"]
     peaks, cues, times, taken = [], [], [], 0
     edges = np.r_[first + np.ceil(np.arange(0, last - first - 1, clip.fs)).astype(int), last]
     for start, stop in pairwise(edges.tolist()):
+        stream.networks = networks
+        if any(a < start / clip.fs < b for a, b in clip.deaf):
+            stream.networks = deaf
+            stream.state["doubt"] += 0.02  # no beat is routine
         stream.feed(clip.signal, start, stop)
         peaks.append(ring.take(np.arange(taken, decided[0]), mode="wrap"))
         taken = decided[0]
@@ -52,7 +63,7 @@ def _watch(clip: Clip, networks: Records, first: int, last: int) -> tuple[Record
 def _rhythm_lesson(clip: Clip, times: Floats, cues: np.ndarray) -> Lesson:
     middles = times - 1.4  # of the stretches that were judged
     inside = within(middles, clip.ventricular, -1.0)
-    kept = inside | ~within(middles, clip.ventricular + clip.unsure, 1.0)
+    kept = inside | ~within(middles, clip.ventricular + clip.unsure + clip.deaf, 1.0)
     targets = np.c_[inside, np.full(len(inside), np.nan)]
     return Lesson(cues[kept], targets[kept], np.ones(kept.sum()))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgmon.algorithms.kernel import Floats
-from scripts.beats.clip import Clip, log_uniform
+from scripts.beats.clip import SECONDS, Clip, log_uniform, random_span, samples_of
 from scripts.beats.disturbances import add_noise, any_noise, bare_hum, pass_through_recorder
 from scripts.beats.handheld import Strip, handheld_clip, read_strips
 from scripts.beats.hearts import add_ventricular, invented_clip
@@ -21,6 +21,36 @@ from scripts.beats.recordings import (
 )
 
 _MIX = {"recorded": 0.5, "handheld": 0.15, "invented": 0.29, "noise": 0.05, "hum": 0.01}
+
+
+def _take_over(rng: np.random.Generator, clip: Clip, other: Clip) -> None:
+    """Go on with another heart, as when an escape rhythm starts or an electrode is moved."""
+    if len(clip.beats) < 12 or len(other.beats) < 12 or other.stopped or clip.stopped:
+        return
+    when = rng.uniform(8, SECONDS - 15)
+    pause = rng.choice([1.0, rng.uniform(1, 7)])
+    start, stop = (
+        gaps[np.abs(gaps - time).argmin()]
+        for time, gaps in ((when, _between(clip.beats)), (when + pause, _between(other.beats)))
+    )
+    if stop < start:
+        return
+    part = samples_of((start, stop))
+    gain = log_uniform(rng, 0.4, 2) * rng.choice([1, -1])
+    level = clip.signal[part.start]
+    clip.signal[part] = level + 0.005 * rng.standard_normal(part.stop - part.start)
+    clip.signal[part.stop :] = level + gain * (other.signal[part.stop :] - other.signal[part.stop])
+    clip.drop_beats(start, 2 * SECONDS)
+    other.drop_beats(-SECONDS, stop)
+    clip.beats, clip.wide = np.r_[clip.beats, other.beats], np.r_[clip.wide, other.wide]
+    clip.spikes = np.r_[clip.spikes[clip.spikes < start], other.spikes[other.spikes > stop]]
+    clip.unscored += other.unscored
+    clip.unsure += other.unsure
+
+
+def _between(beats: Floats) -> Floats:
+    gaps = beats[:-1] + 0.6 * np.diff(beats)
+    return gaps[(gaps > 0) & (gaps < SECONDS - 1)]
 
 
 @dataclass(frozen=True)
@@ -43,6 +73,8 @@ class Material:
 
     def random_clip(self, rng: np.random.Generator) -> Clip:
         clip = self._clean_clip(rng)
+        if len(clip.beats) and rng.random() < 0.15:
+            _take_over(rng, clip, self._clean_clip(rng))
         if len(clip.beats) and rng.random() < 0.12:
             add_ventricular(rng, clip, ventricular_beat(rng, self.recordings))
         add_noise(rng, clip, self.noises)
@@ -50,6 +82,8 @@ class Material:
         # Beginnings are rare otherwise, and short records are all beginning.
         if rng.random() < (0.15 if len(clip.beats) else 0.5):
             clip.restart_s = rng.uniform(4, 10)
+        elif rng.random() < 0.2:  # or else only a stopped heart would ever follow a silence
+            clip.deaf = [random_span(rng, 2, 12)]
         return clip
 
     def _clean_clip(self, rng: np.random.Generator) -> Clip:
