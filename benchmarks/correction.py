@@ -1,18 +1,17 @@
 """The online corrector on annotated beats, beside NeuroKit2's offline Lipponen-Tarvainen.
 
-python -m benchmarks.correction DATA
+python -m benchmarks.correction
 
 The corrector's constants were chosen on every other person. This scores the others.
 """
 
-import sys
 import time
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import wfdb
 
+from benchmarks.common import reference
 from ecgmon.algorithms.live.correction import Corrector
 
 SERIES = np.dtype([("t", "f8"), ("rr", "f8"), ("corrected", "?")])
@@ -30,6 +29,7 @@ class Record(NamedTuple):
 
 class Score(NamedTuple):
     found_pct: float
+    median_found_pct: float  # of the records with enough ectopic beats to tell
     false_pct: float
     rmssd_error_pct: np.ndarray
 
@@ -93,10 +93,14 @@ def score_ectopy(method, records):
         series, normal = method(record.times), record.normal
         covering = np.searchsorted(series["t"], record.times[1:] - 1e-3)
         changed = series["corrected"][np.minimum(covering, len(series) - 1)]
-        found += list((changed[:-1] | changed[1:])[record.ectopic[1:-1]])
+        found.append((changed[:-1] | changed[1:])[record.ectopic[1:-1]])
         false += list(changed[1:-1][normal[:-3] & normal[1:-2] & normal[2:-1] & normal[3:]])
         errors += _rmssd_errors(record, series)
-    return Score(100 * np.mean(found), 100 * np.mean(false), 100 * np.array(errors))
+    shares = [each.mean() for each in found if len(each) >= 20] or [np.nan]
+    pooled = np.concatenate(found).mean()
+    return Score(
+        100 * pooled, 100 * np.median(shares), 100 * np.mean(false), 100 * np.array(errors)
+    )
 
 
 def _rmssd_errors(record, series):
@@ -127,6 +131,7 @@ def _spoil(times, kind, rng):
 def _figures(method, mitdb, nsrdb, gudb):
     score = score_ectopy(method, mitdb)
     yield "mitdb: ectopic beats found, %", score.found_pct
+    yield "mitdb: the same in the median record, %", score.median_found_pct
     yield "mitdb: normal intervals changed, %", score.false_pct
     yield "mitdb: RMSSD error, median %", np.median(score.rmssd_error_pct)
     yield "mitdb: RMSSD error, 90th percentile %", np.quantile(score.rmssd_error_pct, 0.9)
@@ -139,7 +144,8 @@ def _figures(method, mitdb, nsrdb, gudb):
         yield f"gudb, 1 in 20 {kind}: RMSSD error, mean %", 100 * np.abs(np.add(ratios, -1)).mean()
 
 
-def main(data):
+def main():
+    data = reference("data")
     mitdb, nsrdb = sinus_records(data / "mitdb"), sinus_records(data / "nsrdb")
     gudb = exercise_beats(data / "gudb")
     methods = (correct, correct_with_neurokit, leave_alone)
@@ -152,6 +158,4 @@ def main(data):
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    main(Path(sys.argv[1]))
+    main()

@@ -39,11 +39,13 @@ def find_recovery(hr: Floats, origin: int, markers: Sequence[float]) -> Recovery
     steepest = _steepest_minute(rate)
     if steepest is None:
         return None
-    end = _top_before(rate, steepest)
+    end = _top_near(rate, steepest)
     marks = [second for t in markers if 0 <= (second := round(t) - origin) < len(hr)]
     marks = [m for m in marks if abs(m - end) <= _NEARBY_S and _drop(rate, m, _MINUTE) > 0]
     end = min(marks, key=lambda second: abs(second - end), default=end)
     drops = _drop(rate, end, _MINUTE), _drop(rate, end, 2 * _MINUTE)
+    if math.isnan(drops[0]):
+        return None
     return Recovery(float(origin + end), float(rate[end]), *drops, marked=bool(marks))
 
 
@@ -59,11 +61,11 @@ def _steepest_minute(rate: Floats) -> int | None:
     return int(ends[np.argmax(drops[ends])]) if len(ends) else None
 
 
-def _top_before(rate: Floats, second: int) -> int:
-    """The last second, shortly before this one, at which the rate was still at its top."""
+def _top_near(rate: Floats, second: int) -> int:
+    """The last second, in or shortly before this minute, at which the rate was at its top."""
     first = max(0, second - _NEARBY_S)
-    recent = rate[first : second + 1]
-    return first + int(np.flatnonzero(recent >= highest(recent) - 1)[-1])
+    around = rate[first : second + _MINUTE]
+    return first + int(np.flatnonzero(around >= highest(around) - 1)[-1])
 
 
 def _drop(rate: Floats, end: int, seconds: int) -> float:

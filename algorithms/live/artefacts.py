@@ -104,7 +104,7 @@ def _textbook_ectopic(rr: list[float], norm: Norm) -> Repair | None:
     compensated = (
         early < (1 - _PREMATURE) * min(mean, norm.last)
         and (_alike(mean, norm.last) or _alike(mean, norm.median))
-        and (_alike(after, mean) or _alike(after, early))
+        and after <= (1 + _ALIKE) * mean
     )
     bigeminy = early < _BIGEMINY_RATIO * pause and _alike(pause, norm.last) and _alike(after, early)
     return Repair(2, [mean, mean]) if compensated or bigeminy else None

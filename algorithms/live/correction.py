@@ -31,6 +31,7 @@ from ecgmon.algorithms.live.grid import round_interval
 _DIFFERENCES = 91
 _LEVEL_BEATS = 7
 _QUARTILES_TO_THRESHOLD = 2.6  # 3 SD of Gaussian differences
+_MOST_MEDIANS = 5.0  # for when ectopy that slipped through has reached the upper quartile
 _FLOOR_SHARE, _FLOOR_MS = 0.05, 20.0  # 20 ms is more than the jitter of beats timed at 128 Hz
 _OPENING_SHARE, _OPENING_BEATS = 0.15, 16
 
@@ -111,7 +112,8 @@ class Corrector:
 
     def _threshold(self, level: float) -> float:
         share = _OPENING_SHARE if len(self._ranked) < _OPENING_BEATS else _FLOOR_SHARE
-        return max(_QUARTILES_TO_THRESHOLD * self._quartile(3), share * level, _FLOOR_MS)
+        usual = min(_QUARTILES_TO_THRESHOLD * self._quartile(3), _MOST_MEDIANS * self._quartile(2))
+        return max(usual, share * level, _FLOOR_MS)
 
     def _accept(self) -> CorrectedInterval:
         interval = self._held.pop(0)

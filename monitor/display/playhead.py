@@ -18,7 +18,7 @@ class Playhead:
         self._packets: deque[float] = deque(maxlen=8)
 
     def advance(self, latest: float, now: float, speed: float) -> None:
-        """Move on to wall time `now`, with data up to `latest` coming at `speed` times real time."""
+        """Move on to wall time `now`. Data up to `latest` has come, at `speed` times real time."""
         first = self._then is None
         elapsed = 0.0 if self._then is None else now - self._then
         arrived, self._latest, self._then = latest - self._latest, latest, now
@@ -28,7 +28,7 @@ class Playhead:
         packet = max(self._packets, default=0.5)
         aim = 0.75 * packet + _MARGIN_S * speed
         behind = latest - self.position
-        if math.isinf(speed) or arrived > 2 * longest and not first:
+        if math.isinf(speed) or (arrived > 2 * longest and not first):
             self.position = latest
         elif first or behind > aim + longest:
             self.position = max(latest - aim, self.position)

@@ -97,8 +97,8 @@ def _af(board: Board) -> str:
 def _alerts(board: Board) -> list[str]:
     ranked = sorted(board.tally.alerts.items(), key=lambda item: -RANK[item[1].latest.priority])
     return [
-        f"{wording.alert_name(name)} ({episodes.latest.priority}): {count(episodes.count, 'time')}, "
-        f"{span(episodes.seconds(board.history.end))} in all"
+        f"{wording.alert_name(name)} ({episodes.latest.priority}): "
+        f"{count(episodes.count, 'time')}, {span(episodes.seconds(board.history.end))} in all"
         for name, episodes in ranked
     ]
 

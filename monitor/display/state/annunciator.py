@@ -48,7 +48,7 @@ class Annunciator:
             self._show(list(shown.values()))
 
     def acknowledge(self, seen: tuple[Standing, ...]) -> list[str]:
-        """Acknowledge the alerts that were `seen`, and none that came since. Returns their names."""
+        """Acknowledge the alerts that were `seen`, and no newer one. Returns their names."""
         with self._lock:
             waiting = [entry.alert for entry in seen if not entry.acknowledged]
             taken = [entry for entry in self.standing if entry.alert in waiting]

@@ -49,7 +49,7 @@ def test_an_artefact_anywhere_is_undone(kind, at, level):
 
 @pytest.mark.parametrize(
     "pattern",
-    [(1600, 1600), (500, 520, 1380), (1600, 300, 500), (250, 270, 280), (560, 1040, 1600)],
+    [(1600, 1600), (500, 520, 1380), (1600, 300, 500), (210, 350, 240), (560, 1040, 1600)],
 )
 def test_artefacts_back_to_back_are_undone(pattern):
     clean = resting()
