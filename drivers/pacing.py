@@ -14,6 +14,8 @@ _GAP_PIECE_S = 0.25  # a power of two, so the pieces of a gap add up exactly
 _LONGEST_WAIT_S = 4.0  # into one interval: a longer one must show as a loss, not as a frozen screen
 _MOST_SAMPLES, _MOST_INTERVALS = 4096, 64
 
+_Timed = tuple[float, Block]
+
 
 class Pace:
     """A clock of signal time. Deadlines are absolute, so lateness never adds up.
@@ -85,15 +87,21 @@ class Player:
         self._over = False
 
     def blocks(self) -> Iterator[Block]:
+        """Each piece, once it is due."""
+        for due, piece in self.schedule():
+            self._pace.wait_until(due)
+            if self._pace.stopped:
+                return
+            yield piece
+
+    def schedule(self) -> Iterator[_Timed]:
+        """Each piece at once, with the signal time at which it is due."""
         for block in self._source.blocks():
-            for piece in self._pieces(block):
-                if self._pace.stopped:
-                    return
-                yield piece
-            if self._over or self._pace.stopped:
+            yield from self._pieces(block)
+            if self._over:
                 return
 
-    def _pieces(self, block: Block) -> Iterator[Block]:
+    def _pieces(self, block: Block) -> Iterator[_Timed]:
         if isinstance(block, Samples):
             yield from self._sample_pieces(block)
             return
@@ -105,12 +113,12 @@ class Player:
         else:
             if isinstance(block, Rate):
                 self._fs = block.fs
-            yield block
+            yield self._t, block
 
     def _now(self) -> float:
         return self._t + self._samples_before / self._fs if self._samples_before else self._t
 
-    def _sample_pieces(self, block: Samples) -> Iterator[Samples]:
+    def _sample_pieces(self, block: Samples) -> Iterator[_Timed]:
         values = block.values
         # Counted from `_t` rather than added up, so the last sample is the same for any chunk.
         allowed = (self._duration - self._t) * self._fs - self._samples_before + 1e-6
@@ -121,10 +129,9 @@ class Player:
             size = self._chunk or max(1, round(min(due, _MOST_SAMPLES)))
             piece, values = values[:size], values[size:]
             self._samples_before += len(piece)
-            self._pace.wait_until(self._now())
-            yield Samples(piece)
+            yield self._now(), Samples(piece)
 
-    def _interval_pieces(self, block: Intervals) -> Iterator[Intervals]:
+    def _interval_pieces(self, block: Intervals) -> Iterator[_Timed]:
         rr_ms = block.rr_ms
         ends = self._t + np.cumsum(rr_ms) / 1000
         count = int(np.searchsorted(ends, self._duration + 1e-6, side="right"))
@@ -134,11 +141,11 @@ class Player:
             due = self._step * self._pace.speed
             last = min(count, first + (self._chunk or max(1, round(min(due, _MOST_INTERVALS)))))
             self._t = float(ends[last - 1])
-            self._pace.wait_until(self._t - max(0.0, rr_ms[last - 1] / 1000 - _LONGEST_WAIT_S))
-            yield Intervals(rr_ms[first:last], block.contact)
+            early = max(0.0, float(rr_ms[last - 1]) / 1000 - _LONGEST_WAIT_S)
+            yield self._t - early, Intervals(rr_ms[first:last], block.contact)
             first = last
 
-    def _gap_pieces(self, gap: Gap) -> Iterator[Gap]:
+    def _gap_pieces(self, gap: Gap) -> Iterator[_Timed]:
         left = min(gap.seconds, max(0.0, self._duration - self._t))
         self._over = self._t + gap.seconds >= self._duration
         while True:
@@ -146,7 +153,6 @@ class Player:
             seconds = left if gap.reason == LEAD_IN else min(left, pieces * _GAP_PIECE_S)
             left -= seconds
             self._t += seconds
-            self._pace.wait_until(self._t)
-            yield Gap(seconds, gap.reason)
+            yield self._t, Gap(seconds, gap.reason)
             if left <= 0:
                 return

@@ -1,9 +1,9 @@
-"""One person's stream: source, feeder thread, ring buffer, pipeline and sinks."""
+"""One person's stream: source, ring buffer, pipeline and sinks."""
 
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
@@ -36,11 +36,11 @@ class Playback:
 
 
 class Station:
-    """The feeder thread calls `wake` whenever the pipeline's thread should call `work`.
+    """A feeder thread runs `feed`, and calls `wake` when the pipeline's should call `work`.
 
     `open_source` gets an event that is set if the session ends meanwhile. A device that fails
     to open is tried again for as long as the session lasts. Fill `sinks`, and the `outboxes`
-    that a file should wait for, before `start`.
+    that a file should wait for, before either starts.
     """
 
     def __init__(
@@ -54,17 +54,15 @@ class Station:
         self.playback = playback
         self.sinks: list[Sink] = []
         self.outboxes: list[Outbox[Any]] = []
-        self.pace = Pace(playback.speed, playback.lead_in)
         self.failure: str | None = None
         self.done = False
-        self._wake: Callable[[Station], None] = lambda station: None
+        self.wake: Callable[[Station], None] = lambda station: None
         self._notes: deque[Notice] = deque()
         self._stopping = threading.Event()
         self._fed = False
         self._source: Source | None = None
         self._ring: RingBuffer | None = None
         self._pipeline: Pipeline | None = None
-        self._feeder = threading.Thread(target=self._feed, name="feeder", daemon=True)
 
     @property
     def now(self) -> float:
@@ -76,30 +74,35 @@ class Station:
         """It failed to open, and has not opened since."""
         return self.failure is not None and self._source is None
 
-    def start(self, wake: "Callable[[Station], None]") -> None:
-        self._wake = wake
-        self._feeder.start()
-
     def note(self, notice: Notice) -> None:
         """Put a notice into the stream, from any thread."""
         self._notes.append(notice)
-        self._wake(self)
+        self.wake(self)
 
     def stop(self) -> None:
         """End the input. What is in the ring is still processed. Never waits."""
         if self._stopping.is_set():
             return
         self._stopping.set()
-        self.pace.stop()
         if self._ring is not None:
             self._ring.close()
         if self._source is not None and self.playback.is_device:
             threading.Thread(target=self._source.close, name="closer", daemon=True).start()
-        self._wake(self)
+        self.wake(self)
 
-    def join(self, timeout: float) -> None:
-        """Wait for the source to be released."""
-        self._feeder.join(timeout)
+    def feed(self, pace: Pace) -> Iterator[float]:
+        """Open the source and fill the ring. Yields the signal time to wait for before a block."""
+        try:
+            if source := self._open():
+                with closing(source):
+                    yield from self._play(source, pace)
+        except (InputError, OSError) as error:
+            self._fail(str(error))
+        except Exception as error:  # one driver's bug must not end the others' monitoring
+            self._fail(f"internal error: {error!r}. Please report it, with the input.")
+        finally:
+            self._fed = True
+            self.wake(self)
 
     def work(self) -> bool:
         """Process one block. True if there may be more."""
@@ -135,19 +138,6 @@ class Station:
         for sink in self.sinks:
             sink.write(step)
 
-    def _feed(self) -> None:
-        try:
-            if source := self._open():
-                with closing(source):
-                    self._play(source)
-        except (InputError, OSError) as error:
-            self._fail(str(error))
-        except Exception as error:  # one driver's bug must not end the others' monitoring
-            self._fail(f"internal error: {error!r}. Please report it, with the input.")
-        finally:
-            self._fed = True
-            self._wake(self)
-
     def _open(self) -> Source | None:
         delay = _FIRST_RETRY_S
         while not self._stopping.is_set():
@@ -158,7 +148,7 @@ class Station:
                     self._fail(str(error))
                 if not self.playback.is_device:
                     break
-                self._wake(self)
+                self.wake(self)
                 self._stopping.wait(delay)
                 delay = min(2 * delay, _LAST_RETRY_S)
             else:
@@ -166,20 +156,23 @@ class Station:
                 return source
         return None
 
-    def _play(self, source: Source) -> None:
+    def _play(self, source: Source, pace: Pace) -> Iterator[float]:
         how, info = self.playback, source.info
         capacity = max(_SMALLEST_RING, round(_RING_SECONDS * (info.fs or 0)))
         self._source = source
         self._ring = ring = RingBuffer(capacity, live=info.live, fs=info.fs)
-        self._wake(self)
+        self.wake(self)
         outboxes: Sequence[Outbox[Any]] = () if info.live else self.outboxes
         chunk = how.chunk and min(how.chunk, capacity // 2)
-        player = Player(source, self.pace, step=how.step, chunk=chunk, duration=how.duration)
-        for block in player.blocks():
+        player = Player(source, pace, step=how.step, chunk=chunk, duration=how.duration)
+        for due, block in player.schedule():
+            yield due
+            if self._stopping.is_set():
+                return
             for outbox in outboxes:
                 outbox.wait_for_room(self._stopping.is_set)
             ring.put(block)
-            self._wake(self)
+            self.wake(self)
 
     def _fail(self, message: str) -> None:
         if message != self.failure:
