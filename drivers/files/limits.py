@@ -8,4 +8,5 @@ MAX_LINE_BYTES = 1 << 20
 MAX_RECORD_BYTES = 256 << 20  # one EDF record; the standard advises 60 kB
 MAX_CHANNELS = 1024
 MAX_GAP_S = 31 * 86400.0  # a longer jump is a clock being set, not a pause
+LARGEST_VALUE = 1e30  # beyond this a number is garbage, and its square would soon overflow
 BLOCK_VALUES = 16384

@@ -67,7 +67,7 @@ class Content:
 
     def _read(self, size: int) -> bytes:
         if self._stream is self._file:
-            return self._file.read(size)
+            return bytes(self._file.read(size))
         data = bytearray()
         try:
             # Small reads, since a read that meets damage loses all that it had unpacked.

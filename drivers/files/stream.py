@@ -98,14 +98,23 @@ def interval_blocks(rr_ms: Floats) -> Iterator[Block]:
 
 
 def beat_time_blocks(chunks: Iterable[Floats], per_second: float, origin: float) -> Iterator[Block]:
-    """Intervals between beat times, which count `per_second` ticks a second from `origin`."""
+    """Intervals between beat times, which count `per_second` ticks a second from `origin`.
+
+    NaN is a beat whose time is unknown: from the one before it to the one after is a gap.
+    """
     last: float | None = None
+    broken = False
     for times in chunks:
-        if not len(times):
-            continue
-        if last is None:
-            last, times = float(times[0]), times[1:]
-            if 0 < (lead_in := (last - origin) / per_second) <= MAX_GAP_S:
-                yield Gap(lead_in, LEAD_IN)
-        yield from interval_blocks(np.diff(times, prepend=last) * (1000 / per_second))
-        last = float(times[-1]) if len(times) else last
+        for index, run in enumerate(np.split(times, np.flatnonzero(np.isnan(times)))):
+            run, broken = run[bool(index) :], broken or bool(index)
+            if not len(run):
+                continue
+            if last is None or broken:
+                seconds = float(run[0] - (origin if last is None else last)) / per_second
+                seconds = seconds if 0 < seconds <= MAX_GAP_S else 0.0
+                if last is not None or seconds:
+                    yield Gap(seconds, LEAD_IN) if last is None else Gap(seconds)
+            else:
+                run = np.append(last, run)
+            yield from interval_blocks(np.diff(run) * (1000 / per_second))
+            last, broken = float(run[-1]), False

@@ -10,7 +10,7 @@ from contextlib import closing
 from fractions import Fraction
 
 import numpy as np
-from scipy.signal import resample_poly
+from scipy.signal import lfilter, resample_poly
 from sklearn.neural_network import MLPClassifier
 
 from benchmarks.common import reference
@@ -19,8 +19,9 @@ from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.table import shape
 
-EXAMPLES = 30_000  # of each kind
-TRIALS = 1000
+EXAMPLES = 25_000  # of each kind
+SHORTEST_ECG_S = 5
+TRIALS = 500
 SAME_PERSON = {"202"}  # as mitdb 201
 
 
@@ -53,8 +54,8 @@ def log_uniform(rng, low, high):
 def as_counts(rng, record, length):
     """An ECG as a hobby board logs it: any rate, gain and offset, with hum, noise and clipping."""
     fs, values = record
-    ratio = Fraction(log_uniform(rng, 50, 1000) / fs).limit_denominator(12)
-    x = excerpt(rng, values, int(length / ratio) + 1)
+    ratio = Fraction(log_uniform(rng, 50, rng.choice([130, 1000, 1000])) / fs).limit_denominator(12)
+    x = excerpt(rng, values, max(int(length / ratio) + 1, int(SHORTEST_ECG_S * fs)))
     x -= np.median(x)
     if ratio < 1 and rng.random() < 0.5:  # no filter before the converter
         x = np.interp(np.arange(0, len(x), float(1 / ratio)), np.arange(len(x)), x)
@@ -63,10 +64,15 @@ def as_counts(rng, record, length):
     x *= rng.choice([-1, 1]) / (np.ptp(x) + 1e-9)
     if rng.random() < 0.4:
         mains = rng.choice([50, 60]) * np.arange(len(x)) / float(fs * ratio)
-        x += log_uniform(rng, 0.01, 1) * np.sin(2 * np.pi * mains + rng.random())
+        x += log_uniform(rng, 0.01, 1.5) * np.sin(2 * np.pi * mains + rng.random())
     x += rng.normal(0, log_uniform(rng, 0.001, 0.03), len(x))
+    if rng.random() < 0.25:  # movement, which may drive the amplifier to its rails
+        start, width = rng.integers(len(x)), rng.integers(1, len(x) // 3 + 2)
+        sway = lfilter([1], [1, -0.95], rng.normal(size=len(x[start : start + width])))
+        x[start : start + width] += sway * log_uniform(rng, 0.03, 1)
+    x /= max(1, np.ptp(x) / 1.5)
     level = rng.choice([rng.uniform(280, 380), rng.uniform(450, 560), rng.uniform(220, 1900)])
-    return np.clip(level * (1 + log_uniform(rng, 0.12, 2) * x), 0, 2 * level).round()
+    return np.clip(level * (1 + log_uniform(rng, 0.25, 2.5) * x), 0, 2 * level).round()
 
 
 def as_recorded(rng, record, length):
@@ -77,9 +83,18 @@ def as_strapped(rng, record, length):
     """Intervals as straps give them: in exercise or apnoea, with missed and spurious beats."""
     rr = excerpt(rng, record[1], length)
     beat = np.arange(len(rr))
-    if rng.random() < 0.35:
-        pace = np.interp(beat, np.linspace(0, len(rr), 5), log_uniform(rng, 320, 700) * rng.uniform(0.9, rng.uniform(1, 1.6), 5))
-        rr = pace * (rr / np.median(rr)) ** log_uniform(rng, 0.05, 1)
+    if rng.random() < 0.3:  # a supple heart, whose pace changes smoothly
+        smoothing, turn = rng.uniform(0.3, 0.92), rng.uniform(0.2, 1.2)
+        poles = np.poly([smoothing * np.exp(1j * turn), smoothing * np.exp(-1j * turn)])
+        swing = lfilter([1], poles.real, rng.normal(size=len(rr)))
+        rr = np.median(rr) * np.exp(swing / swing.std() * log_uniform(rng, 0.01, 0.14))
+    if rng.random() < 0.45:  # effort, which quickens the pulse and steadies it
+        knots = np.linspace(0, len(rr), 2 + rng.integers(len(rr) // 60 + 1))
+        paces = log_uniform(rng, 310, 700) * rng.uniform(1, log_uniform(rng, 1.02, 2), len(knots))
+        pace = np.interp(beat, knots, paces)
+        rr = pace * (rr / np.median(rr)) ** np.minimum(
+            1, log_uniform(rng, 0.1, 1) * (pace / 500) ** 3
+        )
         rr += rng.normal(0, rng.uniform(0, 4), len(rr))
     elif rng.random() < 0.35:  # slow breathing, or the cycles of sleep apnoea
         phase = np.cumsum(rng.normal(1, rng.uniform(0, 0.8), len(rr))) / log_uniform(rng, 5, 80)
@@ -87,16 +102,45 @@ def as_strapped(rng, record, length):
         breath = swell * rng.uniform(0, 0.3) * np.sin(beat * rng.uniform(1, 2.5))
         rr *= 1 + rng.uniform(0.05, 0.7) * (swell + breath - 0.4)
     if rng.random() < 0.5:
-        times, share = np.cumsum(rr), log_uniform(rng, 0.001, 0.15)
+        times, share = np.cumsum(rr), log_uniform(rng, 0.001, 0.3)
         spurious = rng.uniform(0, times[-1], rng.binomial(len(rr), share * rng.random()))
-        kept = times[rng.random(len(rr)) > share * rng.random()]
+        rough = np.abs(beat / len(rr) - rng.random()) < rng.uniform(0.05, 1)
+        spurious = spurious[np.interp(spurious, times, rough) > 0]
+        kept = times[rng.random(len(rr)) > share * rng.random() * rough]
         rr = np.diff(np.sort(np.concatenate([kept, spurious])))
         rr = rr[rr > rng.choice([20, 200, 250])]
+    if rng.random() < 0.2:  # lone wild values
+        wild = rng.random(len(rr)) < log_uniform(rng, 0.001, 0.03)
+        rr[wild] *= np.exp(rng.normal(0, 0.6, wild.sum()))
     if rng.random() < 0.1:  # a strap that loses contact repeats its last value
         start = rng.integers(len(rr))
         rr[start : start + rng.integers(len(rr) // 3 + 1)] = rr[start]
     step = rng.choice([1, 1, 1, 4, 10])
     return (rr / step).round() * step
+
+
+def as_made_up(rng, record, length):
+    """Intervals as simulators and textbooks give them: constants, sines, noise and patterns."""
+    level, beat = log_uniform(rng, 270, 1800), np.arange(length)
+    most = 0.12 if level < 650 else 0.25
+    rr = np.ones(length)
+    for _ in range(rng.integers(3)):
+        rr += log_uniform(rng, 0.005, most) * np.sin(beat * log_uniform(rng, 0.02, 3.1))
+    if rng.random() < 0.7:
+        noise = rng.normal(size=length) if rng.random() < 0.7 else rng.uniform(-1, 1, length)
+        noise = lfilter([1], [1, -rng.choice([0, 0, rng.random(), 0.999])], noise)
+        rr += noise / noise.std() * log_uniform(rng, 0.001, 0.25)
+    for _ in range(rng.choice([0, 0, 1, 3])):  # an episode of another pace, or of AF
+        start, stop = np.sort(rng.integers(length, size=2))
+        rr[start:stop] *= log_uniform(rng, 0.4, 2)
+        rr[start:stop] *= 1 + rng.choice([0, 0.4]) * rng.uniform(-1, 1, stop - start)
+    if rng.random() < 0.4:  # premature, missed or spurious beats, on schedule or not
+        every, early = int(log_uniform(rng, 2, 120)), rng.uniform(0.15, 0.5)
+        odd = beat % every == 0 if rng.random() < 0.7 else rng.random(length) < 1 / every
+        pairs = [(1 - early, 1 + early), (1 - early, 1), (2, 1), (early, 1 - early)]
+        first, second = pairs[rng.integers(4)]
+        rr *= np.where(odd, first, np.where(np.roll(odd, 1), second, 1))
+    return np.maximum(level * rr, 150).round()
 
 
 def draw(rng, make, databases, longest, count):
@@ -111,11 +155,19 @@ def draw(rng, make, databases, longest, count):
 
 
 def fit(rng, waveforms, intervals):
-    kinds = ((as_strapped, intervals), (as_counts, waveforms))
+    kinds = [(as_counts, waveforms), (as_strapped, intervals), (as_made_up, intervals)]
     cues = np.array([shape.cues(v) for k in kinds for v in draw(rng, *k, shape.BLOCK, EXAMPLES)])
     mean, sd = cues.mean(axis=0), cues.std(axis=0)
-    network = MLPClassifier((20,), "tanh", alpha=0.02, max_iter=300, random_state=0)
-    network.fit(np.clip((cues - mean) / sd, -5, 5), np.repeat([0, 1], EXAMPLES))
+    network = MLPClassifier(
+        (24,),
+        "tanh",
+        alpha=0.02,
+        max_iter=150,
+        batch_size=500,
+        learning_rate_init=0.005,
+        random_state=0,
+    )
+    network.fit(np.clip((cues - mean) / sd, -5, 5), np.repeat([1, 0, 0], EXAMPLES))
     weights = {
         "mean": mean,
         "sd": sd,
@@ -136,7 +188,12 @@ def main():
     waveforms = {name: r[1::2] for name, r in waveforms.items()} | {"cpsc2021": load("cpsc2021")}
     intervals = {name: r[1::2] for name, r in intervals.items()}
     intervals |= {"afdb": load("afdb", "qrs"), "gudb": load_gudb()}
-    for make, databases in ((as_counts, waveforms), (as_recorded, intervals), (as_strapped, intervals)):
+    for make, databases in (
+        (as_counts, waveforms),
+        (as_recorded, intervals),
+        (as_strapped, intervals),
+        (as_made_up, {"": [None]}),
+    ):
         for name, records in databases.items():
             lists = draw(rng, make, [records], 30_000, TRIALS)
             wrong = sum(shape.could_be_intervals(v) == (make is as_counts) for v in lists)

@@ -15,7 +15,8 @@ import numpy as np
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading, intervals_only, warning
-from ecgmon.drivers.files.table.meaning import IntervalList
+from ecgmon.drivers.files.table.beats import IntervalList
+from ecgmon.drivers.files.table.dropouts import Stamps
 from ecgmon.drivers.files.table.rows import Rows
 from ecgmon.drivers.files.table.timeline import interval_list_blocks
 from ecgmon.drivers.source import SourceInfo
@@ -44,7 +45,7 @@ def read_fit(file: IO[bytes], options: ReadOptions) -> Reading:
             "with a chest strap and HRV logging turned on (on a Garmin: Log HRV)."
         )
     timed = (options.time_column or "").lower() != "none"
-    meaning = IntervalList(ms=1.0, tick=1.0 if timed else None, tolerance=_LATENESS_S)
+    meaning = IntervalList(1.0, Stamps(1.0, _LATENESS_S) if timed else None)
 
     def chunks() -> Iterator[Rows]:
         remaining = chain([first], beats)

@@ -27,4 +27,4 @@ def int24(data: bytes) -> NDArray[np.int32]:
     """Little-endian signed 24-bit integers."""
     padded = np.zeros((len(data) // 3, 4), np.uint8)
     padded[:, 1:] = np.frombuffer(data, np.uint8, len(padded) * 3).reshape(-1, 3)
-    return (padded.view("<i4")[:, 0] >> 8).astype(np.int32, copy=False)
+    return np.asarray(padded.view("<i4")[:, 0] >> 8, np.int32)

@@ -1,92 +1,38 @@
-"""What the lines above a table say, and the little that each app adds to that."""
+"""The little that must be known of each app, beyond what its table says."""
 
 import json
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from datetime import datetime
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.files.table.layout import IDENTITY_KEY, Layout
-from ecgmon.drivers.files.text.numbers import PADDING, parse_number
+from ecgmon.drivers.files.table.layout import Layout
+from ecgmon.drivers.files.table.title import Hints, key_and_value, read_title
 from ecgmon.drivers.files.text.stamps import parse_moment
-from ecgmon.drivers.files.text.vocabulary import MILLIVOLTS, unit_of, words_of
+from ecgmon.drivers.files.text.vocabulary import unit_of, words_of
 
 
-@dataclass
-class Hints:
-    """What is known of a table besides its cells."""
-
-    format: str | None = None
-    fs: float | None = None
-    unit: str | None = None
-    start: datetime | None = None
-    names: Sequence[str] = ()  # for a table that has no header of its own
-    signals: Sequence[str] = ()  # the only columns that are channels, the likeliest ECG first
-    identity: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-
-_NUMBER = r"(?<![\d.,])(\d{1,6}(?:[.,]\d{1,15})?(?:e[-+]?\d\d?)?)"
-_HERTZ = re.compile(rf"{_NUMBER}\s*(k?)(?:hz|her[tcz]|гц|герц|赫|ヘルツ|헤르츠|sps|samples ?/ ?s)")
-_RATE_KEY = re.compile(
-    r"sampl\w*[ _-]?(rate|freq)|\b(fs|srate|sfreq)\b|abtast|messrate|chantillon|muestreo|campiona"
-    r"|amostragem|дискрет|采样|取樣|サンプ|^\W*(rate|frequency)\b"
-)
-_NOT_RATE = re.compile(r"filt|notch|pass|mains|band|power|cut|accel|\b[hl]pf?\b")
-_PERIOD = re.compile(rf"(?:^\W*|sampl\w*[ _])(?:interval|period)\W+{_NUMBER}\s*(m?)s")
-_KEY_VALUE = re.compile(r"[#%\s\"']*([^,;:=\t\"]{1,60}?)[\"']?\s*[,;:=\t]\s*(.*)")
-
-
-def _stated_rate(title: Sequence[str]) -> float | None:
-    lines = [line[:300].lower() for line in title if not _NOT_RATE.search(line[:300].lower())]
-    for line in sorted(lines, key=lambda line: not _RATE_KEY.search(line)):
-        key, hertz, period = _RATE_KEY.search(line), _HERTZ.search(line), _PERIOD.search(line)
-        if hertz and hertz[2]:
-            return 1000 * float(hertz[1].replace(",", "."))
-        if period and (seconds := float(period[1].replace(",", "."))):
-            return (1000 if period[2] else 1) / seconds
-        found = hertz or (key and re.match(rf"[^\d,;]*[,;]?[ \"]*{_NUMBER}", line[key.end() :]))
-        if found:
-            return parse_number(
-                found[1],
-                ""
-                if re.match(r"\d[.,]\d{3}$", found[1])
-                else found[1].strip("0123456789e+-") or ".",
-            )
-    return None
-
-
-def read_title(title: Sequence[str], hints: Hints) -> None:
-    """Rate, start, unit and identity from `key, value` lines in any language."""
-    hints.fs = hints.fs or _stated_rate(title)
-    for line in title:
-        found = _KEY_VALUE.fullmatch(line[:300])
-        key, value = (found[1], found[2].strip(PADDING + ",;")) if found else ("", "")
-        if IDENTITY_KEY.fullmatch(key):
-            hints.identity[key] = value
-        elif not re.search("export|creat|print|end|stop|sav", key, re.IGNORECASE):
-            hints.start = hints.start or parse_moment(value) or parse_moment(line.strip("#% "))
-            unit = unit_of(value) if len(value.split()) == 1 and "/" not in value else None
-            if unit in MILLIVOLTS and not any(map(str.isdigit, value)) and len(value) > 1:
-                hints.unit = hints.unit or unit
+def _apple_rate(layout: Layout) -> float | None:
+    """Keys are in the phone's language, but the rate is near 512 Hz and the last value is µV."""
+    values = [value for key, value in map(key_and_value, layout.title) if key]
+    if len(values) < 3 or unit_of(values[-1]) != "uV" or layout.width > 2:
+        return None
+    rates = (re.fullmatch(r"(5[01]\d(?:[.,]\d+)?)\s*\D+", value) for value in values)
+    return next((float(rate[1].replace(",", ".")) for rate in rates if rate), None)
 
 
 def _apple(layout: Layout, hints: Hints) -> None:
-    """Keys are in the phone's language, but their order is fixed."""
-    pairs = [found for line in layout.title if (found := _KEY_VALUE.fullmatch(line[:300]))]
-    hints.unit = "uV"
-    hints.names = ["Lead I"]
-    if len(pairs) > 4 and not hints.identity:
-        hints.identity = {p[1]: p[2].strip(PADDING) for p in pairs[:2] if not parse_moment(p[2])}
-    rates = (re.fullmatch(r"(5[01]\d(?:[.,]\d+)?)\s*\D+", p[2].strip(PADDING)) for p in pairs)
-    hints.fs = hints.fs or next((float(r[1].replace(",", ".")) for r in rates if r), None)
+    """The name and the date of birth come first."""
+    hints.fs, hints.unit, hints.names = _apple_rate(layout), "uV", ["Lead I", ""]
+    pairs = [(key, value) for key, value in map(key_and_value, layout.title) if key]
+    if len(pairs) > 4:
+        hints.identity |= {key: value for key, value in pairs[:2] if not parse_moment(value)}
 
 
 def _movesense(layout: Layout, hints: Hints) -> None:
     """Date, time and rate run together in the title: `25.01.2516.42.59200`."""
     found = re.search(r"\d\d[.:]\d\d[.:]\d\d(\d{3,4})\W*$", layout.title[0][-100:])
-    hints.fs = float(found[1]) if found else None
+    hints.fs = float(found[1]) if found else hints.fs
 
 
 def _opensignals(layout: Layout, hints: Hints) -> None:
@@ -158,7 +104,7 @@ def recognise(layout: Layout, hints: Hints) -> str | None:
     read_title([line for line in layout.title if line.strip()], hints)
     words = " ".join(filter(None, (words_of(line.strip()) for line in layout.title)))
     app = next((app for app in _APPS if re.search(app.sign, words)), None)
-    if layout.width == 1 and len(layout.title) > 3 and re.search(r"\b(i|1) \w+( \w+)? uv$", words):
+    if _apple_rate(layout):
         app = _APPLE
     if app is None:
         return None

@@ -1,15 +1,13 @@
 """Which column of a table is the recording, and which is its clock."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.channels import find_channel, list_channels
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.drivers.files.table.apps import Hints
-from ecgmon.drivers.files.table.clock import study_clock
 from ecgmon.drivers.files.table.columns import Column
 from ecgmon.drivers.files.table.shape import (
     could_be_intervals,
@@ -17,8 +15,9 @@ from ecgmon.drivers.files.table.shape import (
     interval_unit,
     looks_like_heart_rate,
 )
-from ecgmon.drivers.files.text.stamps import unix_scale
-from ecgmon.drivers.files.text.vocabulary import MILLIVOLTS, SECONDS, Role, role_of
+from ecgmon.drivers.files.table.time_columns import best_clock, is_clock, stamps_beats, tick_of
+from ecgmon.drivers.files.table.title import Hints
+from ecgmon.drivers.files.text.vocabulary import MILLIVOLTS, Role
 
 _BEATLESS = (Role.HEART_RATE, Role.FEATURE, Role.OTHER, Role.MARKER)
 
@@ -48,7 +47,7 @@ def choose_columns(columns: Sequence[Column], hints: Hints, options: ReadOptions
     if not numeric:
         raise InputError("no column of numbers was found in it.")
     named_clock = _named_clock(numeric, options.time_column)
-    clocks = [c for c in numeric if c is named_clock or _is_clock(c, len(numeric), options)]
+    clocks = [c for c in numeric if c is named_clock or is_clock(c, len(numeric), options)]
     signals = [c for c in numeric if all(c is not clock for clock in clocks)]
     signals = [c for c in signals if c.role is not Role.TIME or len(numeric) == 1]
     if hints.signals:
@@ -57,12 +56,23 @@ def choose_columns(columns: Sequence[Column], hints: Hints, options: ReadOptions
     if value is None and options.kind != "beats":
         value = _best_signal(signals, clocks, hints, options)
     if value is None:
+        _refuse_unread_signal(columns, options)
         value = _beat_column(clocks or signals or numeric)
     beat_times = options.kind == "beats" or (not options.kind and any(value is c for c in clocks))
     others = [c for c in clocks if c is not value]
-    clock = None if beat_times or _ignores_time(options) else named_clock or _best_clock(others)
+    clock = None if beat_times or _ignores_time(options) else named_clock or best_clock(others)
     channels = [value] if beat_times else signals
     return Choice(value, beat_times, clock, tuple(column.name for column in channels))
+
+
+def _refuse_unread_signal(columns: Sequence[Column], options: ReadOptions) -> None:
+    """The timestamps must not pass for beats just because the recording's column is unreadable."""
+    for column in columns if options.kind != "beats" else ():
+        if column.role in (Role.ECG, Role.RR) and not len(column.values):
+            example = f", but text such as {column.cells[0][:40]!r}" if column.cells else ""
+            raise InputError(
+                f"its column {column.name} holds no numbers{example}. Export it again."
+            )
 
 
 def _ignores_time(options: ReadOptions) -> bool:
@@ -79,21 +89,6 @@ def _named_clock(numeric: Sequence[Column], name: str | None) -> Column | None:
         raise InputError(
             f"there is no column {name!r}. Give --time-column one of: {list_channels(names)}."
         ) from None
-
-
-def _is_clock(column: Column, among: int, options: ReadOptions) -> bool:
-    if among == 1 and options.kind in ("ecg", "rr"):
-        return False
-    if column.counts and among > 1:
-        return True
-    if not column.rises or column.order or column.role is Role.TIME:
-        return column.rises
-    # A short list of intervals may happen to rise, but not by a whole beat at each step.
-    unit = interval_unit(column.values)
-    beat = {"s": 0.2, "ms": 200.0}.get(unit or "", 0.0)
-    within = column.values.min() >= beat and column.values.max() <= 15 * beat
-    slow = within and np.median(column.steps) < beat
-    return not (slow and (column.role is Role.RR or among == 1 or len(column.values) < 20))
 
 
 def _named_column(
@@ -114,11 +109,13 @@ def _best_signal(
     for role, kind in ((Role.ECG, "ecg"), (Role.RR, "rr")):
         named = [column for column in signals if column.role is role]
         if named and options.kind in (None, kind):
-            return max(named, key=lambda c: (c.varies, c.unit in MILLIVOLTS, not c.sparse))
-    beatless = [column for column in signals if column.role in _BEATLESS]
-    unknown = [column for column in signals if column.role not in _BEATLESS]
+            return _best_named(named, hints)
+    if not options.kind and stamps_beats([c for c in clocks if c.role is Role.BEATS]):
+        return None
+    beatless = [column for column in signals if _is_beatless(column)]
+    unknown = [column for column in signals if not _is_beatless(column)]
     varying = [column for column in unknown if column.varies]
-    if not varying and not beatless and _stamps_beats(clocks):
+    if not varying and not beatless and stamps_beats(clocks):
         return None
     if sum(column.role is Role.FEATURE for column in beatless) > 1:
         raise NoBeatsError("results computed from beats")
@@ -129,20 +126,31 @@ def _best_signal(
     return _by_content(varying or unknown, beatless, hints, options) if unknown else None
 
 
+def _best_named(named: Sequence[Column], hints: Hints) -> Column:
+    def merit(column: Column) -> tuple[bool, bool, bool]:
+        if column.role is Role.RR:
+            return interval_unit(column.values) is not None, column.varies, not column.sparse
+        return column.varies, column.unit in MILLIVOLTS, not column.sparse
+
+    best = max(named, key=merit)
+    if len(named) > 1:
+        hints.notes.append(
+            f"{len(named)} columns are named alike: reading {best.name} (--channel)."
+        )
+    return best
+
+
+def _is_beatless(column: Column) -> bool:
+    """`Heart rate variability` above values of 800 names no rate."""
+    if column.role is Role.HEART_RATE:
+        return bool(np.median(column.values) < 260)
+    return column.role in _BEATLESS
+
+
 def _no_beats(beatless: Sequence[Column]) -> NoBeatsError:
     if any(column.role is Role.HEART_RATE for column in beatless):
         return NoBeatsError("heart rates in bpm")
     return NoBeatsError("only " + ", ".join(column.name for column in beatless[:4]))
-
-
-def _stamps_beats(clocks: Sequence[Column]) -> bool:
-    """Whether a clock moves as beats do: by about a second, and not evenly."""
-    return any(
-        len(clock.steps)
-        and interval_unit(clock.steps)
-        and np.std(clock.steps) > 0.003 * np.median(clock.steps)
-        for clock in clocks
-    )
 
 
 def _by_content(
@@ -156,14 +164,15 @@ def _by_content(
     voltages = [column for column in columns if column.unit in MILLIVOLTS]
     waves = [column for column in voltages or columns if has_complexes(column.values)]
     intervals = [column for column in columns if could_be_intervals(column.values)]
-    if options.kind == "rr" or (intervals and not (waves or voltages or options.kind)):
-        if len(intervals) > 1 and not (options.fs or hints.fs):
+    sampled = voltages or options.kind or options.fs or hints.fs
+    if options.kind == "rr" or (intervals and not sampled and all(w in intervals for w in waves)):
+        if len(intervals) > 1:
             raise InputError(
                 "several columns could be the recording. Give --channel one of: "
                 f"{', '.join(repr(column.name) for column in intervals[:8])}."
             )
         chosen = (intervals or columns)[0]
-    elif not (waves or voltages or options.kind) and (
+    elif not (waves or sampled) and (
         any(column.role is Role.HEART_RATE for column in beatless)
         or any(looks_like_heart_rate(column.values) for column in columns)
     ):
@@ -180,53 +189,3 @@ def _beat_column(clocks: Sequence[Column]) -> Column:
         clocks,
         key=lambda c: (not c.counts, c.role in (Role.BEATS, Role.RR), tick_of(c) is not None),
     )
-
-
-def tick_of(column: Column) -> float | None:
-    """Seconds a tick, where the column's spelling, name or size says so."""
-    if column.order:
-        return 1.0
-    return SECONDS.get(column.unit or "") or unix_scale(float(column.values[0]))
-
-
-def is_counter(column: Column) -> bool:
-    """Whether the column counts rows, as opposed to time."""
-    return column.counts and (tick_of(column) is None or column.name.lower() == "sample interval")
-
-
-def _best_clock(clocks: Sequence[Column]) -> Column | None:
-    """A time before a counter; one that stamps each row before one that jumps; then the finest."""
-
-    def merit(column: Column) -> tuple[bool, bool, bool, bool, float]:
-        clock = study_clock(column.values)
-        if clock is None:
-            return False, False, False, False, 0.0
-        # An elapsed time that is the running sum of the intervals cannot show a gap.
-        summed = "since" in column.name.lower()
-        known = tick_of(column) is not None or column.role is Role.TIME
-        exact = clock.steady and not clock.slack
-        return (
-            True,
-            not is_counter(column),
-            known and not summed,
-            exact,
-            -clock.resolution / clock.period,
-        )
-
-    if len(clocks) < 2:
-        return clocks[0] if clocks else None
-    return max(clocks, key=merit)
-
-
-def select_rows(columns: Sequence[Column]) -> tuple[Column, str] | None:
-    """In a log with one event to a row, the column of labels and the label of the intervals."""
-    if any(column.role in (Role.ECG, Role.RR) and len(column.values) for column in columns):
-        return None
-    for column in columns:
-        labels = dict.fromkeys(cell.strip(" \"'") for cell in column.cells)
-        if not len(column.values) and len(labels) <= 32:
-            for role in (Role.ECG, Role.RR):
-                for label in labels:
-                    if len(label) > 1 and role_of(label) is role:
-                        return replace(column, role=role), label
-    return None

@@ -35,7 +35,7 @@ class Clock:
 
     def holes(self, times: Floats) -> list[Hole]:
         """Where time is missing between these rows."""
-        steps = _steps(times, self.wraps)
+        steps = clock_steps(times, self.wraps)
         limit = 1.5 * self.stride + self.slack + self.resolution * self.steady
         suspects = np.flatnonzero((steps > limit) | (steps < -4 * limit))
         if not len(suspects):
@@ -57,12 +57,16 @@ class Clock:
                 holes.append((row, size))
         return holes
 
+    def error(self, rows: int) -> float:
+        """By what share a period that is measured over so many rows may be wrong."""
+        return (self.stride + self.slack + self.resolution) / (self.period * max(rows, 1))
+
     def _rows_to_catch_up(self, step: float) -> int:
         return int(min(REACH, 8 + max(4 * (self.stride + self.slack), 1.5 * step) / self.period))
 
     def mean_period(self, times: Floats, holes: list[Hole]) -> float | None:
         """Ticks a row, over all stretches between holes."""
-        steps = _steps(times, self.wraps)
+        steps = clock_steps(times, self.wraps)
         elapsed = np.concatenate([[0.0], np.cumsum(steps)])
         # Where a clock jumps, only the rows at which it does are measured alike.
         marks = (
@@ -75,7 +79,7 @@ class Clock:
         return float(ticks / sum(last - first for first, last in spans)) if ticks > 0 else None
 
 
-def _steps(times: Floats, wraps: tuple[float, ...] = _WRAPS) -> Floats:
+def clock_steps(times: Floats, wraps: tuple[float, ...] = _WRAPS) -> Floats:
     """From each row to the next. A row without a time takes the last one; wraps are undone."""
     known = np.isfinite(times)
     if not known.all():
@@ -113,7 +117,7 @@ def study_clock(times: Floats, *, counter: bool = False) -> Clock | None:
     if len(times) < 2:
         return None
     wraps = _counter_wrap(times) if counter else _WRAPS
-    steps = _steps(times, wraps)
+    steps = clock_steps(times, wraps)
     forward = steps[steps > 0]
     if not len(forward) or np.sum(steps < 0) > len(forward):
         return None
@@ -156,28 +160,3 @@ def _counter_wrap(counts: Floats) -> tuple[float, ...]:
     if not len(drops):
         return _WRAPS
     return (float(np.median(steps) - np.quantile(drops, 0.25, method="lower")),)
-
-
-def interval_holes(seconds: Floats, rr_s: Floats, tolerance: float) -> list[Hole]:
-    """Where timestamps run ahead of the sum of the intervals by more than `tolerance` seconds."""
-    steps = _steps(seconds, _WRAPS[1:4])
-    excess = steps - np.nan_to_num(rr_s[1:], posinf=0.0)
-    lag = np.concatenate([[0.0], np.cumsum(excess)])
-    holes: list[Hole] = []
-    for row in (np.flatnonzero(excess > tolerance) + 1).tolist():
-        # Beats that were held up arrive together, within about as many rows as were late.
-        after = lag[row : row + int(min(REACH, 8 + 4 * excess[row - 1]))]
-        before = lag[max(row - 5, holes[-1][0] if holes else 0) : row]
-        size = min(float(after.min() - np.median(before)), float(excess[row - 1]))
-        if size > tolerance:
-            holes.append((row, size))
-    return holes
-
-
-def interval_tolerance(seconds: Floats, rr_s: Floats) -> float:
-    """Small where timestamps follow the beats, and seconds where they are arrival times."""
-    steps = _steps(seconds)
-    if any(np.mean(np.abs(steps - rr) < 0.02) > 0.9 for rr in (rr_s[1:], rr_s[:-1])):
-        return 0.25
-    forward = steps[steps > 0]
-    return max(2.5, 1.5 * float(np.median(forward))) if len(forward) else np.inf

@@ -1,6 +1,6 @@
 """What each column of a table looks like, judged from a sample of its rows."""
 
-import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -8,10 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ecgmon.drivers.files.limits import LARGEST_VALUE
 from ecgmon.drivers.files.stream import Floats
-from ecgmon.drivers.files.table.apps import Hints
-from ecgmon.drivers.files.table.dialect import COMMENT_STARTS, split_line
+from ecgmon.drivers.files.table.dialect import COMMENT_STARTS, is_total, split_line
 from ecgmon.drivers.files.table.layout import Layout
+from ecgmon.drivers.files.table.title import Hints
 from ecgmon.drivers.files.text.numbers import (
     WHOLE,
     decimal_mark,
@@ -23,11 +24,12 @@ from ecgmon.drivers.files.text.numbers import (
 from ecgmon.drivers.files.text.stamps import DateOrder, date_order, parse_stamp, unix_scale
 from ecgmon.drivers.files.text.vocabulary import Role, role_of, unit_of
 
+_INTERVAL_RUN = re.compile(r"[1-9]\d{2,3}(?:[ ,][1-9]\d{2,3})+")
 _SAMPLE_CELLS = 24_000
 _SAMPLE_ROWS = (300, 4000)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """One column. `values` holds the sample's numbers, and is empty for a column of text."""
 
@@ -43,8 +45,10 @@ class Column:
     values: Floats
 
     def parse(self, cell: str) -> float | None:
-        """The cell as a number, or as seconds if the column holds clock times."""
-        return parse_stamp(cell, self.order) if self.order else parse_number(cell, self.mark)
+        """The cell as a number, or as seconds if it is a clock time. None in a packed column."""
+        if self.order:
+            return parse_stamp(cell, self.order)
+        return None if self.packed else parse_number(cell, self.mark)
 
     @cached_property
     def steps(self) -> Floats:
@@ -62,7 +66,15 @@ class Column:
         if self.order or not len(self.steps) or self.role in (Role.ECG, Role.RR):
             return False
         step = 2 if self.role is Role.INDEX and np.median(self.steps) == 2 else 1
-        return bool(np.mean(self.steps == step) >= 0.85)
+        return bool(np.mean(self.steps == step) >= 0.85) and not self._counts_milliseconds()
+
+    def _counts_milliseconds(self) -> bool:
+        """A loop at nearly 1 kHz repeats or skips a ms at regular times, unlike lost rows."""
+        odd = np.flatnonzero(self.steps != 1)
+        if self.role is Role.INDEX or len(odd) < 5 or np.median(self.steps[odd]) < 0:
+            return False
+        low, usual, high = np.quantile(np.diff(odd), [0.25, 0.5, 0.75])
+        return bool(self.role is Role.TIME or (self.steps == 0).any() or high - low < 0.3 * usual)
 
     @cached_property
     def rises(self) -> bool:
@@ -86,7 +98,8 @@ def sample_rows(lines: Sequence[str], layout: Layout) -> list[list[str]]:
     return [
         split_line(line, layout.separator)
         for line in body
-        if not line.startswith(COMMENT_STARTS) and line.strip() not in layout.header_lines
+        if not (line.startswith(COMMENT_STARTS) or is_total(line))
+        and line.strip() not in layout.header_lines
     ]
 
 
@@ -98,7 +111,8 @@ def describe_columns(
         [row[i] for row in rows if i < len(row) and not is_missing(row[i])]
         for i in range(layout.width)
     ]
-    packed = [_is_packed(column) for column in cells]
+    names = [*hints.names, *layout.names[len(hints.names) :]]
+    packed = [_is_packed(column, name) for column, name in zip(cells, names, strict=False)]
     marks = [
         "." if lists else decimal_mark(column[:300] + column[300::10])
         for column, lists in zip(cells, packed, strict=True)
@@ -107,7 +121,7 @@ def describe_columns(
     usual = shown.most_common(1)[0][0] if shown else None
     columns = []
     for i, own in enumerate(cells):
-        name = hints.names[i] if i < len(hints.names) else layout.names[i]
+        name = names[i]
         mark = decimal or _choose_mark(marks[i], usual, own)
         stamped = _mostly(parse_stamp(cell) is not None for cell in own[:25] + own[-25:])
         order = date_order(own[:: len(own) // 50 + 1] + own[-1:]) if stamped else None
@@ -134,7 +148,11 @@ def _mostly(verdicts: Iterable[bool]) -> bool:
     return counts[True] > counts[False]
 
 
-def _is_packed(cells: Sequence[str]) -> bool:
+def _is_packed(cells: Sequence[str], name: str) -> bool:
+    if role_of(name) is Role.RR and unit_of(name) in (None, "ms"):
+        runs = [cell for cell in cells if _INTERVAL_RUN.fullmatch(cell.strip())]
+        if runs and (len(runs) < 0.9 * len(cells) or " " in runs[0].strip()):
+            return True  # 812 790 is two intervals, not one of thirteen minutes
     several = (
         cell for cell in cells[:200] if parse_number(cell) is None and number_list(cell, ".")
     )
@@ -151,9 +169,11 @@ def _choose_mark(own: str | None, usual: str | None, cells: Sequence[str]) -> st
 
 
 def _values(cells: Sequence[str], mark: str, order: DateOrder | None, packed: bool) -> Floats:
+    parsed: list[float | None]
     if packed:
-        return np.array([v for cell in cells[:500] for v in number_list(cell, mark) or ()])
-    parsed = [parse_stamp(cell, order) if order else parse_number(cell, mark) for cell in cells]
-    values = np.array([math.nan if value is None else value for value in parsed])
-    values = values[np.abs(values) < 1e30]
-    return values if 2 * len(values) >= len(cells) else values[:0]
+        cells = cells[:500]
+        parsed = [value for cell in cells for value in number_list(cell, mark) or ()]
+    else:
+        parsed = [parse_stamp(cell, order) if order else parse_number(cell, mark) for cell in cells]
+    values = [value for value in parsed if value is not None and abs(value) < LARGEST_VALUE]
+    return np.array(values if 2 * len(values) >= len(cells) else [], np.float64)

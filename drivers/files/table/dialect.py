@@ -12,8 +12,11 @@ NO_SEPARATOR = "\n"
 SPACES = " "
 COMMENT_STARTS = ("#", "%", "//", "```")
 
+_ERROR_CELLS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?")
+_TOTAL = re.compile(r"(?i)\W{0,3}(totale?|sum|summe|gesamt|mean|average|mittelwert|moyenne)\b")
 _SAMPLE_LINES = 400
-_PAIR = re.compile(r"\s*([-+]?\d{1,18}),(\d{1,18})\s*")
+_PAIR = re.compile(r"\s*([-+]?\d{1,18}),(\d{1,18})[,;\s]*")
+_STAMP_AND_NUMBER = re.compile(r".*:\d\d,(\d+)\s*")
 _SPACED_CELL = re.compile(r'"[^"]*"|[^ \t]+')
 
 
@@ -29,6 +32,16 @@ def split_line(line: str, separator: str) -> list[str]:
         return re.findall(rf'(?:^|[{separator}]) *("[^"]*"|[^{separator}]*)', line)
 
 
+def is_comment(line: str) -> bool:
+    """Whether the line is a remark, and not a spreadsheet's error in its first cell."""
+    return line.startswith(COMMENT_STARTS) and not line.startswith(_ERROR_CELLS)
+
+
+def is_total(line: str) -> bool:
+    """Whether the line is a row of totals or averages, as people add below a table."""
+    return bool(_TOTAL.match(line))
+
+
 def is_value(cell: str) -> bool:
     """Whether the cell holds a number or a time."""
     return parse_number(cell) is not None or parse_stamp(cell) is not None
@@ -39,7 +52,7 @@ def body_sample(lines: Sequence[str]) -> list[str]:
     with_digits = (
         line
         for line in reversed(lines)
-        if re.search(r"\d", line) and not line.startswith(COMMENT_STARTS)
+        if re.search(r"\d", line) and not line.startswith(COMMENT_STARTS) and not is_total(line)
     )
     sample = [line for line, _ in zip(with_digits, range(_SAMPLE_LINES), strict=False)][::-1]
     numeric = [line for line in sample if not line.lstrip("\"' ")[0].isalpha()]
@@ -48,22 +61,31 @@ def body_sample(lines: Sequence[str]) -> list[str]:
 
 def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     """The separator of the table that these lines begin, given the user's decimal mark."""
-    if stated := re.fullmatch(r'"?sep=([,;\t|])"?\s*', lines[0], re.IGNORECASE):
-        return stated[1]
     sample = body_sample(lines)
     pairs = [found for line in sample if (found := _PAIR.fullmatch(line))]
     if 2 * len(pairs) > len(sample):
         return "," if _are_two_columns(pairs, lines, decimal) else NO_SEPARATOR
-    rows = [line for line in sample if not is_value(line)]
     if _are_spaced_columns(sample):
         return SPACES
-    if len(rows) < min(3, len(sample) / 2):
+    if decimal != "," and _are_stamped_values(sample):
+        return ","
+    rows = [line for line in sample if not is_value(line) or line.rstrip().endswith((",", ";"))]
+    if not rows or len(rows) < min(3, len(sample) / 2):
         return NO_SEPARATOR
     scores = {separator: _score(rows, separator) for separator in ("\t", ";", "|", ",", SPACES)}
     if decimal == "," or (scores[SPACES] >= scores[","] > 0 and _has_decimal_commas(rows)):
         scores[","] = 0
-    explicit = [s for s in ("\t", ";", "|", ",", SPACES) if scores[s] >= 0.6]
-    return explicit[0] if explicit else NO_SEPARATOR
+    return next((separator for separator, score in scores.items() if score >= 0.6), NO_SEPARATOR)
+
+
+def _are_stamped_values(sample: Sequence[str]) -> bool:
+    """`09:26:53,944` is a time and a value, unless some are like `09:26:53,044`."""
+    ends = [
+        found[1]
+        for line in sample
+        if is_value(line) and (found := _STAMP_AND_NUMBER.fullmatch(line))
+    ]
+    return 2 * len(ends) > len(sample) and not any(re.match(r"0\d", end) for end in ends)
 
 
 def _score(rows: Sequence[str], separator: str) -> float:
@@ -74,7 +96,7 @@ def _score(rows: Sequence[str], separator: str) -> float:
 
 def _has_decimal_commas(rows: Sequence[str]) -> bool:
     """Whether rows are like `0,008 -0,145`: numbers with spaces between them."""
-    spaced = (split_line(row, SPACES) for row in rows)
+    spaced = (split_line(row, SPACES) for row in rows if ", " not in row)
     return 2 * sum(all(map(is_value, cells)) for cells in spaced) > len(rows)
 
 
@@ -93,6 +115,8 @@ def _are_two_columns(
     if any(pair[1] == "-0" or (pair[2][0] == "0" and len(pair[2]) > 1) for pair in pairs):
         return False
     left, right = ([int(pair[i]) for pair in pairs] for i in (1, 2))
+    if len(pairs) >= 60 and max(right) >= 100 and left == sorted(left) and left[-1] > left[0] + 9:
+        return True
     if len(pairs) >= 100 and min(right) >= 10:
         # A tenth of all decimals begin with 0, unless the values barely vary.
         return max(left) > 2 or min(left) < 0 or _rises(right)

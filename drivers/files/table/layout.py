@@ -13,6 +13,7 @@ from ecgmon.drivers.files.table.dialect import (
     SPACES,
     body_sample,
     find_separator,
+    is_comment,
     is_value,
     split_line,
 )
@@ -44,6 +45,7 @@ class Layout:
     title: tuple[str, ...]  # every line above the data, the header included
     header_lines: frozenset[str]
     first_row: int
+    lettered: bool  # rows may begin with a letter
 
 
 def filled(cells: Sequence[str]) -> int:
@@ -69,7 +71,7 @@ def find_layout(lines: Sequence[str], decimal: str | None) -> Layout:
     names = _header_cells(lines[header], separator) if header is not None else []
     if names and len(names) < usual:
         names = _lengthen(names, body, usual, separator, (header or 0) + 1)
-    if not names and separator == ",":
+    if (not names and separator == ",") or usual == 2:
         _refuse_split_decimals(body)
     unit_cells = _header_cells(lines[units], separator) if units is not None else []
     width = len(names) or max(w for w, count in widths.items() if count > 1 or w == usual)
@@ -81,11 +83,12 @@ def find_layout(lines: Sequence[str], decimal: str | None) -> Layout:
         title=tuple(lines[:start]),
         header_lines=frozenset(lines[i].strip() for i in (header, units) if i is not None),
         first_row=start,
+        lettered=any(cells[0][:1].isalpha() for cells in body[:-4] or body[:1]),
     )
 
 
 def _holds_data(cell: str) -> bool:
-    return is_value(cell) or bool(number_list(cell[:200].rpartition(",")[0] or cell[:200], "."))
+    return is_value(cell) or bool(number_list(cell[:200].rstrip("-+., "), "."))
 
 
 def _first_row(lines: Sequence[str], separator: str, valued: Sequence[int]) -> int:
@@ -104,7 +107,10 @@ def _first_row(lines: Sequence[str], separator: str, valued: Sequence[int]) -> i
             following = [is_row(lines[i]) for i in written[position + 1 : position + 5]]
             if 2 * sum(following) >= len(following) - 1:
                 return index
-    raise InputError("no table of numbers was found in it, and it is in no other known format.")
+    raise InputError(
+        "it has no rows of numbers, and is in no other known format. Open an export of ECG samples "
+        "or RR intervals."
+    )
 
 
 def _find_header(
@@ -126,7 +132,8 @@ def _find_header(
 
 
 def _is_damaged_row(line: str) -> bool:
-    return not line.startswith(COMMENT_STARTS) and bool(re.search(r"\d", line))
+    remark = is_comment(line) or re.match(r"[\w ]+[=:]\s", line)
+    return not remark and bool(re.search(r"\b\d|^#", line))
 
 
 def _header_cells(line: str, separator: str) -> list[str]:
@@ -152,12 +159,19 @@ def _is_header(cells: Sequence[str], usual: int, separator: str) -> bool:
         return False
     known = any(role_of(cell) is not Role.UNKNOWN or unit_of(cell) for cell in cells)
     if separator == NO_SEPARATOR:
-        return known and len(cells[0]) <= 40 and not re.search(r"[:=,;]\s*\d", cells[0])
+        return known and _is_lone_name(cells[0])
     if not known and IDENTITY_KEY.fullmatch(cells[0].rstrip(": ")):
         return False
     if separator == SPACES:
         return known and len(cells) == usual
     return len(cells) >= usual or (known and len(cells) >= min(2, usual - 1))
+
+
+def _is_lone_name(text: str) -> bool:
+    """Above a single column, `PPG` is a name, and `Deep breathing` a title."""
+    telling = role_of(text) in (Role.ECG, Role.RR, Role.BEATS, Role.HEART_RATE) or unit_of(text)
+    short = len(text) <= 40 and len(text.split()) <= (5 if telling else 1)
+    return short and not re.search(r"[:=,;]\s*\d|=$", text)
 
 
 def _lengthen(
@@ -166,13 +180,14 @@ def _lengthen(
     """Names for rows that are wider than their header."""
     firsts = [cells[0].strip(PADDING) for cells in body[:2]]
     numbered = all(f.isdecimal() for f in firsts) and float(firsts[-1]) - float(firsts[0]) == 1
-    if numbered and len(names) == usual - 1 and role_of(names[0]) is not Role.INDEX:
-        return ["", *names]  # R writes no name above its row numbers
     if separator != ",":
+        if numbered and len(names) == usual - 1 and role_of(names[0]) is not Role.INDEX:
+            return ["", *names]  # R writes no name above its row numbers
         return [*names, *[""] * (usual - len(names))]
     if len(names) == 1:
         return []
-    if role_of(names[-1]) is Role.RR and all(len(cells[-1]) >= 3 for cells in body):
+    surplus = (cell.strip() for cells in body for cell in cells[len(names) - 1 : filled(cells)])
+    if role_of(names[-1]) is Role.RR and all(re.match(r"[1-9]\d\d", cell) for cell in surplus):
         return names  # several intervals to a row
     raise InputError(
         f"line {line} names {len(names)} columns, but the rows have {usual}. If commas are both "
@@ -183,9 +198,11 @@ def _lengthen(
 def _refuse_split_decimals(body: Sequence[Sequence[str]]) -> None:
     if any("." in cell for cells in body for cell in cells):
         return
-    padded = sum(any(re.fullmatch(r"0\d\d+|-0", cell) for cell in cells[1:]) for cells in body)
+    padded = sum(
+        any(re.fullmatch(r"0\d\d+|-0", cell.strip(PADDING)) for cell in cells[1:]) for cells in body
+    )
     if padded >= 3 and padded < len(body) / 2:
         raise InputError(
-            "commas seem to be both the separator and the decimal mark. "
-            "Save the table with semicolons or tabs."
+            "its numbers seem to be split in two at their decimal commas. "
+            "Open the original, or save the table with semicolons or tabs."
         )

@@ -3,26 +3,30 @@
 The first lines give the layout, the columns and their meaning. The rest are streamed.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from itertools import chain
-
-import numpy as np
 
 from ecgmon.drivers.blocks import Block
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading
 from ecgmon.drivers.files.table import timeline
-from ecgmon.drivers.files.table.apps import Hints, recognise
-from ecgmon.drivers.files.table.choice import Choice, NoBeatsError, choose_columns, select_rows
-from ecgmon.drivers.files.table.columns import Column, describe_columns, sample_rows
+from ecgmon.drivers.files.table.apps import recognise
+from ecgmon.drivers.files.table.beats import BeatTimes
+from ecgmon.drivers.files.table.choice import Choice, NoBeatsError, choose_columns
+from ecgmon.drivers.files.table.columns import Column
 from ecgmon.drivers.files.table.layout import Layout, find_layout
-from ecgmon.drivers.files.table.meaning import BeatTimes, Meaning, Waveform, interpret
+from ecgmon.drivers.files.table.meaning import Meaning, interpret
 from ecgmon.drivers.files.table.rows import RowReader, Rows, lines_of
+from ecgmon.drivers.files.table.sampling import Waveform
+from ecgmon.drivers.files.table.survey import survey_columns
+from ecgmon.drivers.files.table.time_columns import unix_tick
+from ecgmon.drivers.files.table.title import Hints
 from ecgmon.drivers.files.text.numbers import PADDING
-from ecgmon.drivers.files.text.stamps import from_unix, parse_date, parse_moment, unix_scale
+from ecgmon.drivers.files.text.stamps import from_unix, parse_date, parse_moment
 from ecgmon.drivers.files.text.vocabulary import Role
 from ecgmon.drivers.source import SourceInfo
 
@@ -39,13 +43,16 @@ def read_table(chunks: Iterator[bytes], hints: Hints, options: ReadOptions) -> R
     layout = find_layout(lines, options.decimal)
     wanted = recognise(layout, hints)
     try:
-        columns, selector = _columns(lines, layout, hints, options)
+        columns, selector = survey_columns(lines, layout, hints, options)
         choice = choose_columns(columns, hints, options)
+        if wanted and choice.beat_times and not options.kind:
+            raise NoBeatsError("only timestamps")
         marker = next((c for c in columns if c.role is Role.MARKER and c.sparse), None)
         reader = RowReader(layout, choice.value, choice.clock, marker, selector)
         reader.line += layout.first_row
         first = sum(reader.read(_from_line(head, layout.first_row)), Rows())
         _require_readable(first, reader)
+        _refuse_stray_rows(first, layout)
         meaning = interpret(choice, first.times, first.values, hints, options)
     except NoBeatsError as error:
         raise NoBeatsError(error.holds, wanted) from None
@@ -74,28 +81,6 @@ def _from_line(chunks: Sequence[bytes], line: int) -> Iterator[bytes]:
             yield rest
 
 
-def _columns(
-    lines: Sequence[str], layout: Layout, hints: Hints, options: ReadOptions
-) -> tuple[list[Column], tuple[Column, str] | None]:
-    """The columns. In a log of mixed events, those of the rows that hold the recording."""
-    rows = sample_rows(lines, layout)
-    columns = describe_columns(rows, layout, hints, options.decimal)
-    selector = select_rows(columns)
-    if selector is None:
-        if hints.format == "OpenHRV":
-            raise NoBeatsError("no InterBeatInterval rows")
-        return columns, None
-    labels, label = selector
-    rows = [
-        row for row in rows if row[labels.index :] and row[labels.index].strip(PADDING) == label
-    ]
-    columns = describe_columns(rows, layout, hints, options.decimal)
-    free = [c for c in columns if c.role is Role.UNKNOWN and len(c.values) and not c.counts]
-    if value := next((c for c in free if not c.rises), free[0] if free else None):
-        columns[value.index] = replace(value, name=label, role=labels.role)
-    return columns, selector
-
-
 def _require_readable(first: Rows, reader: RowReader) -> None:
     if reader.unreadable > max(3, len(first) // 4) or not len(first):
         cause = reader.first_problem or "there are no values"
@@ -103,6 +88,16 @@ def _require_readable(first: Rows, reader: RowReader) -> None:
             f"{cause}. Too many lines are like it; check --channel, --decimal and --encoding."
             if reader.unreadable > 1
             else f"{cause}."
+        )
+
+
+def _refuse_stray_rows(first: Rows, layout: Layout) -> None:
+    """A few numbers at the end of a long text are not what the text is about."""
+    above = sum(len(re.findall(r"\d+", line)) for line in layout.title)
+    if above > 40 + 10 * len(first):
+        raise InputError(
+            f"its numbers before line {layout.first_row + 1} form no table. "
+            "Save it with one sample or interval on each line."
         )
 
 
@@ -118,10 +113,8 @@ def _start(columns: Sequence[Column], hints: Hints) -> datetime | None:
                     return moment
                 if parse_moment(text, "day"):
                     hints.notes.append("Day and month cannot be told apart, so no start is given.")
-        elif len(column.values) and column.rises and (scale := unix_scale(column.values[0])):
-            # A board's count of microseconds passes for Unix seconds, but for its steps.
-            if np.median(column.steps) * scale < 100:
-                return from_unix(float(column.values[0]) * scale)
+        elif len(column.values) and column.rises and (tick := unix_tick(column)):
+            return from_unix(float(column.values[0]) * tick)
     return hints.start
 
 

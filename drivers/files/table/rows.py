@@ -13,7 +13,8 @@ import numpy as np
 from ecgmon.drivers.blocks import Block, Gap, Notice
 from ecgmon.drivers.files.stream import Floats, warning
 from ecgmon.drivers.files.table.columns import Column
-from ecgmon.drivers.files.table.dialect import COMMENT_STARTS, split_line
+from ecgmon.drivers.files.table.cut import is_cut
+from ecgmon.drivers.files.table.dialect import is_comment, is_total, split_line
 from ecgmon.drivers.files.table.layout import Layout, filled
 from ecgmon.drivers.files.table.shape import interval_unit
 from ecgmon.drivers.files.text.encoding import decode_narrow
@@ -118,9 +119,17 @@ class RowReader:
             return self._other_event(cells)
         value = self.value.parse(_cell(cells, self.value))
         time = self.clock.parse(_cell(cells, self.clock)) if self.clock else math.nan
-        if value is None or time is None or filled(cells) > self.layout.width or line[0] in "#%":
+        if (
+            value is None
+            or time is None
+            or filled(cells) > self.layout.width
+            or self._is_aside(line)
+        ):
             return self._odd_line(line, cells, number)
         return time, (value,), self._marker(cells) if self.marker else None
+
+    def _is_aside(self, line: str) -> bool:
+        return line[0] in "#%" or (line[0].isalpha() and not self.layout.lettered)
 
     def _is_selected(self, cells: Sequence[str]) -> bool:
         assert self.selector is not None
@@ -143,7 +152,7 @@ class RowReader:
         text = line.strip(PADDING + ",;|")
         if line.strip() in self.layout.header_lines:  # a second recording was appended
             return math.nan, (), None if self.clock else Gap(0.0)
-        if not text or (text.startswith(COMMENT_STARTS) and not _is_error_cell(text)):
+        if not text or is_comment(text) or is_total(text):
             return _NOTHING
         if text == "!":
             return math.nan, (math.nan,), None
@@ -162,7 +171,7 @@ class RowReader:
         cell = _cell(cells, self.value)
         if is_missing(cell):
             blank = not cell.strip(PADDING) or self.value.role is Role.RR
-            return () if self.value.sparse and blank else (math.nan,)
+            return () if (self.value.sparse or self.value.packed) and blank else (math.nan,)
         value = self.value.parse(cell)
         lists = self.value.packed or self.value.role is Role.RR
         values = (
@@ -191,7 +200,7 @@ class RowReader:
             cells for cells in before if self.value.parse(_cell(cells, self.value)) is not None
         ]
         cells = split_line(line, self.layout.separator)
-        if line.strip(PADDING + "!,;") and len(before) >= 5 and _is_cut(cells, before):
+        if line.strip(PADDING + "!,;`") and len(before) >= 5 and is_cut(cells, before):
             return Rows(events=[(0, warning(f"Line {self.line} is cut short, and is left out."))])
         return self.parse_lines(data + b"\n")
 
@@ -205,26 +214,3 @@ def lines_of(chunk: bytes) -> list[str]:
 
 def _cell(cells: Sequence[str], column: Column) -> str:
     return cells[column.index] if column.index < len(cells) else ""
-
-
-def _is_error_cell(text: str) -> bool:
-    return text.startswith(("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"))
-
-
-def _is_cut(cells: Sequence[str], before: Sequence[Sequence[str]]) -> bool:
-    if len(cells) < min(map(filled, before)):
-        return True
-    last = cells[-1].strip(PADDING)
-    others = [row[len(cells) - 1].strip(PADDING) for row in before if len(row) >= len(cells)]
-    if not others or not all(others):
-        return False
-    if all(other.isdecimal() for other in others):  # 103 from 1039, but not 998 after 1002
-        numbers = sorted(float(other) for other in others)
-        return not last or (last.isdecimal() and 4 * float(last) < numbers[len(numbers) // 20])
-    decimals = [_decimals(other) for other in others]
-    return _decimals(last) < min(decimals) == max(decimals)
-
-
-def _decimals(cell: str) -> int:
-    mark = max(cell.rfind("."), cell.rfind(","))
-    return len(cell) - mark - 1 if mark >= 0 else 0

@@ -15,6 +15,7 @@ Bytes = NDArray[np.uint8]
 
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PERCENT, _APOSTROPHE = b"\t\n \"#%'"
 _PLUS, _COMMA, _MINUS, _POINT, _ZERO, _COLON, _E = b"+,-.0:e"
+_FIRST_LETTER = ord("A")
 _POWERS = 10.0 ** np.arange(23)  # those that a float holds exactly
 
 
@@ -43,6 +44,8 @@ def scan(
     plain = np.empty(count, np.bool_)
     wanted = (value.index, clock.index if clock else -1, marker.index if marker else -1)
     _find_cells(data, ord(layout.separator), layout.width, wanted, starts, spans, plain)
+    if not layout.lettered:
+        plain &= data[starts[:-1]] < _FIRST_LETTER
     found = Scan(chunk, starts, np.full(count, np.nan), np.empty(count), plain)
     for column, slot, out in ((value, 0, found.values), (clock, 2, found.times)):
         if column and column.order:
@@ -124,7 +127,7 @@ def _digits(data: Bytes, at: int, stop: int, total: float) -> tuple[float, int]:
     """`total` with the digits from `at` written after it, and where they end."""
     whole, count = 0, 0
     while at + count < stop and count < 18 and 0 <= np.int64(data[at + count]) - _ZERO <= 9:
-        whole = whole * 10 + np.int64(data[at + count]) - _ZERO
+        whole = whole * 10 + int(data[at + count]) - _ZERO
         count += 1
     total = total * _POWERS[count] + whole
     at += count

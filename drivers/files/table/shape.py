@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgmon.drivers.files.stream import Floats
 
@@ -19,6 +20,7 @@ SHORTEST, BLOCK = 200, 2048  # fewer values than the first are under 4 s of any 
 _MAX_BLOCKS = 12
 _SUREST = 6.0  # log-odds: one odd block must not outvote the others
 _TINY = 1e-3
+_REFRACTORY, _WAVE = 12, 28  # samples: one QRS, and up to the end of T, at the lowest rates
 
 
 def interval_unit(values: Floats) -> str | None:
@@ -39,19 +41,29 @@ def could_be_intervals(values: Floats) -> bool:
     ms = values[values > 0] * (1000 if unit == "s" else 1)
     if len(ms) < SHORTEST:
         return bool(np.median(ms) < 2500)
-    return bool(np.median(ms) < 1900) and waveform_odds(ms) < 0
+    return bool(np.median(ms) < 1900) and waveform_odds(ms) < 0 and not _is_hum(ms)
 
 
 def looks_like_heart_rate(values: Floats) -> bool:
     """Whether the values lie and move as beats a minute do."""
     values = values[np.isfinite(values) & (values != 0)]
     plausible = len(values) > 0 and np.mean((values >= 25) & (values <= 240)) > 0.98
-    return bool(plausible) and not has_complexes(values)
+    return bool(plausible) and not (has_complexes(values) and waveform_odds(4 * values) > 0)
+
+
+def _is_hum(ms: Floats) -> bool:
+    """Wide and rapid swings about a fast pulse, mostly in one tone: mains, and no heart."""
+    level = np.median(ms)
+    if level > 650 or np.median(np.abs(np.diff(ms))) < 0.03 * level or np.std(ms) < 0.12 * level:
+        return False
+    tones = [_autocorrelation(block) for block in _blocks(ms)]
+    # Bigeminy is a tone too, but one that turns at every step.
+    return bool(np.median([tone[2:40].max() - max(-tone[1], 0) for tone in tones]) > 0.6)
 
 
 def has_complexes(values: Floats) -> bool:
     """Whether steep deflections recur in the values, whatever their scale, as in an ECG."""
-    values = values[np.abs(values) < 1e30]
+    values = values[np.isfinite(values)]
     if len(values) < SHORTEST:
         return False
     return bool(np.mean([_recurrence(np.diff(block)) > 0 for block in _blocks(values)]) > 0.4)
@@ -97,7 +109,9 @@ def cues(block: Floats) -> list[float]:
     block = np.minimum(block / level, 3.0)
     steps = np.diff(block)
     size = np.abs(steps)
-    lowest, low, quartile, upper_quartile, high = np.quantile(block, [0.002, 0.02, 0.25, 0.75, 0.98])
+    lowest, low, quartile, upper_quartile, high = np.quantile(
+        block, [0.002, 0.02, 0.25, 0.75, 0.98]
+    )
     spreads = [*np.quantile(size, [0.5, 0.9, 0.99]), size.mean(), upper_quartile - quartile]
     slow = np.diff(block[: len(block) // 32 * 32].reshape(-1, 32).mean(axis=1))
     of_block, of_steps, of_size = map(_autocorrelation, (block, steps, size))
@@ -114,4 +128,30 @@ def cues(block: Floats) -> list[float]:
         of_size[15:].max(),
         _autocorrelation(np.sign(steps))[1],
         np.log(len(block)),
+        *_beat_cues(block, size),
+    ]
+
+
+def _beat_cues(block: Floats, size: Floats) -> list[float]:
+    """How evenly the steepest steps are spaced, and whether one slower wave follows them all."""
+    nearby = sliding_window_view(np.pad(size, _REFRACTORY), 2 * _REFRACTORY + 1)
+    peaks = np.flatnonzero(nearby.argmax(axis=1) == _REFRACTORY)
+    peaks = peaks[(peaks >= 6) & (peaks < len(block) - _WAVE) & (size[peaks] > 0)]
+    if len(peaks) < 3:
+        return [1.0, 0.0, np.log(_TINY), np.log(_TINY)]
+    heights = np.sort(size[peaks])
+    peaks = peaks[size[peaks] >= 0.4 * heights[-max(3, len(heights) // 5)]]
+    spacing = np.diff(peaks)
+    # A median filter removes a missed or premature beat from intervals, but leaves a T wave.
+    slow = np.median(sliding_window_view(np.pad(block, 2, "edge"), 5), axis=1)
+    beats = slow[peaks[:, None] + np.arange(3, _WAVE)]
+    beats -= np.median(beats, axis=1, keepdims=True)
+    wave = np.median(beats, axis=0)
+    unevenness = np.median(np.abs(np.diff(spacing))) / np.median(spacing)
+    scatter = np.median(np.abs(beats - wave).mean(axis=1))
+    return [
+        min(float(unevenness), 1.0),
+        wave.std() / (wave.std() + scatter + _TINY),
+        np.log(np.ptp(wave) + _TINY),
+        np.log(np.median(size[peaks]) + _TINY),
     ]

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from ecgmon.drivers.blocks import Block, Gap, Notice, Rate, Samples
-from ecgmon.drivers.files.limits import MAX_GAP_S
+from ecgmon.drivers.files.limits import LARGEST_VALUE, MAX_GAP_S
 from ecgmon.drivers.files.stream import (
     BRIDGED,
     Floats,
@@ -16,15 +16,15 @@ from ecgmon.drivers.files.stream import (
     sample_blocks,
     warning,
 )
-from ecgmon.drivers.files.table.clock import REACH, interval_holes
-from ecgmon.drivers.files.table.meaning import BeatTimes, IntervalList, Waveform
+from ecgmon.drivers.files.table.beats import BeatTimes, IntervalList
+from ecgmon.drivers.files.table.clock import REACH
 from ecgmon.drivers.files.table.rows import Rows
+from ecgmon.drivers.files.table.sampling import Waveform
 from ecgmon.drivers.source import MAX_FS, MIN_FS
 
 _WINDOW = 32768
 _BRIDGE_S = 0.03  # a hole this short cannot hide a QRS complex
-_DRIFT = 0.01
-_LARGEST = 1e30  # beyond this a sample is garbage, and its square would soon overflow
+_DRIFT = 0.003
 
 
 def _windows(chunks: Iterable[Rows]) -> Iterator[tuple[Rows, int, int]]:
@@ -50,11 +50,11 @@ def waveform_blocks(chunks: Iterable[Rows], meaning: Waveform) -> Iterator[Block
     clock, fs = meaning.clock, meaning.fs
     bridged = jumps = 0
     for rows, start, stop in _windows(chunks):
-        values = np.where(np.abs(rows.values) < _LARGEST, rows.values, np.nan)
+        values = np.where(np.abs(rows.values) < LARGEST_VALUE, rows.values, np.nan)
         values *= meaning.millivolts or 1.0
         events = rows.events
         holes = clock.holes(rows.times) if clock and len(rows) > 1 else []
-        if clock and meaning.measured and clock.steady and stop - start > REACH:
+        if clock and meaning.measured and clock.error(stop - start) < _DRIFT / 3:
             period = clock.mean_period(rows.times, holes)
             rate = 1 / (period * meaning.tick) if period else fs
             if abs(rate / fs - 1) > _DRIFT and MIN_FS <= rate <= MAX_FS:
@@ -85,10 +85,10 @@ def _fill(seconds: float, fs: float, before: float, after: float) -> Block:
 def interval_list_blocks(chunks: Iterable[Rows], meaning: IntervalList) -> Iterator[Block]:
     """Intervals, and gaps where the timestamps run ahead of them."""
     for rows, start, stop in _windows(chunks):
-        rr_ms = np.where(np.abs(rows.values) < _LARGEST, rows.values, np.nan) * meaning.ms
+        rr_ms = np.where(np.abs(rows.values) < LARGEST_VALUE, rows.values, np.nan) * meaning.ms
         events = rows.events
-        if meaning.tick and len(rows) > 1:
-            holes = interval_holes(rows.times * meaning.tick, rr_ms / 1000, meaning.tolerance)
+        if meaning.stamps:
+            holes = meaning.stamps.holes(rows.times, rr_ms / 1000)
             events += [
                 (row, Gap(round(seconds, 3) if seconds <= MAX_GAP_S else 0.0))
                 for row, seconds in holes
@@ -104,6 +104,6 @@ def beat_blocks(chunks: Iterable[Rows], meaning: BeatTimes, origin: float) -> It
     def times() -> Iterator[Floats]:
         for rows in chunks:
             events.extend(block for _, block in rows.events if isinstance(block, Notice))
-            yield np.where(np.abs(rows.values) < _LARGEST, rows.values, np.nan)
+            yield np.where(np.abs(rows.values) < LARGEST_VALUE, rows.values, np.nan)
 
     yield from chain(beat_time_blocks(times(), meaning.per_second, origin), events)

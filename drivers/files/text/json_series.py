@@ -15,13 +15,16 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.channels import find_channel, list_channels
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading
-from ecgmon.drivers.files.table.apps import Hints, read_title
 from ecgmon.drivers.files.table.reader import read_table
+from ecgmon.drivers.files.table.title import Hints, read_title
 from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.text.lines import in_chunks
 from ecgmon.drivers.files.text.vocabulary import Role, role_of
 
-SIGNATURE = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{]|\[\s*-?[\d.]+\s*,\s*\n)')
+_REMARK = r"(?://|```)[^\n]*"
+SIGNATURE = re.compile(
+    rb'(?:\s*%b\n){0,9}\s*(\{\s*["}]|\[\s*[\[{]|\[\s*-?[\d.]+\s*,)' % _REMARK.encode()
+)
 
 _MAX_SERIES = 4096
 _MAX_FACTS = 200
@@ -52,6 +55,9 @@ class _Survey:
                 self.visit(child, (*path, key), stamp)
         elif not isinstance(node, list):
             self._add_one(node, path, stamp)
+        elif _is_timed_pairs(node):
+            for time, value in node:
+                self._add([value], path, ("time", time))
         elif not any(isinstance(child, dict | list | str) for child in node):
             self._add(node, path, stamp)
         else:
@@ -72,6 +78,14 @@ class _Survey:
         series = self.series.setdefault(path, _Series())
         series.values += values
         series.stamps += [stamp] * len(values)
+
+
+def _is_timed_pairs(node: list[Any]) -> bool:
+    """Whether it is like `[[0.0, 812], [0.8, 790], ...]`."""
+    if len(node) < 10 or not all(isinstance(pair, list) and len(pair) == 2 for pair in node):
+        return False
+    times = [pair[0] for pair in node]
+    return all(isinstance(time, int | float) for time in times) and times == sorted(set(times))
 
 
 def _own_stamp(node: dict[str, Any]) -> _Stamp | None:
@@ -95,6 +109,8 @@ def read_json(data: bytes, options: ReadOptions) -> Reading:
         raise InputError("its JSON is nested too deeply, or has a number too long.") from None
     hints = Hints(format=_format(survey))
     read_title(list(survey.facts.values()), hints)
+    if hints.format == "Suunto JSON":
+        hints.identity = {}  # its `Name` is the watch's
     paths = _candidates(survey, options)
     names = tuple(".".join(path)[-80:] or "values" for path in paths)
     index = find_channel(names, options.channel) if options.channel else 0
@@ -107,7 +123,7 @@ def read_json(data: bytes, options: ReadOptions) -> Reading:
 
 def _documents(text: str) -> Iterator[Any]:
     """One document, or one on each line. Of many, a last one that is cut short is left out."""
-    decoder, space, at, count = json.JSONDecoder(), re.compile(r"[\s,]*"), 0, 0
+    decoder, space, at, count = json.JSONDecoder(), re.compile(rf"(?:[\s,]+|{_REMARK})*"), 0, 0
     while (at := space.match(text, at).end()) < len(text):  # type: ignore[union-attr]
         try:
             document, at = decoder.raw_decode(text, at)

@@ -6,9 +6,10 @@ from itertools import chain
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading
-from ecgmon.drivers.files.table.apps import Hints
 from ecgmon.drivers.files.table.reader import read_table
+from ecgmon.drivers.files.table.title import Hints
 from ecgmon.drivers.files.text import json_series, polar_hrm, withings
+from ecgmon.drivers.files.text.labelled import unlabelled
 from ecgmon.drivers.files.text.lines import load, narrowed, unfolded, whole_lines
 
 
@@ -31,4 +32,4 @@ def read_text(raw: Iterator[bytes], options: ReadOptions) -> Reading:
         )
     if head.startswith(b"version https://git-lfs"):
         raise InputError("this is a Git LFS pointer, not the recording. Run `git lfs pull`.")
-    return read_table(whole_lines(unfolded(chunks)), hints, options)
+    return read_table(unlabelled(whole_lines(unfolded(chunks)), hints), hints, options)

@@ -16,6 +16,7 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?"),
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d+)?"),
 }
+_BOOKED_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # as spreadsheets can show them
 _OTHER = {".": ",", ",": "."}
 _LONGEST = 64
 
@@ -28,7 +29,9 @@ def _bare(cell: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-")
         text = text.replace("\u066b", ".").strip("\u200e\u200f\u061c")
-    text = _UNIT.sub("", text)
+    text = _UNIT.sub("", text.rstrip(",; "))
+    if found := _BOOKED_NEGATIVE.fullmatch(text):
+        text = f"-{found[1] or found[2]}"
     return re.sub("[ '’]", "", text) if _SPACED.fullmatch(text) else text
 
 

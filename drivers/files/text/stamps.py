@@ -82,6 +82,8 @@ def _split(cell: str) -> tuple[str, float, int | None] | None:
     if found is None or around is None:
         return None
     day, half, offset = around
+    if day and found[4] and found[3] is None:
+        return None  # after a date come hours and minutes, which have no decimals
     if found[3] is None and (found[4] or not (day or half)):
         hour, minute, second = 0, int(found[1]), int(found[2])
     else:
@@ -116,7 +118,7 @@ def parse_moment(cell: str, order: DateOrder = "unknown") -> datetime | None:
 def date_order(cells: Iterable[str]) -> DateOrder:
     """Whether the day or the month comes first in a column's dates."""
     days = [parts[0] for cell in cells if (parts := _split(cell)) and parts[0]]
-    dates = [parts for day in dict.fromkeys(days) if (parts := _date_parts(day))]
+    dates = [found for day in dict.fromkeys(days) if (found := _date_parts(day))]
     unsure = [(first, second) for _, first, second, sure in dates if not sure]
     if dates and not unsure:
         return "day" if len(dates) > 1 or not re.match(r"\D*\d\d?[-/]", days[0]) else "unknown"

@@ -22,15 +22,24 @@ class Role(Enum):
     UNKNOWN = auto()
 
 
-SECONDS = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+SECONDS = {
+    "days": 86400.0,
+    "min": 60.0,
+    "1/1024 s": 1 / 1024,
+    "s": 1.0,
+    "ms": 1e-3,
+    "us": 1e-6,
+    "ns": 1e-9,
+}
 MILLIVOLTS = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
 
 _UNITS = {
+    "1/1024 s": r"1 1024|1024ths?",
     "ms": r"ms|msecs?|milli ?se\w*|millis|milise\w*|мс|毫秒|ミリ秒",
     "us": r"us|usecs?|mi[ck]ro ?se\w*|micros",
     "ns": r"ns|nano ?se\w*|nanos",
     "s": r"s|secs?|se[ckg][ou]nd\w*|sek|seg|с|сек|秒",
-    "min": r"minutes",
+    "min": r"minutes|^(?:time )?min$",
     "uV": r"uv|u v|mi[ck]ro ?volts?|мкв|微伏",
     "mV": r"mv|m v|mill?i ?volts?|мв|毫伏",
     "nV": r"nv|nano ?volts?",
@@ -47,8 +56,9 @@ _ROLES = {
     r"|altitude|distance|lat|lon|latitude|longitude|steps|rssi|other|ambient|error|blocker"
     r"|artifacts?|artefacts?|corrected pct|fs|frequency|sampl\w* rate|available|supported",
     Role.MARKER: r"marker|annotations?|comments?|notes?",
-    Role.RR: r"rrs?|rri|r r|rr(?:ms|data|int\w*)|nni?|ibis?|ppi|pp interval|inter ?beat\w*"
-    r"|between beats|(?<!sample )(?<!sampling )intervall?[eoi]?s?|интервал\w*|rr间期|rr間隔",
+    Role.RR: r"rrs?|rri|r r|r ?to ?r|beat to beat|rr(?:ms|data|int\w*)|nni?|ibis?|ppi"
+    r"|pp interval|inter ?beat\w*|between beats"
+    r"|(?<!sample )(?<!sampling )intervall?[eoi]?s?|интервал\w*|rr间期|rr間隔",
     Role.BEATS: r"r ?peaks?|peaks?|beats?(?! per)|qrs|r times?|r wave",
     Role.TIME: r"\w*time\w*|t|ts|date\w*|elapsed|since ?start|epoch|unix|utc|clock|millis|micros"
     r"|\w*zeit\w*|temps|tiempo|tempo|tijd|tid|czas|cas|aika|zaman|waktu|hora|heure|время"

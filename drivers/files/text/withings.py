@@ -7,9 +7,9 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.channels import find_channel
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading
-from ecgmon.drivers.files.table.apps import Hints
 from ecgmon.drivers.files.table.dialect import split_line
 from ecgmon.drivers.files.table.reader import read_table
+from ecgmon.drivers.files.table.title import Hints
 from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.text.lines import in_chunks
 from ecgmon.drivers.files.text.numbers import PADDING, parse_number

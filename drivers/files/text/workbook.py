@@ -13,8 +13,8 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.limits import MAX_CHANNELS
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading, warning
-from ecgmon.drivers.files.table.apps import Hints
 from ecgmon.drivers.files.table.reader import read_table
+from ecgmon.drivers.files.table.title import Hints
 from ecgmon.drivers.files.text.lines import in_chunks
 
 _MAX_SHEETS = 32
