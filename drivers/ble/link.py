@@ -10,7 +10,7 @@ from bleak.backends.device import BLEDevice
 
 from ecgmon.drivers.ble.faults import needs_pairing
 from ecgmon.drivers.ble.loop import abandon
-from ecgmon.drivers.live.reconnect import LinkError
+from ecgmon.drivers.live.reconnect import Dropped
 
 _T = TypeVar("_T")
 _CONNECT_S = 15.0
@@ -33,7 +33,7 @@ class Link:
         return self._client.is_connected
 
     async def connect_and(self, work: Callable[["Link"], Coroutine[Any, Any, None]]) -> None:
-        """Connect and do `work`. Raises LinkError as soon as the link breaks."""
+        """Connect and do `work`. Raises Dropped as soon as the link breaks."""
         await asyncio.wait_for(self._client.connect(), _CONNECT_S + _DISCONNECT_S)
         if self.is_up:
             self._broken.clear()  # bleak may have needed several attempts
@@ -44,7 +44,7 @@ class Link:
             broken.cancel()
             await abandon(task)
         if self._broken.is_set():
-            raise LinkError(self._reason)
+            raise Dropped(self._reason)
         task.result()
 
     def fail(self, reason: str) -> None:

@@ -27,6 +27,7 @@ from ecgmon.drivers.source import Source
 
 _FIRST_ATTEMPTS = 3
 _STOP_S = 2.0
+_SLOW_START_S = 30.0  # as long as Polar's own library waits
 _BATTERY_EVERY_S = 120.0
 _taken: dict[str, Feed] = {}  # the straps that this process has open, by address
 
@@ -71,7 +72,7 @@ class _Strap:
         self._failure: Exception | None = None
         self._attempts = 0
         self._has_data = threading.Event()
-        self._heard = now()
+        self._give_up_at = 0.0
         self._battery: int | None = None
 
     def await_stream(self, cancel: threading.Event) -> tuple[Stream, float]:
@@ -119,14 +120,15 @@ class _Strap:
 
     async def _stream(self, link: Link) -> None:
         await self._read_battery(link)
+        self._give_up_at = now() + _SLOW_START_S
         if self._chosen:
             self._running = self._chosen
             await self._chosen.start(link)
         else:
             self._chosen = await self._start_best(link)
-        self._heard = battery_read = now()
+        battery_read = now()
         await self._subscribe_to_news(link, self._chosen)
-        while now() - self._heard < RECONNECT_AFTER_S:  # no callback tells of a BlueZ that died
+        while now() < self._give_up_at:  # no callback tells of a BlueZ that died
             await asyncio.sleep(0.5)
             if now() - battery_read > _BATTERY_EVERY_S:
                 battery_read = now()
@@ -158,7 +160,7 @@ class _Strap:
     def _deliver_if_running(self, kind: type[Stream]) -> Callable[[Sequence[Reading]], None]:
         def deliver(readings: Sequence[Reading]) -> None:
             if readings and isinstance(self._running, kind):
-                self._heard = now()
+                self._give_up_at = now() + RECONNECT_AFTER_S
                 self._feed.put(readings)
                 if any(map(takes_time, readings)):
                     self._has_data.set()

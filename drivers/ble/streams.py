@@ -3,7 +3,6 @@
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 from ecgmon.drivers.ble import gsp, heart_rate, pmd
 from ecgmon.drivers.ble.link import Link
@@ -13,12 +12,19 @@ from ecgmon.drivers.live.readings import Reading, Signal, takes_time
 from ecgmon.drivers.live.reconnect import LinkError
 
 Deliver = Callable[[Sequence[Reading]], None]
-_ANSWER_S = 8.0
+_ANSWER_S = 12.0
 _ENDLESS = float("inf")
 
 
 class Refused(LinkError):
     """The strap is there, but will not give this stream."""
+
+
+async def _outcome(status: "asyncio.Future[int]") -> int:
+    await asyncio.wait([status], timeout=_ANSWER_S)
+    if not status.done():
+        raise Refused("it did not answer")
+    return status.result()
 
 
 class Stream(ABC):
@@ -62,7 +68,7 @@ class PolarStream(Stream):
     def __init__(self, options: DeviceOptions, deliver: Deliver) -> None:
         super().__init__(options, deliver)
         self._decoder = pmd.EcgDecoder()
-        self._answers: asyncio.Queue[pmd.Answer] = asyncio.Queue(16)
+        self._awaited: dict[int, asyncio.Future[int]] = {}  # the status, by opcode
         self._asked = False
 
     async def start(self, link: Link) -> None:
@@ -72,7 +78,7 @@ class PolarStream(Stream):
         if not pmd.offers_ecg(await link.read(pmd.CONTROL)):
             raise Refused("it has no ECG")
         await link.subscribe(pmd.CONTROL, lambda packet: self._on_control(link, packet))
-        await link.subscribe(pmd.DATA, lambda frame: self._deliver(self._decoder.feed(frame)))
+        await link.subscribe(pmd.DATA, self._on_frame)
         self._asked = True
         status = await self._command(link, pmd.START)
         if status == pmd.ALREADY_STARTED:
@@ -88,21 +94,23 @@ class PolarStream(Stream):
             await self._command(link, pmd.STOP)
 
     async def _command(self, link: Link, command: bytes) -> int:
-        while not self._answers.empty():
-            self._answers.get_nowait()
+        status = self._awaited[command[0]] = asyncio.get_running_loop().create_future()
         await link.write(pmd.CONTROL, command)
-        with suppress(TimeoutError):
-            async with asyncio.timeout(_ANSWER_S):
-                while (answer := await self._answers.get()).opcode != command[0]:
-                    pass
-                return answer.status
-        raise Refused("it did not answer")
+        return await _outcome(status)
+
+    def _on_frame(self, frame: bytes) -> None:
+        self._deliver(self._decoder.feed(frame))
+        self._settle(pmd.Answer(pmd.START[0], pmd.SUCCESS))  # data is as good as an answer
+
+    def _settle(self, answer: pmd.Answer) -> None:
+        if status := self._awaited.pop(answer.opcode, None):
+            status.set_result(answer.status)
 
     def _on_control(self, link: Link, packet: bytes) -> None:
         if pmd.says_stopped(packet):
             link.fail("the strap stopped its ECG. Check that it is worn, and its battery.")
-        elif (answer := pmd.parse_answer(packet)) and not self._answers.full():
-            self._answers.put_nowait(answer)
+        elif answer := pmd.parse_answer(packet):
+            self._settle(answer)
 
 
 class MovesenseStream(Stream):
@@ -132,10 +140,7 @@ class MovesenseStream(Stream):
         self._decoder.restart()
         await link.subscribe(gsp.DATA, receive)
         await link.write(gsp.COMMANDS, self._subscription)
-        await asyncio.wait([outcome], timeout=_ANSWER_S)
-        if not outcome.done():
-            raise Refused("it did not answer")
-        if (status := outcome.result()) >= 300:
+        if (status := await _outcome(outcome)) >= 300:
             hint = "; try another --fs" if status == 501 else ""
             raise Refused(f"it answered with status {status}{hint}")
 

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib.metadata import entry_points
 
+from ecgmon.drivers.blocks import Gap
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.feed import Feed
 from ecgmon.drivers.live.options import DeviceOptions
-from ecgmon.drivers.live.readings import Signal
+from ecgmon.drivers.live.readings import Lost, Signal
 from ecgmon.drivers.live.reconnect import LinkError, keep_reading
 from ecgmon.drivers.live.source import LiveSource
 from ecgmon.drivers.live.watchdog import now
@@ -29,7 +30,14 @@ def open_plugin(name: str, address: str, options: DeviceOptions) -> Source:
         raise InputError(
             f"the driver {name!r} could not be loaded ({error}). Reinstall or remove its package."
         ) from error
-    source: Source = opener(address, options)
+    try:
+        source: Source = opener(address, options)
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"the driver {name!r} could not open {address!r} ({error!r}). Check the address."
+        ) from error
     info = source.info
     if info.content == "ecg" and not MIN_FS <= (info.fs or 0) <= MAX_FS:
         source.close()
@@ -78,5 +86,9 @@ class _Supervisor:
         for block in source.blocks():
             if self._feed.closing.is_set():
                 return
-            self._feed.put([block])
+            if isinstance(block, Gap) and (fs := self._info.fs):
+                # As a loss, it is set against what the watchdog has reported meanwhile.
+                self._feed.put([Lost(block.seconds * fs or None)])
+            else:
+                self._feed.put([block])
             self._feed.wait_for_room()

@@ -6,14 +6,21 @@ from collections.abc import Callable
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.feed import Feed
 from ecgmon.drivers.live.readings import warning
+from ecgmon.drivers.live.watchdog import now
 
 _FIRST_WAIT_S = 0.02
+_AFTER_DROP_S = 0.1
 _LONGEST_WAIT_S = 2.0
+_LASTING_S = 2.0
 _CLOSE_WAIT_S = 8.0  # for a device to be stopped and let go
 
 
 class LinkError(InputError):
     """The link failed in a way that trying again may mend."""
+
+
+class Dropped(LinkError):
+    """The link was up, so the device is probably still there."""
 
 
 class Backoff:
@@ -22,17 +29,20 @@ class Backoff:
     def __init__(self, feed: Feed) -> None:
         self._feed = feed
         self._wait = _FIRST_WAIT_S
+        self._since = now()
         self._said: set[str] = set()
 
-    def failed(self, reason: str) -> float:
+    def failed(self, error: LinkError) -> float:
         """The seconds to wait before the next attempt."""
+        reason = str(error)
         if self._feed.connected:
             self._feed.dropped(reason)
-            self._wait, self._said = _FIRST_WAIT_S, {reason}
+            self._wait, self._since, self._said = _FIRST_WAIT_S, now(), {reason}
             return self._wait
-        self._wait = min(2 * self._wait, _LONGEST_WAIT_S)
+        longest = _AFTER_DROP_S if isinstance(error, Dropped) else _LONGEST_WAIT_S
+        self._wait = min(2 * self._wait, longest)
         # Brief outages pass through odd states. Only a cause that lasts is worth a warning.
-        if self._wait == _LONGEST_WAIT_S and reason not in self._said and len(self._said) < 8:
+        if now() - self._since > _LASTING_S and reason not in self._said and len(self._said) < 8:
             self._said.add(reason)
             self._feed.notify(warning(f"still reconnecting: {reason}"))
         return self._wait
@@ -50,7 +60,7 @@ def keep_reading(feed: Feed, session: Callable[[], None]) -> Callable[[], None]:
             try:
                 session()
             except LinkError as error:
-                if not feed.closing.wait(backoff.failed(str(error))):
+                if not feed.closing.wait(backoff.failed(error)):
                     continue
             except Exception as error:
                 return feed.end(error)

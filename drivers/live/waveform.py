@@ -52,7 +52,7 @@ class WaveformTimeline:
 
     def arrive(self, time: float, readings: Sequence[Reading], queued: bool = False) -> list[Block]:
         """Take what arrived at `time`. `queued` data had to wait for us, so it is not late."""
-        if not any(isinstance(r, Samples | Blank | Lost | Gap) for r in readings):
+        if not any(isinstance(r, Samples | Blank | Lost) for r in readings):
             return self._untimed(readings)
         if queued and self._signal.lossless:
             self._watchdog.last = time
@@ -114,9 +114,7 @@ class WaveformTimeline:
         return self._convert(readings, 0.0)
 
     def _seconds(self, readings: Sequence[Reading]) -> float:
-        return sum(map(_periods, readings)) / self._rate.fs + sum(
-            r.seconds for r in readings if isinstance(r, Gap)
-        )
+        return sum(map(_periods, readings)) / self._rate.fs
 
     def _unexplained(self) -> float:
         """Seconds since the last release that the held readings do not cover."""

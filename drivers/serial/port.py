@@ -11,7 +11,7 @@ import serial
 from serial.urlhandler import protocol_socket
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.live.reconnect import LinkError
+from ecgmon.drivers.live.reconnect import Dropped, LinkError
 
 if sys.platform == "win32":
     _FAULTS: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -100,8 +100,8 @@ class Port:
                 raise self._lost()
         return b""
 
-    def _lost(self) -> LinkError:
-        return LinkError(f"{self.name} hung up. Check the cable, and that no other program has it.")
+    def _lost(self) -> Dropped:
+        return Dropped(f"{self.name} hung up. Check the cable, and that no other program has it.")
 
 
 def _remedy(address: str, baud: int, error: Exception) -> str:

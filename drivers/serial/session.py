@@ -16,6 +16,7 @@ from ecgmon.drivers.serial.protocols.base import Command, Decoder
 _REPLY_S = 2.5
 _LONGEST_REPLY = 1500  # more than this is a stream that has not stopped
 _SMALL_READ, _GATHER_S = 256, 0.003  # a UART hands over single bytes; each read has a price
+_BOOT_S = 3.0  # a board that restarts when its port opens misses the first command
 _NONSENSE_S = 1.5
 _NONSENSE_BYTES = 100
 
@@ -85,7 +86,7 @@ class Session:
     def _read(self, port: Port) -> None:
         decoder, feed = self._decoder, self._feed
         understood = doubted = now()
-        unread = 0
+        unread, may_repeat = 0, bool(decoder.start)
         while not feed.closing.is_set():
             data, frames = port.read(), decoder.frames
             arrived = now()
@@ -94,11 +95,14 @@ class Session:
                 feed.wait_for_room()
             unread += len(data)
             if decoder.frames > frames:
-                understood, doubted, unread = now(), now(), 0
+                understood, doubted, unread, may_repeat = now(), now(), 0, False
                 self._other_bauds = None if feed.connected else self._other_bauds
             elif unread > _NONSENSE_BYTES and arrived - doubted > _NONSENSE_S:
                 self._doubt(port, arrived - understood)
                 doubted, unread = arrived, 0
+            elif may_repeat and arrived - understood > _BOOT_S:
+                may_repeat = False
+                self._restart(port)
             elif arrived - understood > RECONNECT_AFTER_S:
                 raise LinkError(f"no data from {port.name}. Check the device's power and cable.")
             if 0 < len(data) < _SMALL_READ:

@@ -46,8 +46,9 @@ def open_stdin(options: DeviceOptions, cancel: threading.Event) -> Source:
     for time, readings, _ in trial.arrivals:
         feed.put(readings, time)
     signal = replace(settle_rate(trial.decoder.signal, options), lossless=True)
-    join = keep_reading(feed, partial(_relay, read, trial.decoder, feed))
-    return LiveSource(trial.protocol, signal, feed, opened, join)
+    # The thread is not waited for: on Windows it sits in a read until the sender writes.
+    keep_reading(feed, partial(_relay, read, trial.decoder, feed))
+    return LiveSource(trial.protocol, signal, feed, opened, lambda: None)
 
 
 def _identify(tape: Tape, options: DeviceOptions) -> Trial:

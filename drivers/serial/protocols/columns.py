@@ -20,6 +20,7 @@ _LIKELY_NAME = re.compile(r"ecg|ekg|^rr|^ibi", re.I)
 class Row(NamedTuple):
     labels: tuple[str, ...]  # empty strings where there are none
     values: tuple[float, ...]
+    line: str
 
 
 def parse_row(line: str) -> Row | None:
@@ -35,7 +36,12 @@ def parse_row(line: str) -> Row | None:
         labels.append(field[1] or "")
         values.append(value if abs(value) < 1e15 else math.nan)
         at = field.end()
-    return Row(tuple(labels), tuple(values)) if values else None
+    return Row(tuple(labels), tuple(values), line) if values else None
+
+
+def shows_decimal_comma(row: Row) -> bool:
+    """`0,5` may be two columns, but `0,05` and `-0,5` are one number."""
+    return bool(re.fullmatch(r"-0,\d+|-?\d+,0\d+", row.line))
 
 
 def column_names(labels: Sequence[str], heading: str) -> tuple[str, ...]:

@@ -11,7 +11,13 @@ from ecgmon.drivers.blocks import Intervals
 from ecgmon.drivers.live.options import DeviceOptions
 from ecgmon.drivers.live.readings import Blank, LeadOff, Lost, Reading, Signal
 from ecgmon.drivers.serial.protocols.base import Board, Decoder, quantise
-from ecgmon.drivers.serial.protocols.columns import Row, choose_column, column_names, parse_row
+from ecgmon.drivers.serial.protocols.columns import (
+    Row,
+    choose_column,
+    column_names,
+    parse_row,
+    shows_decimal_comma,
+)
 from ecgmon.drivers.source import MAX_FS, MIN_FS
 
 AD8232_FS = 192.0  # three digits and a line end, at 9600 baud
@@ -39,7 +45,7 @@ class TextDecoder(Decoder):
         self._shape: tuple[str, ...] | None = None
         self._column = 0
         self._rest = b""
-        self._cut = self._off = False
+        self._cut = self._off = self._decimal_comma = False
 
     def restart(self) -> None:
         self._rest, self._cut = b"", True
@@ -71,7 +77,7 @@ class TextDecoder(Decoder):
         if len(line) > _LONGEST_LINE or "\ufffd" in text or not text.expandtabs().isprintable():
             if self._shape:
                 self._emit(Lost(None))
-        elif row := parse_row(text):
+        elif row := self._parse(text):
             self._count(line)
             self._handle(row)
         elif _LEAD_OFF.fullmatch(text):
@@ -79,6 +85,15 @@ class TextDecoder(Decoder):
             self._handle(Blank(1))
         elif not self._early:
             self._heading = text or self._heading
+
+    def _parse(self, text: str) -> Row | None:
+        row = parse_row(text.replace(",", ".") if self._decimal_comma else text)
+        if row and self._shape is None and shows_decimal_comma(row):
+            self._decimal_comma = True
+            again = (self._parse(old.line) if isinstance(old, Row) else old for old in self._early)
+            self._early = [item for item in again if item]
+            return self._parse(text)
+        return row
 
     def _handle(self, item: Row | Reading) -> None:
         if self._shape is None and (self._early or isinstance(item, Row)):

@@ -190,6 +190,12 @@ def test_text_as_sketches_print_it(heading, line, channel):
     assert samples_in(readings).tolist() == sent
 
 
+def test_text_with_a_decimal_comma():
+    values = [1.5, 0.25, -0.125, 0.05, 2.0] * 20
+    text = "\n".join(map(str, values)).replace(".", ",")
+    assert samples_in(decode("text", text.encode())).tolist() == values
+
+
 def test_text_lead_off_and_damage():
     readings = decode("text", b"500\n" * 8, b"!\r\n!\r\n501\n5\xff1\n502")
     assert flat(readings[1:]) == flat(

@@ -166,6 +166,13 @@ def test_pulled_cables_are_all_recovered_and_leak_nothing(cable, protocol, pulls
         assert len(gaps_in(seen.blocks)) == pulls
 
 
+def test_a_url_that_only_pyserial_can_read(cable, tmp_path):
+    with cable(at_once("cyton", counts(500)), "cyton") as device:
+        url = f"serial:spy://{device.link}?file={tmp_path / 'log'}"
+        with Watch(url, protocol="cyton") as seen:
+            assert WIRES["cyton"].counts(seen.samples(500)) == counts(500)
+
+
 def test_a_socket_url_loses_nothing_and_reconnects():
     sent = counts(20_000)
     with socket.create_server(("127.0.0.1", 0)) as server:
