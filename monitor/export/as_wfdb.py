@@ -71,7 +71,7 @@ def _storage(levels: Levels) -> tuple[int, float]:
 
 
 def _milliseconds(t: ArrayLike) -> NDArray[np.int64]:
-    return np.rint(np.asarray(t, float) * _INTERVALS_FS).astype(np.int64)
+    return np.asarray(np.rint(np.multiply(t, _INTERVALS_FS)), np.int64)
 
 
 def _write_annotations(

@@ -32,7 +32,7 @@ class Grid:
     def index_at(self, t: ArrayLike) -> NDArray[np.int64]:
         """The nearest sample to each signal time."""
         nearest = np.rint(np.interp(np.asarray(t, float), self._times, self._indices))
-        return np.minimum(nearest, self.length - 1).astype(np.int64)
+        return np.asarray(np.minimum(nearest, self.length - 1), np.int64)
 
     def values(self) -> Iterator[Floats]:
         """All `length` samples, in pieces. NaN stands for a missing one."""
