@@ -18,7 +18,7 @@ def analyze(name: str | Path, request: Request, progress: Progress = _silently) 
     """Analyse one recording. One without usable beats gives a result that says so."""
     seen = observe(str(name), request, progress)
     info = seen.info
-    measurer = Measurer(seen.corrected(), _af_times(seen), request, progress)
+    measurer = Measurer(seen.corrected(), _not_sinus(seen), request, progress)
     analysis = Analysis(
         file=str(name),
         source={
@@ -50,11 +50,11 @@ def analyze(name: str | Path, request: Request, progress: Progress = _silently) 
     return analysis
 
 
-def _af_times(seen: Observation) -> list[tuple[float, float]]:
-    times = [(e.start_s, e.end_s) for e in seen.log.episodes if e.name == "af"]
-    if seen.rhythm == "af" and not times:  # too short for an alert, or that alert is turned off
-        return [(-math.inf, math.inf)]
-    return times
+def _not_sinus(seen: Observation) -> list[tuple[float, float]]:
+    episodes = [episode for episode in seen.log.episodes if episode.name in ("af", "ventricular")]
+    if seen.rhythm == "af" and all(episode.name != "af" for episode in episodes):
+        return [(-math.inf, math.inf)]  # too short for an alert, or that alert is turned off
+    return [(episode.start_s, episode.end_s) for episode in episodes]
 
 
 def _stretches(seen: Observation, measurer: Measurer) -> list[Span]:

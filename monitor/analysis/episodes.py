@@ -13,10 +13,9 @@ from ecgmon.monitor.events import Alert, Beat
 from ecgmon.monitor.pipeline.step import Step
 
 BEFORE_S, LENGTH_S = 4.0, 12.0
-MOST_OF_A_KIND = 6
 TECHNICAL = frozenset({"lead_off", "no_data", "poor_signal", "low_battery", "recording_failed"})
 
-_MOST_TECHNICAL = 2
+_MOST_URGENT, _MOST_CARDIAC, _MOST_TECHNICAL = 8, 4, 1  # strips of each kind of alert
 _HISTORY_S = 1800.0  # an onset is dated back by its alarm's delay, which can be minutes
 _SAMPLE_BEATS = 24
 _PAUSE_S = 2.0
@@ -124,7 +123,8 @@ class EpisodeLog:
             if episode.strip:
                 self._with_strips.setdefault(episode.name, []).append(episode)
         for name, episodes in self._with_strips.items():
-            most = _MOST_TECHNICAL if name in TECHNICAL else MOST_OF_A_KIND
+            most = _MOST_TECHNICAL if name in TECHNICAL else _MOST_CARDIAC
+            most = _MOST_URGENT if episodes[0].priority == "high" else most
             # An episode that is still on has no length yet, so it cannot push another out.
             while len(episodes) > most + (episodes[-1].end_s == math.inf):
                 episodes.sort(key=lambda e: e.seconds)

@@ -14,7 +14,7 @@ from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.results import Span, Spread
 from ecgmon.monitor.analysis.series import Series
 
-# Many measures depend on length, so a segment needs this share of the fullest one's intervals.
+# Many measures depend on length, so a segment needs this share of a well-filled one's time.
 LEAST_FILL = 0.7
 # The report draws these over time, even where they are taken on the whole record.
 TRENDS = ("rmssd", "sdnn", "lf_hf", "sampen", "dfa_alpha1", "porta_0v")
@@ -22,10 +22,10 @@ TRENDS = ("rmssd", "sdnn", "lf_hf", "sampen", "dfa_alpha1", "porta_0v")
 
 @dataclass(frozen=True)
 class Measurer:
-    """Measures spans of one recording's `series`, in which `af` lists the times of AF."""
+    """Measures spans of one recording's `series`, in which `not_sinus` lists such times."""
 
     series: Series
-    af: Sequence[tuple[float, float]]
+    not_sinus: Sequence[tuple[float, float]]
     request: Request
     progress: Progress
 
@@ -52,7 +52,7 @@ class Measurer:
             n_intervals=part.count,
             coverage_pct=min(100.0, 100 * part.seconds / (end - start)) if part.count else 0.0,
             corrected_pct=100 * int(part.corrected.sum()) / part.count if part.count else math.nan,
-            sinus=not any(onset < end and start < offset for onset, offset in self.af),
+            sinus=not any(onset < end and start < offset for onset, offset in self.not_sinus),
         )
 
     def _compute(
@@ -64,12 +64,15 @@ class Measurer:
     def _segment_bounds(self, start: float, end: float) -> list[tuple[float, float]]:
         """The segments that are full enough; none if the span is to be taken whole."""
         length, part = self.request.segment_s, self.series.between(start, end)
-        if length is None or part.seconds < 2 * length:
+        if length is None or part.seconds < (1 + LEAST_FILL) * length:
             return []
         number = np.ceil((part.t - start) / length) - 1
         numbers, which = np.unique(number, return_inverse=True)
         filled = np.bincount(which, np.nan_to_num(part.rr))
-        starts = start + length * numbers[filled >= LEAST_FILL * filled.max()]
+        starts = (
+            start
+            + length * numbers[filled >= LEAST_FILL * np.percentile(filled, 75, method="higher")]
+        )
         return [(first, min(first + length, end)) for first in starts.tolist()]
 
     def _measure_segments(

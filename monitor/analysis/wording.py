@@ -9,7 +9,6 @@ from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.display.wording import DASH, count, duration, number, span
 
 RHYTHMS = {"af": "atrial fibrillation", "not_af": "no AF found", "unreadable": "unreadable"}
-NOT_SINUS = "Not sinus rhythm: the figures include AF, and do not describe autonomic control."
 MUCH_CORRECTED_PCT = 5.0
 LOW_COVERAGE_PCT = 80.0
 
@@ -125,10 +124,7 @@ def cautions(analysis: Analysis) -> list[str]:
     if not whole.n_intervals:
         return ["No usable beats were found. Check the channel, the sample rate and the contact."]
     if not whole.sinus:
-        in_af = sum(not segment.sinus for segment in whole.segments)
-        found.append(
-            NOT_SINUS + (f" {in_af} of {len(whole.segments)} segments hold AF." * bool(in_af))
-        )
+        found.append(_not_sinus(analysis))
     if whole.corrected_pct > MUCH_CORRECTED_PCT:
         found.append(
             f"{whole.corrected_pct:.1f} % of the intervals were corrected. Above "
@@ -137,6 +133,17 @@ def cautions(analysis: Analysis) -> list[str]:
     if whole.coverage_pct < LOW_COVERAGE_PCT:
         found.append(f"Usable beats cover only {whole.coverage_pct:.0f} % of the time.")
     return found
+
+
+def _not_sinus(analysis: Analysis) -> str:
+    segments, rhythms = analysis.whole.segments, ["AF"] * (analysis.rhythm == "af")
+    rhythms += ["a ventricular rhythm"] * any(a.name == "ventricular" for a in analysis.alerts)
+    affected = sum(not segment.sinus for segment in segments)
+    extent = f" (in {affected} of {len(segments)} segments)" if affected else ""
+    return (
+        f"Not sinus rhythm: the figures include {' and '.join(rhythms)}{extent}, "
+        "so they do not describe autonomic control."
+    )
 
 
 def _parameter(setting: object) -> str:

@@ -6,13 +6,13 @@ import numpy as np
 
 from ecgmon.monitor.analysis.episodes import TECHNICAL, Episode, Strip
 from ecgmon.monitor.analysis.observation import Observation
-from ecgmon.monitor.display.wording import alert_name, count, span
+from ecgmon.monitor.display.wording import alert_name, span
 from ecgmon.monitor.report.markup import Html, card, join, section, table, tag
 from ecgmon.monitor.report.strips import ecg_strip, interval_strip
 from ecgmon.monitor.report.timeline import TimeAxis
 
 _PRIORITIES = ("high", "medium", "low")
-_MOST_LISTED = 25
+_MOST_LISTED = 20
 _MOST_INTERVAL_STRIPS = 6
 
 
@@ -36,7 +36,7 @@ def alert_section(seen: Observation, time: TimeAxis) -> Html:
     if len(listed) < len(episodes):
         note = f"The longest of each kind are listed. The JSON has all {len(episodes):,}."
         parts.append(tag("p.small", note))
-    lead = f"What the monitor would have raised, with the limits of the {seen.settings.profile} profile."
+    lead = f"What the monitor raises on this recording, under the {seen.settings.profile} profile."
     return section("Alerts", *parts, lead=lead)
 
 
@@ -47,26 +47,26 @@ def ecg_section(seen: Observation, time: TimeAxis) -> Html:
         return section("Onsets", *_interval_cards(seen, time), lead=lead)
     beats, log, cards = seen.detected(), seen.log, []
 
-    def add(title: str, strip: Strip, onset: float | None = None) -> None:
-        image = ecg_strip(strip, beats, calibrated=seen.info.unit == "mV", onset=onset)
-        cards.append(card(title, image, ""))
+    def add(title: str, strip: Strip | None, onset: float | None = None) -> None:
+        if strip:
+            image = ecg_strip(strip, beats, calibrated=seen.info.unit == "mV", onset=onset)
+            cards.append(card(title, image, ""))
 
     if sample := log.any_sample():
         what = "With no alert on" if log.sample else "The last of the signal"
         add(f"{what}, {time.moment(sample.start)}", sample)
-    for episode in sorted(log.episodes, key=lambda episode: episode.start_s):
-        if episode.strip:
-            add(_title(episode, time), episode.strip, episode.start_s)
-    if (longest := log.longest) and longest.strip:
+    shown = [episode for kind in _by_kind(log.episodes) for episode in kind if episode.strip]
+    for episode in shown:
+        add(_title(episode, time), episode.strip, episode.start_s)
+    longest = log.longest
+    if longest and all(abs(longest.start_s - episode.start_s) > 1 for episode in shown):
         add(
-            f"Longest interval, {time.moment(longest.start_s)}: {longest.seconds:.2f} s",
+            f"Longest interval, {time.moment(longest.start_s)}, of {span(longest.seconds)}",
             longest.strip,
         )
     lead = "Blue marks are the beats found, with the intervals between trusted ones in ms."
-    if missing := sum(episode.strip is None for episode in log.episodes):
-        lead += (
-            f" No strip is shown for {count(missing, 'alert')}: the longest of each kind have one."
-        )
+    if len(shown) < len(log.episodes):
+        lead += f" {len(shown)} of the {len(log.episodes):,} alerts are shown: the longest of each kind."
     return section("ECG strips", *cards, lead=lead)
 
 

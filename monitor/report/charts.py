@@ -73,7 +73,7 @@ def chart(
         if solid:
             draw(canvas.add_axes((0.0, 0.08, 0.9, 0.95), projection="3d"))
         else:
-            draw(canvas.add_axes((0.58 / width, 0.16, 1 - 0.68 / width, 0.81)))
+            draw(canvas.add_axes((0.64 / width, 0.16, 1 - 0.76 / width, 0.81)))
 
     return figure(on_axes, description, (width, height))
 

@@ -13,6 +13,7 @@ from ecgmon.monitor.analysis.series import Series
 from ecgmon.monitor.analysis.spans import TRENDS
 from ecgmon.monitor.display.wording import count, number
 from ecgmon.monitor.report import timeline
+from ecgmon.monitor.report.alerts import by_urgency
 from ecgmon.monitor.report.charts import PAGE_INCHES, figure
 from ecgmon.monitor.report.markup import Html, card, section, table, tag
 from ecgmon.monitor.report.rates import af_share, minute_range
@@ -25,7 +26,7 @@ _LANE_INCHES = 0.21
 
 def heart_rate_section(seen: Observation, time: TimeAxis) -> Html:
     """Heart rate, above the times of usable signal and of alerts, and the AF burden."""
-    beats, episodes = seen.detected(), seen.log.episodes
+    beats, episodes = seen.detected(), by_urgency(seen.log.episodes)
     names = {episode.name for episode in episodes}
     hourly_af = "af" in names and time.seconds >= _HOURLY_FROM_S
     heights = [*([2.1] if beats.count else []), *([0.8] if hourly_af else [])]
@@ -41,14 +42,14 @@ def heart_rate_section(seen: Observation, time: TimeAxis) -> Html:
         timeline.draw_lanes(lanes, episodes, beats, time)
 
     shows = (
-        "The rate at each beat. Orange dots are beats as found, where the measures use corrected ones."
+        "The rate at each beat. Orange dots are beats that were corrected or left out."
         if time.seconds <= BEAT_BY_BEAT_S
         else "The line is the mean rate, and the band holds nine beats in ten."
     )
     size = (PAGE_INCHES, sum(heights) + 0.14 * len(heights) + 0.25)
     image = figure(draw, "Heart rate, signal coverage and alerts over time", size)
     caption = f"{shows if beats.count else ''} Below: when beats were usable, and alerts were on."
-    limits = "Nothing is known of the heart where the green bar is broken."
+    limits = "Where the green bar is broken, an arrhythmia can go unseen."
     return section("Heart rate and signal coverage", card("", image, caption, limits))
 
 
@@ -88,6 +89,6 @@ def trend_section(segments: Sequence[Span], time: TimeAxis) -> Html:
     image = figure(draw, "Measures over time", (PAGE_INCHES, 0.92 * len(keys) + 0.3))
     shows = f"A dot for each of {count(len(segments), 'segment')}."
     if not all(segment.sinus for segment in segments):
-        shows += " Orange ones hold AF."
+        shows += " Orange ones are not all sinus rhythm."
     limits = "Posture, activity, sleep and breathing move all of these, and none was recorded."
     return section("Trends", card("", image, shows, limits))

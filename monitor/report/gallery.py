@@ -6,9 +6,12 @@ Most of the limits follow table 2 of Henriques et al. (2020).
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ecgmon.algorithms.measures import MEASURES
 from ecgmon.monitor.analysis.results import Span
 from ecgmon.monitor.analysis.series import Series
+from ecgmon.monitor.pipeline.heartbeats import LONGEST_MS
 from ecgmon.monitor.report.charts import chart
 from ecgmon.monitor.report.markup import Html, card, grid, join, section, tag
 from ecgmon.monitor.report.plots import complexity, dynamics, variability
@@ -57,13 +60,13 @@ _PICTURES: Mapping[str, tuple[_Picture, ...]] = {
     "Dynamics": (
         _Picture(
             "Attractor", "delay_ami", "attractor", dynamics.attractor,
-            "The path through three delayed intervals. Loops are rhythms; a tangle is irregularity.",
+            "The path through three delayed intervals. Loops are rhythms, a tangle is not.",
             "It depends on the delay, and three dimensions seldom unfold a heart's dynamics.",
             solid=True,
         ),
         _Picture(
             "Recurrence plot", "rqa_rate", "recurrence_plot", dynamics.recurrence,
-            "A dot where two runs of beats are alike. Diagonals are repeats; blocks, steady spells.",
+            "A dot where two runs of beats are alike. Diagonals repeat; blocks are steady.",
             "It depends on radius, dimension and delay, and its measures are hard to interpret.",
         ),
         _Picture(
@@ -108,7 +111,7 @@ _PICTURES: Mapping[str, tuple[_Picture, ...]] = {
     "Entropy": (
         _Picture(
             "Multiscale entropy", "mse_index", "multiscale_entropy", complexity.multiscale,
-            "Irregularity of ever longer averages. Noise falls with scale; fractal series stay level.",
+            "Irregularity of ever longer averages. Noise falls; fractal series stay level.",
             "Averaging itself lowers entropy. Hollow dots rest on too few points to count.",
         ),
         _Picture(
@@ -125,8 +128,8 @@ _PICTURES: Mapping[str, tuple[_Picture, ...]] = {
     "Symbol patterns": (
         _Picture(
             "Voss's words", "word_shannon", "voss_words", complexity.words,
-            "Each beat is just above the mean (0), well above (1), just below (2) or well below (3). "
-            "Blue words stay near the mean; orange ones stay far from it.",
+            "An interval is just above the mean (0), well above (1), just below (2) or well below "
+            "(3). Blue words stay near the mean; orange ones stay far from it.",
             "Symbols drop detail, depend on the limit chosen, and ectopy or noise alters them.",
             columns=2,
         ),
@@ -141,7 +144,7 @@ _PICTURES: Mapping[str, tuple[_Picture, ...]] = {
 
 def sections(whole: Span, beats: Series, time: TimeAxis) -> Iterator[Html]:
     """A section for each group of which a measure was asked for."""
-    if beats.count < _FEWEST_BEATS:
+    if min(beats.count, whole.n_intervals) < _FEWEST_BEATS:
         return
     for title, pictures in _PICTURES.items():
         asked = [picture for picture in pictures if picture.key in whole.measures]
@@ -158,9 +161,7 @@ def sections(whole: Span, beats: Series, time: TimeAxis) -> Iterator[Html]:
 
 
 def _can_draw(picture: _Picture, whole: Span) -> bool:
-    if picture.curve is None:
-        return picture.key not in whole.unavailable
-    return picture.curve in whole.curves and picture.key not in whole.unavailable
+    return picture.key not in whole.unavailable and picture.curve in (None, *whole.curves)
 
 
 def _segmented(picture: _Picture, whole: Span) -> bool:
@@ -185,15 +186,16 @@ def _lead(drawn: list[_Picture], whole: Span, time: TimeAxis) -> str:
 
 
 def _uncorrected(beats: Series) -> Iterator[Html]:
+    rr = np.where(beats.rr <= LONGEST_MS, beats.rr, np.nan)  # one arrest would squash the rest
     yield card(
         "All intervals",
-        chart(lambda axes: variability.histogram(axes, beats.rr), "Histogram of the intervals"),
+        chart(lambda axes: variability.histogram(axes, rr), "Histogram of the intervals"),
         "Every trusted interval, before correction. Two humps are two states, as sleep and waking.",
         "It ignores the order of the beats.",
     )
     yield card(
         "All beats",
-        chart(lambda axes: variability.all_beats(axes, beats.rr), "Poincaré plot of all beats"),
+        chart(lambda axes: variability.all_beats(axes, rr), "Poincaré plot of all beats"),
         "Uncorrected. Sinus rhythm makes a comet, premature beats side lobes, and AF a fan.",
         "Missed and false beats make side lobes too.",
     )

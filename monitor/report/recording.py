@@ -17,7 +17,7 @@ from ecgmon.monitor.report.rates import minute_range
 from ecgmon.monitor.report.timeline import TimeAxis
 from ecgmon.monitor.report.workout import workout_section
 
-_VERDICTS = {"af": "AF", "not_af": "No AF", "unreadable": "Unreadable"}
+_VERDICTS = {"af": "Found", "not_af": "Not found", "unreadable": "Unreadable"}
 
 
 def recording_report(analysis: Analysis, seen: Observation) -> Html:
@@ -35,8 +35,8 @@ def recording_report(analysis: Analysis, seen: Observation) -> Html:
         workout_section(analysis.workout, seen, time) if analysis.workout else "",
         course.heart_rate_section(seen, time),
         alerts.alert_section(seen, time),
-        alerts.ecg_section(seen, time),
         course.hours_section(beats, seen.log.episodes, time),
+        alerts.ecg_section(seen, time),
         tables.stretch_section(analysis.stretches, time),
         course.trend_section(whole.segments, time),
         *gallery.sections(whole, beats, time),
@@ -55,8 +55,8 @@ def _headlines(analysis: Analysis, seen: Observation) -> Iterator[Html]:
     yield _rhythm(analysis)
     mean = 60 * corrected.count / corrected.seconds if corrected.count else math.nan
     slowest, fastest = minute_range(seen.detected())
-    spread = f"; by the minute {slowest:.0f} to {fastest:.0f}" if slowest < fastest else ""
-    yield tile("Heart rate", quantity(mean, "bpm"), f"mean{spread}")
+    spread = f"slowest minute {slowest:.0f}, fastest {fastest:.0f}" if slowest < fastest else ""
+    yield tile("Mean heart rate", quantity(mean, "bpm"), spread)
     yield _alerts(analysis)
     if "rmssd" in whole.measures and not analysis.workout:
         sdnn = f"SDNN {quantity(whole.measures['sdnn'], 'ms')}" if "sdnn" in whole.measures else ""
@@ -64,26 +64,28 @@ def _headlines(analysis: Analysis, seen: Observation) -> Iterator[Html]:
         yield tile("RMSSD", quantity(whole.measures["rmssd"], "ms"), detail)
     used = count(whole.n_intervals, "interval")
     if whole.n_intervals:
-        used += f", {number(whole.corrected_pct, 1)} % corrected"
-    yield tile("Usable signal", f"{number(math.floor(10 * whole.coverage_pct) / 10, 1)} %", used)
+        used += f", {number(whole.corrected_pct, 1)}\N{NO-BREAK SPACE}% corrected"
+    yield tile("Usable signal", quantity(whole.coverage_pct, "%", 1), used)
 
 
 def _rhythm(analysis: Analysis) -> Html:
     detail = {
         "af": f"{quantity(analysis.af_burden_pct, '%', 1)} of the analysable time",
-        "not_af": "other arrhythmias are not classified",
+        "not_af": "this does not mean a normal rhythm",
         "unreadable": "too few usable beats",
     }[analysis.rhythm]
-    return tile("Rhythm", _VERDICTS[analysis.rhythm], detail, alarming=analysis.rhythm == "af")
+    return tile(
+        "Atrial fibrillation", _VERDICTS[analysis.rhythm], detail, alarming=analysis.rhythm == "af"
+    )
 
 
 def _alerts(analysis: Analysis) -> Html:
     """Alerts about the heart are counted apart from those about the signal."""
     cardiac = [alert for alert in analysis.alerts if alert.name not in TECHNICAL]
     kinds = Counter(alert_name(alert.name) for alert in alerts.by_urgency(cardiac))
-    parts = [f"{n} {name}" for name, n in kinds.items()]
+    parts = [f"{n}\N{NO-BREAK SPACE}{name}" for name, n in kinds.items()]
     if technical := len(analysis.alerts) - len(cardiac):
-        parts.append(f"{technical} technical besides" if parts else f"but {technical} technical")
+        parts.append(f"{'plus' if parts else 'but'} {technical}\N{NO-BREAK SPACE}technical")
     total = str(len(cardiac) or "None") if cardiac or analysis.whole.n_intervals else DASH
     urgent = any(alert.priority == "high" for alert in cardiac)
     return tile("Alerts", total, ", ".join(parts), alarming=urgent)

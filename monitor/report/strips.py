@@ -34,7 +34,7 @@ def ecg_strip(strip: Strip, beats: Series, *, calibrated: bool, onset: float | N
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT + _FOOT}" '
         f'font-family="Helvetica,Arial,sans-serif" font-size="32" fill="{SOFT}">{_PAPER}',
-        f'<path d="{trace}" fill="none" stroke="{INK}" stroke-width="3.2" stroke-linejoin="round"/>',
+        f'<path d="{trace}" fill="none" stroke="{INK}" stroke-width="3" stroke-linejoin="round"/>',
         *_beat_marks(beats.between(strip.start, strip.start + LENGTH_S), strip.start),
         f'<text x="{_WIDTH}" y="{_HEIGHT + 36}" text-anchor="end">{scale}</text>',
     ]
@@ -42,7 +42,8 @@ def ecg_strip(strip: Strip, beats: Series, *, calibrated: bool, onset: float | N
         x = (onset - strip.start) * _PER_SECOND
         parts.append(
             f'<path d="M{x:.0f} 0V{_HEIGHT + _FOOT}" stroke="{RED}" stroke-width="3" '
-            f'stroke-dasharray="12 8"/><text x="{x + 10:.0f}" y="{_HEIGHT + 36}" fill="{RED}">onset</text>'
+            f'stroke-dasharray="12 8"/>'
+            f'<text x="{x + 10:.0f}" y="{_HEIGHT + 36}" fill="{RED}">onset</text>'
         )
     return picture("".join(parts) + "</svg>", f"{LENGTH_S:g} seconds of ECG")
 

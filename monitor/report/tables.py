@@ -22,7 +22,7 @@ def stretch_section(stretches: Sequence[Span], time: TimeAxis) -> Html:
     header += [wording.titled(MEASURES[key]) for key in keys]
     rows = [
         [
-            f"{part.label}{'' if part.sinus else ' (holds AF)'}",
+            f"{part.label}{'' if part.sinus else ' (not sinus rhythm)'}",
             time.moment(part.start_s),
             f"{part.n_intervals:,}",
             number(part.corrected_pct, 1),
@@ -79,7 +79,9 @@ def _family(name: str, measures: Sequence[Measure], whole: Span) -> Html:
         for measure in measures
     ]
     header = [name, "Median" if segmented else "Value", "Quartiles" if segmented else ""]
-    return tag("div.family", table(header, rows, "<>>"), *_remarks(keys, whole))
+    shown = 3 if whole.spread else 2
+    body = table(header[:shown], [row[:shown] for row in rows], "<>>"[:shown])
+    return tag("div.family", body, *_remarks(keys, whole))
 
 
 def _remarks(keys: Sequence[str], whole: Span) -> Iterator[Html]:

@@ -151,7 +151,7 @@ def draw_af_burden(axes: Axes, episodes: Sequence[Episode], beats: Series, time:
 
 
 def draw_trend(axes: Axes, segments: Sequence[Span], key: str) -> None:
-    """A measure in each segment. Segments that hold AF stand out."""
+    """A measure in each segment. Those that are not all sinus rhythm stand out."""
     size = 4.5 if len(segments) < 60 else 2.5 if len(segments) < 600 else 1.3
     for sinus, colour in ((True, BLUE), (False, ORANGE)):
         chosen = [segment for segment in segments if segment.sinus == sinus]
@@ -166,9 +166,10 @@ def draw_trend(axes: Axes, segments: Sequence[Span], key: str) -> None:
             markeredgewidth=0,
             rasterized=len(chosen) > 600,
         )
-    title = f" {titled(MEASURES[key])}"
-    axes.set_title(title, loc="left", y=1, pad=-8, fontsize=8.5, fontweight="bold")
-    axes.margins(y=0.22)
+    title = titled(MEASURES[key])
+    axes.set_title(title, loc="left", x=0.005, y=1, pad=-8, fontsize=8.5, fontweight="bold")
+    axes.margins(y=0.2)
+    axes.locator_params(axis="y", nbins=4)
 
 
 def _covered(beats: Series, resolution: float) -> list[tuple[float, float]]:

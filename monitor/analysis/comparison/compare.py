@@ -131,7 +131,7 @@ def _within(group: Group) -> Iterator[str]:
     yield from group.notes
     counts = {
         "had no usable beats": np.sum(group.column("n_intervals") == 0),
-        "held AF, in which these measures do not describe autonomic control": sum(
+        "were not all sinus rhythm, which these measures assume": sum(
             not member.sinus for member in group.members
         ),
         f"had over {MUCH_CORRECTED_PCT:g} % of the intervals corrected": np.sum(

@@ -167,7 +167,7 @@ def _correlated(comparison: Comparison, found: Correlations) -> Iterator[tuple[s
 
 
 def _typical(summary: Summary, normal: bool) -> str:
-    """All of a cell's numbers have the same decimals: those that show three digits of the largest."""
+    """A cell's numbers share the decimals that show three digits of the largest."""
     shown = (summary.mean, summary.sd) if normal else (summary.median, summary.q1, summary.q3)
     largest = max(map(abs, shown))
     decimals = max(0, 2 - math.floor(math.log10(largest))) if largest > 0 else 0
