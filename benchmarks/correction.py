@@ -29,7 +29,7 @@ class Record(NamedTuple):
 
 class Score(NamedTuple):
     found_pct: float
-    median_found_pct: float  # of the records with enough ectopic beats to tell
+    early_found_pct: float  # of those that come at least 15 % early
     false_pct: float
     rmssd_error_pct: np.ndarray
 
@@ -88,19 +88,17 @@ def rmssd(rr):
 
 def score_ectopy(method, records):
     """An ectopic beat is found if an interval beside it changes. One among normal ones must not."""
-    found, false, errors = [], [], []
+    found, early, false, errors = [], [], [], []
     for record in records:
         series, normal = method(record.times), record.normal
         covering = np.searchsorted(series["t"], record.times[1:] - 1e-3)
         changed = series["corrected"][np.minimum(covering, len(series) - 1)]
-        found.append((changed[:-1] | changed[1:])[record.ectopic[1:-1]])
+        beside, rr = changed[:-1] | changed[1:], np.diff(record.times)
+        found += list(beside[record.ectopic[1:-1]])
+        early += list(beside[1:][record.ectopic[2:-1] & normal[1:-2] & (rr[1:-1] < 0.85 * rr[:-2])])
         false += list(changed[1:-1][normal[:-3] & normal[1:-2] & normal[2:-1] & normal[3:]])
         errors += _rmssd_errors(record, series)
-    shares = [each.mean() for each in found if len(each) >= 20] or [np.nan]
-    pooled = np.concatenate(found).mean()
-    return Score(
-        100 * pooled, 100 * np.median(shares), 100 * np.mean(false), 100 * np.array(errors)
-    )
+    return Score(*(100 * np.mean(each) for each in (found, early, false)), 100 * np.array(errors))
 
 
 def _rmssd_errors(record, series):
@@ -131,7 +129,7 @@ def _spoil(times, kind, rng):
 def _figures(method, mitdb, nsrdb, gudb):
     score = score_ectopy(method, mitdb)
     yield "mitdb: ectopic beats found, %", score.found_pct
-    yield "mitdb: the same in the median record, %", score.median_found_pct
+    yield "mitdb: those 15 % early after a normal beat, %", score.early_found_pct
     yield "mitdb: normal intervals changed, %", score.false_pct
     yield "mitdb: RMSSD error, median %", np.median(score.rmssd_error_pct)
     yield "mitdb: RMSSD error, 90th percentile %", np.quantile(score.rmssd_error_pct, 0.9)

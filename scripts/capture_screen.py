@@ -20,6 +20,13 @@ FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 PLAIN = ImageFont.truetype(FONTS / "DejaVuSansMono.ttf", 32)
 BOLD = ImageFont.truetype(FONTS / "DejaVuSansMono-Bold.ttf", 32)
 BLOCKS = {"█": (0, 1), "▀": (0, 0.5), "▄": (0.5, 1)}
+ARMS = {"─": "we", "│": "ns", "╭": "se", "╮": "sw", "╰": "ne", "╯": "nw", "┴": "wen"}
+ARM_BOXES = {
+    "n": (10, 0, 11, 21),
+    "s": (10, 20, 11, 39),
+    "w": (0, 20, 11, 21),
+    "e": (10, 20, 19, 21),
+}
 DOTS = ((0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3))  # by bit
 NAMED = {"brown": "olive", "brightbrown": "yellow", "brightblack": "gray", "brightgreen": "lime"}
 
@@ -32,7 +39,7 @@ def colour(name, default):
 
 
 def draw_cell(draw, x, y, cell, paper, ink):
-    """Like most terminals, this draws blocks and braille itself and not from the font."""
+    """Like most terminals, this draws blocks, frames and braille itself and not from the font."""
     back, fore = colour(cell.bg, paper), colour(cell.fg, ink)
     if cell.reverse:
         back, fore = fore, back
@@ -40,6 +47,9 @@ def draw_cell(draw, x, y, cell, paper, ink):
     if cell.data in BLOCKS:
         top, bottom = BLOCKS[cell.data]
         draw.rectangle((x, y + top * HEIGHT, x + WIDTH - 1, y + bottom * HEIGHT - 1), fore)
+    elif cell.data in ARMS:
+        for left, top, right, bottom in map(ARM_BOXES.get, ARMS[cell.data]):
+            draw.rectangle((x + left, y + top, x + right, y + bottom), fore)
     elif "⠀" <= cell.data <= "⣿":
         for bit, (column, row) in enumerate(DOTS):
             if ord(cell.data) >> bit & 1:

@@ -75,6 +75,17 @@ class Board:
         return None if self.closed or self.stalled else self._metrics
 
     @property
+    def in_af(self) -> bool:
+        episodes = self.tally.alerts.get("af")
+        return episodes is not None and episodes.latest.state == "on"
+
+    @property
+    def not_sinus(self) -> bool:
+        """Whether the metrics on show include intervals of AF."""
+        metrics = self.metrics
+        return metrics is not None and (self.in_af or not metrics.sinus)
+
+    @property
     def start(self) -> datetime | None:
         return self.info.start if self.info else None
 

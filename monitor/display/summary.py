@@ -83,8 +83,8 @@ def _metric_rows(board: Board) -> Iterator[Row]:
     window += f", {number(metrics.corrected_pct, 1)} % corrected"
     yield "HRV", window + ("" if metrics.sinus else f", {wording.NOT_SINUS}")
     values = [metric.phrase(metrics).replace("α", "alpha") for metric in wording.METRICS]
-    yield "HRV", ", ".join(values[:4])
-    yield "HRV", ", ".join(values[4:])
+    yield "HRV", ", ".join(values[:3])
+    yield "HRV", ", ".join(values[3:])
 
 
 def _af(board: Board) -> str:

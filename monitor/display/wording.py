@@ -36,9 +36,9 @@ METRICS = (
     Metric("rmssd", "RMSSD", "ms", 1, 2, "beat-to-beat change"),
     Metric("sd1", "SD1", "ms", 1, 3, "short-term spread"),
     Metric("sd2", "SD2", "ms", 1, 3, "long-term spread"),
-    Metric("sampen", "SampEn", "", 2, 10, "irregularity"),
     Metric("plvar10", "plvar10", "%", 1, 7, "share of steady runs"),
     Metric("phvar10", "phvar10", "%", 1, 7, "share of varied runs"),
+    Metric("sampen", "SampEn", "", 2, 10, "irregularity"),
     Metric("dfa_alpha1", "DFA α1", "", 2, 32, "fractal correlation"),
 )
 

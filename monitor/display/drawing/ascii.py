@@ -6,17 +6,19 @@ from rich.cells import cell_len
 
 from ecgmon.monitor.display.drawing.dots import BRAILLE, DOT_BITS
 
-_SYMBOLS = "─│╭╮╰╯┤┴┊·•●○▾▴▸▲▼◆█▀▄━╱…–−×½α←→↑↓≥≤²µ"
-_PLAIN = '-|++++++:.**ov^>^v*#"_=/~--xha<>^v><2u'
+_SYMBOLS = "─│╭╮╰╯┴┊·●○▾▸█━╱…–−×α←→↑↓²µ"
+_PLAIN = "-|+++++:|*ov>#=/~--xa<>^v2u"
 
 
 def _for_dots(bits: int) -> str:
-    rows = [row for row in range(4) if bits & int(DOT_BITS[row].sum())]
-    if len(rows) > 2:
-        return "|"
-    if rows[-1] - rows[0] > 1:
-        return ":"
-    return "''--.._"[rows[0] + rows[-1]]
+    """The character that looks most like a piece of a line."""
+    left, right = ([row for row in range(4) if bits & DOT_BITS[row, side]] for side in (0, 1))
+    top, bottom = min(left + right), max(left + right)
+    if bottom - top < 2:
+        return "''---._"[top + bottom]
+    if left and right and (rise := left[0] + left[-1] - right[0] - right[-1]):
+        return "/" if rise > 0 else "\\"
+    return "|" if bottom - top == 3 else ":"
 
 
 class _Table(dict[int, str]):

@@ -9,25 +9,10 @@ from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.theme import Ink
 
 # Segments run clockwise from a at the top; g is the middle.
-_SEGMENTS = dict(
-    zip(
-        "0123456789-",
-        [
-            "abcdef",
-            "bc",
-            "abdeg",
-            "abcdg",
-            "bcfg",
-            "acdfg",
-            "acdefg",
-            "abc",
-            "abcdefg",
-            "abcdfg",
-            "g",
-        ],
-        strict=True,
-    )
-)
+_SEGMENTS = {
+    "0": "abcdef", "2": "abdeg", "3": "abcdg", "4": "bcfg", "5": "acdfg",
+    "6": "acdefg", "7": "abc", "8": "abcdefg", "9": "abcdfg", "-": "g",
+}  # fmt: skip
 _HALF_BLOCKS = np.array([ord(c) for c in " ▀▄█"], dtype=np.uint64)
 
 Pixels = NDArray[np.bool_]
@@ -51,15 +36,15 @@ def draw_number(canvas: Canvas, text: str, ink: Ink, *, sized_for: str = "000") 
 @lru_cache(maxsize=512)
 def _render(text: str, rows: int, whole_cells: bool) -> NDArray[np.uint64]:
     """Pixels are half a cell high, which makes them about square."""
-    stroke = max(round(rows / 3), 1)
+    stroke = max(round(rows / 3.3), 1)
     if whole_cells:
         bar = max(stroke // 2, 1)
         height = rows - (rows - bar) % 2
     else:
         bar = stroke
         height = 2 * rows - bar % 2
-    width = max(round(1.15 * rows), 3 * stroke)
-    gap = np.zeros((height, max(stroke * 2 // 3, 1)), dtype=np.bool_)
+    width = max(round(1.1 * rows), 3 * stroke)
+    gap = np.zeros((height, round(0.75 * stroke)), dtype=np.bool_)
     parts = [p for c in text for p in (gap, _figure(c, width, height, stroke, bar))]
     pixels = np.hstack(parts[1:])
     if whole_cells:
@@ -74,11 +59,10 @@ def _figure(character: str, width: int, height: int, stroke: int, bar: int) -> P
         point[-bar:] = True
         return point
     pixels = np.zeros((height, width), dtype=np.bool_)
-    if character == "1":  # centred, with a flag and a foot, so that it leaves no hole in a number
-        stem = (width - stroke + 1) // 2
-        pixels[:, stem : stem + stroke] = pixels[-bar:] = True
-        pixels[bar // 2 : bar // 2 + bar, max(stem - stroke, 0) : stem] = True
-        return pixels
+    if character == "1":  # with a foot, so that from afar it is never a 7
+        pixels[:, stroke : 2 * stroke] = pixels[-bar:] = True
+        pixels[bar // 2 : bar // 2 + bar, :stroke] = True
+        return pixels[:, : 3 * stroke]
     waist = (height - bar) // 2
     upper, lower = slice(waist + bar), slice(waist, None)
     left, right, across = slice(stroke), slice(-stroke, None), slice(None)
@@ -95,12 +79,15 @@ def _figure(character: str, width: int, height: int, stroke: int, bar: int) -> P
     for segment in lit:
         pixels[places[segment]] = True
     if bar > 1:
-        _round_corners(pixels, character, lit)
+        _round_corners(pixels, character, (bar + 1) // 2)
     return pixels
 
 
-def _round_corners(pixels: Pixels, character: str, lit: str) -> None:
+def _round_corners(pixels: Pixels, character: str, size: int) -> None:
+    """Cut the outer corners that the printed figure has round."""
+    flips = {"af": (1, 1), "ab": (1, -1), "de": (-1, 1), "cd": (-1, -1)}
     square = {"2": "de", "5": "af", "7": "ab"}.get(character)
-    for pair, corner in {"af": (0, 0), "ab": (0, -1), "de": (-1, 0), "cd": (-1, -1)}.items():
-        if pair != square and set(pair) <= set(lit):
-            pixels[corner] = False
+    for pair, (down, across) in flips.items():
+        if pair != square and set(pair) <= set(_SEGMENTS[character]):
+            for row in range(size):
+                pixels[::down, ::across][row, : size - row] = False

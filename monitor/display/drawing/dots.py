@@ -10,6 +10,7 @@ Floats = NDArray[np.float64]
 
 BRAILLE = 0x2800
 DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint8)
+_CROWDS = np.array([ord(c) for c in " .::oo###"], dtype=np.uint64)  # by the dots in a cell
 
 
 def draw_spans(canvas: Canvas, low: Floats, high: Floats, ink: Ink) -> None:
@@ -26,7 +27,17 @@ def draw_points(canvas: Canvas, x: Floats, y: Floats, ink: Ink) -> None:
     x, y = np.rint(x), np.rint(y)
     inside = (x >= 0) & (x < dots.shape[1]) & (y >= 0) & (y < dots.shape[0])
     dots[-1 - y[inside].astype(np.intp), x[inside].astype(np.intp)] = True
-    _stamp(canvas, dots, ink)
+    if not canvas.ascii_only:
+        _stamp(canvas, dots, ink)
+        return
+    crowd = dots.reshape(canvas.height, 4, canvas.width, 2).sum(axis=(1, 3))
+    canvas.cells[crowd > 0], canvas.inks[crowd > 0] = _CROWDS[crowd[crowd > 0]], ink
+
+
+def draw_guide(canvas: Canvas, x: Floats, y: Floats) -> None:
+    """A faint line of dots. In ASCII it could not be told from the data, and is left out."""
+    if not canvas.ascii_only:
+        draw_points(canvas, x, y, Ink.FRAME)
 
 
 def envelope(times: Floats, values: Floats, edges: Floats) -> tuple[Floats, Floats]:

@@ -11,12 +11,12 @@ class Ink(IntEnum):
     TEXT = 0
     BRIGHT = auto()
     DIM = auto()
+    FAINT = auto()
     FRAME = auto()
     GRID = auto()
     ECG = auto()
     RATE = auto()
     BLUE = auto()
-    DEEP_BLUE = auto()
     VIOLET = auto()
     TEAL = auto()
     PINK = auto()
@@ -40,12 +40,12 @@ _STYLES = {
     Ink.TEXT: ("color(252)", "white", ""),
     Ink.BRIGHT: ("bold color(231)", "bold bright_white", "bold"),
     Ink.DIM: ("color(246)", "white", ""),
+    Ink.FAINT: ("color(243)", "bright_black", "dim"),
     Ink.FRAME: ("color(239)", "bright_black", "dim"),
     Ink.GRID: ("color(238)", "bright_black", "dim"),
     Ink.ECG: ("bold color(48)", "bold bright_green", "bold"),
     Ink.RATE: ("color(48)", "bright_green", ""),
     Ink.BLUE: ("color(75)", "bright_blue", ""),
-    Ink.DEEP_BLUE: ("color(32)", "bright_blue", ""),
     Ink.VIOLET: ("color(141)", "bright_magenta", ""),
     Ink.TEAL: ("color(79)", "cyan", ""),
     Ink.PINK: ("color(211)", "magenta", ""),

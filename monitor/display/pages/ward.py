@@ -9,11 +9,11 @@ from ecgmon.monitor.display.drawing.canvas import Canvas, Span
 from ecgmon.monitor.display.drawing.digits import draw_number
 from ecgmon.monitor.display.drawing.theme import Ink
 from ecgmon.monitor.display.panels import bars, effort, numbers
-from ecgmon.monitor.display.panels.charts import Trends
+from ecgmon.monitor.display.panels.trends import Trends
 from ecgmon.monitor.display.panels.strip import Strip
 
 _CARD_ROWS = 5
-_TALLEST_CARD = 10
+_TALLEST_CARD = 12
 _TABLE_METRICS = [m for m in wording.METRICS if m.key in ("rmssd", "sampen", "dfa_alpha1")]
 
 
@@ -58,18 +58,20 @@ def _figures(board: Board) -> str:
     if metrics := effort.reading(board):
         return " · ".join(wording.exercise_parts(metrics))
     parts = [metric.phrase(board.metrics) for metric in _TABLE_METRICS]
-    parts = [wording.NOT_SINUS] if numbers.not_sinus(board) else parts
+    parts = [wording.NOT_SINUS] if board.not_sinus else parts
     return " · ".join([*parts, numbers.corrected_share(board)[0]])
 
 
 def _draw_card(card: Canvas, desk: Desk, index: int) -> list[Strip]:
     board = desk.boards[index]
-    inside = card.box(_name(desk, index), foot=(_figures(board), Ink.DIM))
-    card.part(card.width // 3, 0, card.width * 2 // 3 - 2).right(0, *_state(board, desk.now))
-    signal, rate = inside.columns(None, 16 if inside.height < 5 else 28)
-    figure, caption = rate.rows(None, int(inside.height > 3))
-    draw_number(figure, wording.number(board.vitals.hr), numbers.rate_ink(board))
-    caption.centre(0, (f"bpm · {wording.limits(board.settings)}", Ink.DIM))
+    rate_note = f"bpm · limits {wording.limits(board.settings)}", Ink.DIM
+    name, ink = _name(desk, index)
+    title = (name[: card.width // 3], ink), *_state(board, desk.now)
+    inside = card.box(*title, note=rate_note, foot=(_figures(board), Ink.DIM))
+    signal, rate = inside.columns(None, min(max(4 * inside.height + 2, 16), 32))
+    clear = int(rate.height > 6)  # of the text on the frame
+    rate = rate.part(0, clear, None, rate.height - 2 * clear)
+    draw_number(rate, wording.number(board.vitals.hr), numbers.rate_ink(board))
     if board.has_waveform and not board.closed:
         return [Strip(signal, desk.view_of(index), bare=True)]
     _draw_rate_trend(signal, board)
@@ -131,9 +133,7 @@ def _draw_row(row: Canvas, desk: Desk, index: int) -> None:
     for cell, metric in zip(metrics, _TABLE_METRICS, strict=True):
         cell.right(
             0,
-            ("in AF", Ink.DIM)
-            if numbers.not_sinus(board)
-            else (metric.text(board.metrics), Ink.TEXT),
+            ("in AF", Ink.DIM) if board.not_sinus else (metric.text(board.metrics), Ink.TEXT),
         )
     share = board.metrics.corrected_pct if board.metrics else math.nan
     corrected.right(0, (wording.number(share, 1), Ink.DIM))

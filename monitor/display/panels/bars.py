@@ -43,7 +43,7 @@ def draw_header(row: Canvas, desk: Desk) -> None:
 
 
 def _source_details(board: Board) -> list[str]:
-    details = [board.settings.profile]
+    details = [] if board.settings.profile in board.name else [board.settings.profile]
     if info := board.info:
         details.append(f"{info.format} {info.fs:.4g} Hz" if info.fs else f"{info.format} RR")
         if info.duration_s and not info.live:
@@ -104,7 +104,8 @@ def draw_alerts(row: Canvas, desk: Desk) -> None:
     text = row.part(1, 0, row.right(0, *chips) - 2)
     if standing:
         who = f"{board.name[:24]}: " if desk.listing else ""
-        _write_fitting(text, _alert_words(board, standing[0], who), ink)
+        keys = "a acknowledges" if board is desk.board else "Home, then a acknowledges"
+        _write_fitting(text, _alert_words(board, standing[0], who, keys), ink)
     else:
         _write_fitting(text, ["No alerts", *([] if desk.listing else _limit_words(board))], ink)
 
@@ -116,10 +117,10 @@ def _write_fitting(row: Canvas, parts: list[str], ink: Ink) -> None:
             x = row.write(x, 0, (f" · {part}", ink))
 
 
-def _alert_words(board: Board, entry: Standing, who: str) -> list[str]:
+def _alert_words(board: Board, entry: Standing, who: str, keys: str) -> list[str]:
     began = wording.clock(board.start, entry.alert.t)
     lead = f"{'!' * entry.rank} {who}"
-    hint = "acknowledged" if entry.acknowledged else "a acknowledges"
+    hint = "acknowledged" if entry.acknowledged else keys
     if entry.ended is None:
         return [lead + entry.alert.message, f"since {began}", hint]
     lasted = f"{began} for {wording.span(entry.ended - entry.alert.t)}"
@@ -156,7 +157,7 @@ def draw_footer(row: Canvas, desk: Desk) -> None:
         typed = (" Marker: ", Ink.ORANGE), (desk.draft[-room:], Ink.BRIGHT), (" ", Ink.CHIP)
         row.write(0, 0, *typed, ("  Enter sets it, Esc cancels", Ink.DIM))
         return
-    disclaimer = wording.DISCLAIMER if row.width >= 56 else "not a medical device"
+    disclaimer = wording.DISCLAIMER if row.width >= 100 else "not a medical device"
     if desk.toast and len(desk.toast) + len(disclaimer) + 3 > row.width:
         disclaimer = ""
     left = row.part(0, 0, row.right(0, (f" {disclaimer} ", Ink.DIM)))
@@ -165,7 +166,7 @@ def draw_footer(row: Canvas, desk: Desk) -> None:
         return
     x = 1
     for key, meaning in _hints(desk):
-        if x + len(key) + len(meaning) + 1 > left.width:
+        if x + len(key) + len(meaning) + 2 > left.width:
             break
         x = left.write(x, 0, (key, Ink.BRIGHT), (f" {meaning}", Ink.DIM)) + 2
 

@@ -2,20 +2,24 @@
 
 import math
 
-from ecgmon.algorithms.exercise.alpha import ZONE_EDGES
+import numpy as np
+
+from ecgmon.algorithms.exercise.alpha import ZONE_EDGES, zone_of
 from ecgmon.monitor.display import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.digits import draw_number
 from ecgmon.monitor.display.drawing.theme import Ink
-from ecgmon.monitor.display.panels.numbers import why_no_rate
+from ecgmon.monitor.display.panels import axes
+from ecgmon.monitor.display.panels.numbers import why_no_rate, with_margin
+from ecgmon.monitor.display.panels.trends import Trends
 from ecgmon.monitor.events import ExerciseMetrics
 
 _ZONE_INK = {1: Ink.BLUE, 2: Ink.ORANGE, 3: Ink.PINK}
 _ZONE_BAR = {1: Ink.EASY_BAR, 2: Ink.STEADY_BAR, 3: Ink.HARD_BAR}
 _ZONE_RANGES = {
     1: f"α1 > {ZONE_EDGES[0]}",
-    2: f"{ZONE_EDGES[0]}–{ZONE_EDGES[1]}",
+    2: f"α1 {ZONE_EDGES[1]}–{ZONE_EDGES[0]}",
     3: f"α1 < {ZONE_EDGES[1]}",
 }
 
@@ -34,15 +38,27 @@ def draw_alpha(canvas: Canvas, board: Board) -> None:
     if doubt:
         figure, caption = figure.rows(None, 1)
         caption.centre(0, (f" {doubt} ", Ink.CHIP))
-    elif figure.height > 8:
-        figure = figure.part(0, 1, None, figure.height - 2)
     ink = _ZONE_INK[metrics.zone] if metrics and metrics.zone and not doubt else Ink.DIM
     value = wording.number(metrics.exercise_alpha1 if metrics else math.nan, 2)
-    draw_number(figure.part(1, 0, figure.width - 2), value, ink, sized_for="0.00")
+    draw_number(with_margin(figure), value, ink, sized_for="0.00")
+
+
+def draw_alpha_trend(canvas: Canvas, trends: Trends) -> None:
+    """The line takes the colour of its zone."""
+    inside = canvas.box(("α1", Ink.VIOLET))
+    axes.label_time(canvas, trends.seconds)
+    if extremes := trends.range("exercise_alpha1", 0.2):
+        low, high = min(extremes[0], ZONE_EDGES[1] - 0.05), max(extremes[1], 1.0)
+        limits = axes.rounded((low, high), 0.25)
+        plot = axes.draw_levels(inside, limits, [limits[1], *ZONE_EDGES[::-1]])
+        trends.draw(plot, "exercise_alpha1", Ink.VIOLET, limits)
+        alphas = trends.by_column(plot, "exercise_alpha1").tolist()
+        inks = [_ZONE_INK.get(zone_of(alpha) or 0, Ink.DIM) for alpha in alphas]
+        np.copyto(plot.inks, np.array(inks, dtype=np.uint8), where=plot.inks == Ink.VIOLET)
 
 
 def draw_zones(canvas: Canvas, board: Board) -> None:
-    """Three bands. The one that is lit can be told by its place alone."""
+    """Three bands, with the time spent in each. The one that is lit can be told by its place alone."""
     metrics = reading(board)
     for zone, band in enumerate(canvas.columns(None, None, None), start=1):
         lit = metrics is not None and metrics.zone == zone
@@ -52,7 +68,9 @@ def draw_zones(canvas: Canvas, board: Board) -> None:
         name = f"zone {zone} · {wording.ZONES[zone]}" if band.width > 20 else f"zone {zone}"
         y = (band.height - 1) // 2
         band.centre(y, (f"▸ {name.upper()}" if lit else name, ink))
-        band.centre(y + 1, (_ZONE_RANGES[zone], ink))
+        spent = wording.duration(board.workout.zone_s[zone - 1] if board.workout else 0)
+        detail = f"{_ZONE_RANGES[zone]} · {spent}"
+        band.centre(y + 1, (detail if len(detail) <= band.width else spent, ink))
 
 
 def draw_stage(row: Canvas, board: Board) -> None:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgmon.monitor.display import wording
-from ecgmon.monitor.display.drawing.canvas import Canvas, Span
+from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.dots import Floats, draw_spans
 from ecgmon.monitor.display.drawing.theme import Ink
+from ecgmon.monitor.display.panels.axes import AXIS
 from ecgmon.monitor.display.trace import Scale, columns
 from ecgmon.monitor.display.view import View
 
-_AXIS = 5  # columns for the labels of the vertical scale
 _FITTED_S = 8  # the scale suits at least this much signal, however little is in view
 _LEAST_SPAN = {"mV": 0.6, "counts": 4.0}
 
@@ -40,11 +40,13 @@ class Strip:
         return True
 
 
-def frozen_note(view: View) -> Span:
-    """Says that a plot is not live, and how old it is."""
-    when = wording.clock(view.board.start, view.end)
-    ago = wording.duration(view.board.history.end - view.end)
-    return f" FROZEN {when}, {ago} ago · f resumes ", Ink.CHIP
+def draw_frozen_note(frame: Canvas, view: View) -> None:
+    """Say that a plot is not live, and how old it is."""
+    if view.frozen:
+        when = wording.clock(view.board.start, view.end)
+        ago = wording.duration(view.board.history.end - view.end)
+        note = f" FROZEN {when}, {ago} ago · f resumes ", Ink.CHIP
+        frame.part(1, 0, frame.width - 2).right(0, note)
 
 
 def _draw_framed(canvas: Canvas, view: View, end: float) -> None:
@@ -54,16 +56,15 @@ def _draw_framed(canvas: Canvas, view: View, end: float) -> None:
     )
     gain = f"auto gain{'' if view.gain == 1 else f' ×{view.gain:g}'}", Ink.DIM
     inside = canvas.box(("ECG", Ink.RATE), (lead, Ink.TEXT), note=gain)
-    if view.frozen:
-        canvas.part(1, 0, canvas.width - 2).right(0, frozen_note(view))
-    axis, paper = inside.columns(_AXIS, None)
+    draw_frozen_note(canvas, view)
+    axis, paper = inside.columns(AXIS, None)
     marks, plot = paper.rows(1, None)
     scale = _draw_trace(plot, view, end, ruled=True)
     if scale is None:
         return
     _label_levels(axis.part(0, 1), scale)
-    canvas.write(1, 1, (f"{_unit(view):>{_AXIS - 1}}", Ink.DIM))
-    _label_seconds(canvas.part(1 + _AXIS, canvas.height - 1, plot.width), view.sweep)
+    canvas.write(1, 1, (f"{_unit(view):>{AXIS - 1}}", Ink.DIM))
+    _label_seconds(canvas.part(1 + AXIS, canvas.height - 1, plot.width), view.sweep)
     _mark_beats(marks, view, end)
     for t, label in view.history.markers(end - plot.width / view.sweep, end):
         x = _column(plot, view, end, t)
@@ -90,7 +91,7 @@ def _draw_trace(plot: Canvas, view: View, end: float, *, ruled: bool = False) ->
     trusted = view.history.beats(end - 4, end)[:, 2]
     view.auto_scale.observe(low, high, rate, beats=trusted.sum() >= 2)
     scale = view.auto_scale.scale(plot.height, view.gain, _LEAST_SPAN[_unit(view)])
-    if ruled:
+    if ruled and not plot.ascii_only:
         across = slice((plot.height - 1 - scale.zero) % scale.rows, None, scale.rows)
         crossings = across, slice((plot.width - 1) % (view.sweep // 2), None, view.sweep // 2)
         plot.cells[crossings], plot.inks[crossings] = ord("·"), Ink.GRID
@@ -113,7 +114,7 @@ def _shade_gaps(plot: Canvas, values: Floats, first: int) -> None:
 
 
 def _label_levels(axis: Canvas, scale: Scale) -> None:
-    labels = axis.part(0, 0, _AXIS - 1 + (scale.step < 0.1))
+    labels = axis.part(0, 0, AXIS - 1 + (scale.step < 0.1))
     for row in range(scale.zero % scale.rows, axis.height, scale.rows):
         level = (row - scale.zero) // scale.rows * scale.step
         labels.right(axis.height - 1 - row, (_brief(level), Ink.DIM))

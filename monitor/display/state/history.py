@@ -18,6 +18,7 @@ Floats = NDArray[np.float64]
 TRENDED = ("rmssd", "sampen", "sd1", "sd2", "plvar10", "phvar10", "dfa_alpha1", "exercise_alpha1")
 TREND_COLUMNS = ("t", "hr", "af_likelihood", *TRENDED)
 TREND_STEP_S = 2.0
+_SETTLED_BEATS = 60  # on fewer, metrics swing so widely that they would set a trend's scale
 _SLIP_S = 1e-4  # samples this close to where the last ones lead continue their run
 
 
@@ -109,6 +110,7 @@ class History:
         self._trends = _Rows(round(self.trend_seconds / TREND_STEP_S), len(TREND_COLUMNS))
         self._markers: deque[tuple[float, str]] = deque(maxlen=50)
         self._next_trend = 0.0
+        self._settled = min(window, _SETTLED_BEATS)
 
     def add(self, step: Step, metrics: Metrics | None) -> None:
         """Take in a step, and the metrics that are current after it."""
@@ -130,6 +132,8 @@ class History:
     def _add_trend(self, t: float, hr: float, af: float, metrics: Metrics | None) -> None:
         if t >= self._next_trend:
             self._next_trend = (t // TREND_STEP_S + 1) * TREND_STEP_S
+            if metrics and metrics.n < self._settled:
+                metrics = None
             self._trends.append((t, hr, af, *[getattr(metrics, key, math.nan) for key in TRENDED]))
 
     def samples(self, start: float, end: float) -> tuple[Floats, Floats]:

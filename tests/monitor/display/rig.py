@@ -13,6 +13,7 @@ from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.desk import Desk
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.pages.page import draw_page
+from ecgmon.monitor.events import Alert
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.settings import Settings
 
@@ -47,9 +48,15 @@ class Person:
     def intervals(self, rr_ms):
         return self.push(*(Intervals(np.array([rr], dtype=float)) for rr in rr_ms))
 
+    def alert(self, name, priority, state="on"):
+        """Put an alert among the steps, as the alarms would."""
+        step = self.pipeline.push(Intervals(np.empty(0)))
+        step.events.append(Alert(name, state, priority, step.end, step.end, f"{name} is {state}"))
+        self._publish(step)
+        return self
+
     def finish(self):
         self._publish(self.pipeline.finish())
-        self.board.close()
         return self
 
 
@@ -67,6 +74,16 @@ def demo_person(name, seconds, **options):
         options.pop("called", name), fs, Settings.for_profile(DEMOS[name].profile), **options
     )
     return person.samples(values[: round(seconds * fs)], packet=round(fs))
+
+
+def resting(count=320, level=800, seed=0):
+    """Intervals of sinus rhythm with breathing."""
+    noise = np.random.default_rng(seed).normal(0, 0.01, count)
+    return np.round(level * (1 + 0.03 * np.sin(np.arange(count) / 1.4) + noise))
+
+
+def strap(name="Ada", count=320, profile="bedside", **options):
+    return Person(name, None, Settings.for_profile(profile), **options).intervals(resting(count))
 
 
 class Station:
@@ -99,6 +116,13 @@ class Station:
 
     def text(self, width=80, height=24):
         return str(self.canvas(width, height))
+
+    def wait(self, seconds):
+        """Let wall time pass, with a page drawn every second."""
+        for _ in range(seconds):
+            self.desk.now += 1
+            self.desk.refresh()
+        return self
 
     def press(self, *keys):
         for key in keys:
