@@ -5,9 +5,9 @@ from ecgmon.monitor.display.drawing.canvas import Canvas, Span, width_of
 from ecgmon.monitor.display.drawing.theme import Ink
 from ecgmon.monitor.display.panels import effort, numbers, rhythm
 from ecgmon.monitor.display.panels.intervals import draw_poincare, draw_tachogram
-from ecgmon.monitor.display.panels.trends import Trends, draw_rate_trend
 from ecgmon.monitor.display.panels.log import draw_log
 from ecgmon.monitor.display.panels.strip import Strip
+from ecgmon.monitor.display.panels.trends import Trends, draw_rate_trend
 from ecgmon.monitor.display.view import View
 
 

@@ -3,9 +3,9 @@
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.panels import effort, numbers
 from ecgmon.monitor.display.panels.intervals import draw_tachogram
-from ecgmon.monitor.display.panels.trends import Trends, draw_rate_trend
 from ecgmon.monitor.display.panels.log import draw_log
 from ecgmon.monitor.display.panels.strip import Strip
+from ecgmon.monitor.display.panels.trends import Trends, draw_rate_trend
 from ecgmon.monitor.display.view import View
 
 SMALLEST = 44, 9

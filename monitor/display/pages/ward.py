@@ -9,8 +9,8 @@ from ecgmon.monitor.display.drawing.canvas import Canvas, Span
 from ecgmon.monitor.display.drawing.digits import draw_number
 from ecgmon.monitor.display.drawing.theme import Ink
 from ecgmon.monitor.display.panels import bars, effort, numbers
-from ecgmon.monitor.display.panels.trends import Trends
 from ecgmon.monitor.display.panels.strip import Strip
+from ecgmon.monitor.display.panels.trends import Trends
 
 _CARD_ROWS = 5
 _TALLEST_CARD = 12

@@ -58,7 +58,7 @@ def draw_alpha_trend(canvas: Canvas, trends: Trends) -> None:
 
 
 def draw_zones(canvas: Canvas, board: Board) -> None:
-    """Three bands, with the time spent in each. The one that is lit can be told by its place alone."""
+    """Three bands, with the time spent in each. The lit one can be told by its place alone."""
     metrics = reading(board)
     for zone, band in enumerate(canvas.columns(None, None, None), start=1):
         lit = metrics is not None and metrics.zone == zone

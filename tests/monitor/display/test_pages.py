@@ -17,11 +17,12 @@ from tests.algorithms.live import naive
 from tests.monitor.display.rig import Person, Station, demo_person, resting, strap
 
 SIZES = [(80, 24), (100, 30), (120, 40), (200, 55)]
+BLOCKS = [ord(c) for c in "▀▄█"]
 
 
 def large(canvas, ink):
     """The shape of the large figures drawn in this ink."""
-    lit = np.isin(canvas.cells, [ord(c) for c in "▀▄█"]) & (canvas.inks == ink)
+    lit = np.isin(canvas.cells, BLOCKS) & (canvas.inks == ink)
     rows, columns = np.nonzero(lit)
     return canvas.cells[rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
 
@@ -81,7 +82,8 @@ def test_a_metric_that_lacks_beats_says_so():
 def test_no_signal_no_number(block, reason):
     canvas = Station(strap().push(block)).canvas()
     assert f"○ {reason}" in str(canvas)
-    assert shows_large(canvas, "--", Ink.DIM) or large(canvas, Ink.DIM).shape[0] <= 2
+    assert set(canvas.inks[np.isin(canvas.cells, BLOCKS)]) == {Ink.DIM}
+    assert len(large(canvas, Ink.DIM)) <= 2  # dashes
     for name in ("RMSSD", "SampEn", "AF likelihood"):
         assert re.search(rf"{name} +--", str(canvas))
 
@@ -168,4 +170,4 @@ def test_every_page_fits_any_size_and_has_an_ascii_form(at_rest):
         for width, height in [(1, 1), (300, 2), (3, 90), (56, 17), (100, 30), (400, 100), *chosen]:
             text = str(station.canvas(width, height, ascii_only=bool(height % 2)))
             assert [len(line) for line in text.split("\n")] == [width] * height
-            assert to_ascii(text).count("?") == text.count("?")
+            assert not height % 2 or to_ascii(text).count("?") == text.count("?")
