@@ -3,6 +3,7 @@
 import functools
 import inspect
 import math
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any, Concatenate, ParamSpec, Protocol, cast
 
@@ -44,15 +45,18 @@ def estimator(
     quadratic : whether its cost is, so that very long series are refused.
     rule : given all the parameters, says what is wrong with their combination.
     """
+    most = MOST_FOR_PAIRS if quadratic else sys.maxsize
 
     def wrap(formula: _Formula[_P]) -> Estimator[_P]:
         signature = inspect.signature(formula)
         first, *rest = signature.parameters.values()
         defaults = {parameter.name: parameter.default for parameter in rest}
+        run: Callable[..., float] = formula
 
         def check(given: Mapping[str, Any]) -> dict[str, Any]:
-            kinds = formula.__annotations__
-            valid = {k: checked(k, kinds[k], v) if k in defaults else v for k, v in given.items()}
+            if not given.keys() <= defaults.keys():
+                signature.bind(None, **given)  # raises Python's own TypeError
+            valid = {k: checked(k, formula.__annotations__[k], v) for k, v in given.items()}
             if rule and (complaint := rule(defaults | valid)):
                 raise ValueError(complaint)
             return valid
@@ -66,8 +70,9 @@ def estimator(
                 given = check(given)
             series = rr_ms if isinstance(rr_ms, Series) else Series(rr_ms)
             try:
-                _require(series, minimum, constant, quadratic)
-                value = float(cast(Any, formula)(series, **given))
+                if not (minimum <= series.count <= most and (constant or series.sd)):
+                    raise Undefined(_unsuitable(series.count, minimum, most))
+                value = float(run(series, **given))
                 if not math.isfinite(value):
                     raise Undefined("the formula has no finite value for this series")
             except Undefined as reason:
@@ -96,10 +101,9 @@ def increasing(low: str, high: str) -> Callable[[Mapping[str, Any]], str | None]
     return rule
 
 
-def _require(series: Series, minimum: int, constant: bool, quadratic: bool) -> None:
-    if series.count < minimum:
-        raise Undefined(f"needs at least {minimum} interval{'s' * (minimum > 1)}")
-    if not (constant or series.sd):
-        raise Undefined("the intervals do not vary")
-    if quadratic and series.count > MOST_FOR_PAIRS:
-        raise Undefined(f"takes at most {MOST_FOR_PAIRS:,} intervals at once: use segments")
+def _unsuitable(count: int, minimum: int, most: int) -> str:
+    if count < minimum:
+        return f"needs at least {minimum} interval{'s' * (minimum > 1)}"
+    if count > most:
+        return f"takes at most {most:,} intervals at once: use segments"
+    return "the intervals do not vary"

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
-from typing import Any, TypeVar, TypeVarTuple, cast
+from typing import Any, TypeVar, TypeVarTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,14 +59,21 @@ class Series:
     )
 
     def __init__(self, values: ArrayLike, original: "Series | None" = None) -> None:
-        x = np.array(values, np.float64)
+        x = np.asarray(values, np.float64)
         if x.ndim != 1:
             raise ValueError(f"expected a series of intervals, not shape {x.shape}")
-        self.edges, self.count, self.mean, self.sd, self.low, self.high = _pack(x)
-        self.x: Floats = x if self.count == len(x) else x[: self.count]
+        if not x.flags.carray:  # for any other layout, every kernel would be compiled again
+            x = x.copy()
+        self.mean, self.sd, self.low, self.high = moments(x)
+        if math.isnan(self.mean):
+            x, self.edges = _split(x)
+            self.mean, self.sd, self.low, self.high = moments(x)
+        else:
+            self.edges = _one_run(len(x))
+        self.x, self.count = x, len(x)
         self.notes: Notes | None = None
         self._original = original
-        self._shared: dict[object, object] = {}
+        self._shared: dict[object, Any] = {}
 
     @property
     def original(self) -> "Series":
@@ -105,7 +113,7 @@ class Series:
         key = (work, arguments)
         if key not in self._shared:
             self._shared[key] = work(self, *arguments)
-        return cast(_Result, self._shared[key])
+        return self._shared[key]  # type: ignore[no-any-return]
 
     def flag(self, doubt: str) -> None:
         """Say why the value should be read with care."""
@@ -148,42 +156,49 @@ def _starts(edges: Ints, span: int) -> Ints:
     return starts[:count]
 
 
-@kernel(nogil=True)
-def _pack(x: Floats) -> tuple[Ints, int, float, float, float, float]:
-    """Move the values to the front of `x`. Returns the edges, count, mean, SD and extremes."""
-    breaks = 0
-    for i in range(len(x)):
-        breaks += not abs(x[i]) < _LARGEST
-    edges, runs, count = np.zeros(breaks + 2, np.int64), 0, len(x)
-    if breaks:
-        count = 0
-        for i in range(len(x)):
-            if abs(x[i]) < _LARGEST:
-                x[count] = x[i]
-                count += 1
-            elif count > edges[runs]:
-                runs += 1
-                edges[runs] = count
-    if count > edges[runs]:
-        runs += 1
-        edges[runs] = count
-    mean, sd, low, high = moments(x[:count])
-    return edges[: runs + 1], count, mean, sd, low, high
+@lru_cache(maxsize=256)
+def _one_run(count: int) -> Ints:
+    return np.array([0, count] if count else [0], np.int64)
 
 
-@kernel(nogil=True, fastmath={"reassoc", "nnan", "nsz"})
+def _split(values: Floats) -> tuple[Floats, Ints]:
+    """The values without their breaks, and the edges of the runs."""
+    kept = np.flatnonzero(np.abs(values) < _LARGEST)
+    firsts = np.flatnonzero(np.diff(kept, prepend=-2) > 1)
+    return values[kept], np.append(firsts, len(kept))
+
+
+@kernel(nogil=True, fastmath={"reassoc", "contract"})
 def moments(x: Floats) -> tuple[float, float, float, float]:
-    """The mean, SD, least and greatest of finite values. Equal values have an SD of exactly 0."""
+    """The mean, SD, least and greatest. NaN if there is a break; equal values have an SD of 0."""
     if len(x) == 0:
         return 0.0, 0.0, 0.0, 0.0
-    total, squares, low, high = 0.0, 0.0, x[0], x[0]
+    total, squares, usable = 0.0, 0.0, True
     for i in range(len(x)):
         total += x[i]
-        low = x[i] if x[i] < low else low
-        high = x[i] if x[i] > high else high
+        usable &= abs(x[i]) < _LARGEST
+    if not usable:
+        return math.nan, math.nan, math.nan, math.nan
+    low, high = extremes(x)
     if low == high:
         return low, 0.0, low, high
     mean = total / len(x)
     for i in range(len(x)):
         squares += (x[i] - mean) ** 2
     return mean, math.sqrt(squares / (len(x) - 1)), low, high
+
+
+@kernel(nogil=True)
+def extremes(x: Floats) -> tuple[float, float]:
+    """The least and greatest of finite values, compared as integers so that the loop vectorises."""
+    bits = x.view(np.int64)
+    low = high = _in_order(bits[0])
+    for i in range(len(bits)):
+        low, high = min(low, _in_order(bits[i])), max(high, _in_order(bits[i]))
+    return np.int64(_in_order(low)).view(np.float64), np.int64(_in_order(high)).view(np.float64)
+
+
+@kernel(inline="always")
+def _in_order(bits: int) -> int:
+    """Map a float's bits to an integer that sorts as the float does, or back."""
+    return bits ^ ((bits >> 63) & 0x7FFF_FFFF_FFFF_FFFF)

@@ -28,7 +28,7 @@ _SHIFT, _BINS = 50, 224
 _FIRST_CODE = (1023 - 40) * 4
 _SQUARED_RADII = ((np.arange(1, _BINS + 1) + _FIRST_CODE) << _SHIFT).view(np.float64)
 _LOG_RADII = np.log(_SQUARED_RADII) / 2
-_FEWEST_PAIRS, _NEIGHBOURS, _LARGEST_SHARE = 20, 20, 0.05
+_FEWEST_PAIRS, _NEIGHBOURS, _LARGEST_SHARE = 20, 50, 0.05
 _PLATEAU = 3
 
 
@@ -46,7 +46,7 @@ def correlation_dimension(
     """D2 by Grassberger and Procaccia: the slope of log C(r) on log r (Henriques, eqs. 8 to 10).
 
     C(r) is the share of pairs within a Euclidean distance r, leaving out those within `theiler`
-    beats. The slope is fitted over `decades` of C up to `max_share`: by default 20 neighbours a
+    beats. The slope is fitted over `decades` of C up to `max_share`: by default 50 neighbours a
     state, and at most 5 %, so that r shrinks as the series grows. With
     `saturation="model"`, the answer is D2 of d(m) = D2 (1 − e^(−km)) fitted to all the slopes.
     """

@@ -1,17 +1,21 @@
 """The nearest neighbours of delay vectors, in every dimension at once."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ecgmon.algorithms.estimator import MOST_FOR_PAIRS
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.cores import sum_of_parts
 from ecgmon.algorithms.numerics.distances import add_coordinate
 from ecgmon.algorithms.series import Undefined
 
 FEWEST_STATES = 30
-_BLOCK = 32
+_LANES = 32
+_INDEX = np.uint64(2 ** (MOST_FOR_PAIRS + _LANES).bit_length() - 1)
+_NONE = np.uint64(2**64 - 1)
+_INFINITE = (np.float64(math.inf).view(np.uint64) - np.uint64(1)) & ~_INDEX
 
 
 class Neighbours(NamedTuple):
@@ -41,10 +45,9 @@ def nearest(
     m, count = vectors.shape
     shape = (m if every_dimension else 1, math.ceil(count / stride), k)
     found = Neighbours(np.zeros(shape, np.int64), np.full(shape, math.inf))
-    floor = -1.0 if identical else 0.0
     sum_of_parts(
         lambda part, parts: _search(
-            vectors, starts, theiler, chebyshev, floor, stride, *found, part, parts
+            vectors, starts, theiler, chebyshev, identical, stride, *found, part, parts
         ),
         shape[1] * count * m / 2,
     )
@@ -57,11 +60,13 @@ def nearest(
 
 @kernel(nogil=True)
 def _search(
-    vectors: Floats, starts: Ints, theiler: int, chebyshev: bool, floor: float, stride: int,
+    vectors: Floats, starts: Ints, theiler: int, chebyshev: bool, identical: bool, stride: int,
     index_of: Ints, distance: Floats, part: int, parts: int,
 ) -> int:  # fmt: skip
     m, count = vectors.shape
-    row, skipped = np.empty(count), m - len(distance)
+    padded, lanes = np.full((count // _LANES + 1) * _LANES, math.inf), np.empty(_LANES, np.uint64)
+    row, bits, skipped = padded[:count], padded.view(np.uint64), m - len(distance)
+    shift = np.uint64(not identical)
     for reference in range(part, distance.shape[1], parts):
         i = reference * stride
         for j in range(count):
@@ -71,31 +76,47 @@ def _search(
                 row[j] = math.inf
         for d in range(m):
             add_coordinate(vectors[d], vectors[d, i], chebyshev, row)
-            if d >= skipped:
-                _keep_least(
-                    row, floor, index_of[d - skipped, reference], distance[d - skipped, reference]
-                )
+            if d < skipped:
+                continue
+            _least_in_each_lane(bits, shift, lanes)
+            key = np.uint64(0)
+            for rank in range(distance.shape[2]):
+                if rank:
+                    _next_in_lane(bits, shift, lanes, key)
+                key = _NONE
+                for lane in range(_LANES):
+                    key = min(key, lanes[lane])
+                if key >= _INFINITE:
+                    break
+                index_of[d - skipped, reference, rank] = key & _INDEX
+                distance[d - skipped, reference, rank] = row[key & _INDEX]
     return 0
 
 
+@kernel(inline="always")
+def _key(bits: Any, shift: Any, j: Any) -> Any:
+    """An integer that sorts by distance, and then by index, which replaces the last digits.
+
+    A `shift` of 1 wraps a distance of zero round to the far end.
+    """
+    return ((bits[j] - shift) & ~_INDEX) | j
+
+
 @kernel(nogil=True)
-def _keep_least(row: Floats, floor: float, index_of: Ints, least: Floats) -> None:
-    """Insert the least distances above `floor` in order. Most blocks hold none, and are skipped."""
-    bound = math.inf
-    for start in range(0, len(row), _BLOCK):
-        stop, closer = min(start + _BLOCK, len(row)), 0
-        if stop - start == _BLOCK:
-            for j in range(_BLOCK):
-                value = row[np.uint64(start + j)]
-                closer += (value < bound) & (value > floor)
-            if not closer:
-                continue
-        for j in range(start, stop):
-            value = row[np.uint64(j)]
-            if floor < value < bound:
-                place = len(least) - 1
-                while place and least[place - 1] > value:
-                    least[place], index_of[place] = least[place - 1], index_of[place - 1]
-                    place -= 1
-                least[place], index_of[place] = value, j
-                bound = least[-1]
+def _least_in_each_lane(bits: Any, shift: Any, lanes: Any) -> None:
+    """Lane l holds every 32nd distance from the l-th on. No branch depends on the data."""
+    for lane in range(len(lanes)):
+        lanes[lane] = _NONE
+    for first in range(0, len(bits), len(lanes)):
+        for lane in range(len(lanes)):
+            lanes[lane] = min(lanes[lane], _key(bits, shift, np.uint64(first) + np.uint64(lane)))
+
+
+@kernel(inline="always")
+def _next_in_lane(bits: Any, shift: Any, lanes: Any, taken: Any) -> None:
+    """Replace the key `taken` by the next larger one of its lane."""
+    lane, least = np.int64(taken & _INDEX) % _LANES, _NONE
+    for j in range(lane, len(bits), _LANES):
+        key = _key(bits, shift, np.uint64(j))
+        least = min(least, key if key > taken else _NONE)
+    lanes[lane] = least

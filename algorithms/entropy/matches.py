@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from ecgmon.algorithms.entropy.range_tree import count_by_ranges
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.cores import sum_of_parts
 from ecgmon.algorithms.series import Series
 
+_MOST_SWEPT = 200_000  # about where the range tree overtakes the sweep
 _BLOCK = 8192  # a block's count must fit in 16 bits
 
 
@@ -38,6 +40,9 @@ def _count(rr: Series, m: int, delay: int, r: float, span: int, *, each: bool) -
     table = np.empty((m + 1, rr.count), kind)
     count = _fill_table(table, rank, order, rr.edges, delay, span, len(first))
     found = np.zeros((2, count), np.int64)
+    if m <= 2 and count > _MOST_SWEPT:
+        count_by_ranges(table, first, last, each, found)
+        return found
     sum_of_parts(
         lambda part, parts: _sweep(table, first, last, len(first), each, found, part, parts),
         count * count * m / 300,

@@ -1,7 +1,7 @@
 """Tiling a series with boxes, and what is left in each once its trend is gone."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -62,53 +62,66 @@ def box_count(edges: Ints, size: int) -> int:
 
 
 @kernel(nogil=True)
-def box_starts(edges: Ints, size: int, both_ends: bool) -> Ints:
-    """Each run is tiled from its oldest beat, and if `both_ends` again from its newest."""
-    starts, count = np.empty(box_count(edges, size) * (1 + both_ends), np.int64), 0
-    for run in range(len(edges) - 1):
-        for offset in range(0, edges[run + 1] - edges[run] - size + 1, size):
-            starts[count] = edges[run] + offset
-            if both_ends:
-                starts[count + 1] = edges[run + 1] - offset - size
-            count += 1 + both_ends
-    return starts
+def box_variances(
+    x: Floats, edges: Ints, size: int, order: int, both_ends: bool, variances: Floats
+) -> int:
+    """Write each box's mean squared residual about a polynomial of `order`; return how many.
 
-
-@kernel(nogil=True)
-def box_variances(x: Floats, edges: Ints, size: int, order: int, both_ends: bool) -> Floats:
-    """In each box, the mean squared residual of the profile about a polynomial of `order`.
-
-    The profile is summed afresh in each box, about one of the box's own values in place of the
-    mean. That only tilts it, keeps the sums small, and makes a constant stretch exactly zero.
+    Each run is tiled from its oldest beat, and if `both_ends` again from its newest.
     """
-    starts, basis = box_starts(edges, size, both_ends), _orthonormal_basis(size, order)
-    variances, profile = np.empty(len(starts)), np.zeros(size)
-    for box in range(len(starts)):
-        steps = x[starts[box] + 1 : starts[box] + size]
-        height = total = squares = tilt = 0.0
-        for i in range(size - 1):
-            height += steps[i] - steps[0]
-            profile[i + 1] = height
-            total += height
-            squares += height * height
-            tilt += height * basis[1, i + 1]
-        left = squares - total * total / size - tilt * tilt
-        for degree in range(2, order + 1):
-            left -= _dot(profile, basis[degree]) ** 2
-        variances[box] = left / size if left > _ROUNDING_ERROR * squares else 0.0
-    return variances
+    basis, count = _orthonormal_basis(size * (order > 1), order), 0  # a line needs none
+    per_point, per_tilt = 1 / size, 12 / (size * (size * size - 1.0))
+    for run in range(len(edges) - 1):
+        boxes, left_over = divmod(edges[run + 1] - edges[run], size)
+        for side in range(1 + both_ends):
+            for box in range(boxes):
+                start = np.uint64(edges[run] + side * left_over + box * size + 1)
+                total, moment, squares = _profile_sums(x, start, size)
+                tilt = moment - total * (size + 1) / 2
+                left = squares - total * total * per_point - tilt * tilt * per_tilt
+                for degree in range(2, order + 1):
+                    left -= _projection(x, start, basis, degree) ** 2
+                variances[count] = left * per_point if left > _ROUNDING_ERROR * squares else 0.0
+                count += 1
+    return count
 
 
 @kernel(nogil=True)
 def fluctuations(x: Floats, edges: Ints, sizes: Ints, order: int, both_ends: bool) -> Floats:
     """F(n): the root of the mean of `box_variances`, for each size."""
-    found = np.empty(len(sizes))
+    found, variances = np.empty(len(sizes)), np.empty(len(x))
     for k in range(len(sizes)):
-        variances, total = box_variances(x, edges, sizes[k], order, both_ends), 0.0
-        for variance in variances:
-            total += variance
-        found[k] = math.sqrt(total / len(variances))
+        total, count = 0.0, box_variances(x, edges, sizes[k], order, both_ends, variances)
+        for box in range(count):
+            total += variances[box]
+        found[k] = math.sqrt(total / count)
     return found
+
+
+@kernel(nogil=True, fastmath={"contract"})
+def _profile_sums(x: Floats, start: Any, size: int) -> tuple[float, float, float]:
+    """Σy, Σ(size − i)·y and Σy² of the profile y of a box whose second value is `x[start]`.
+
+    The profile is summed afresh in each box, about that value in place of the mean. That only
+    tilts it, keeps the sums small, and makes a constant stretch exactly zero.
+    """
+    height = total = moment = squares = 0.0
+    for i in range(np.uint64(1), np.uint64(size - 1)):
+        height += x[start + i] - x[start]
+        total += height
+        moment += total
+        squares += height * height
+    return total, moment, squares
+
+
+@kernel(inline="always")
+def _projection(x: Floats, start: Any, basis: Floats, degree: int) -> float:
+    """The part of the same profile that lies along one polynomial."""
+    height = total = 0.0
+    for i in range(basis.shape[1] - 1):
+        height += x[start + np.uint64(i)] - x[start]
+        total += height * basis[degree, i + 1]
+    return total
 
 
 @kernel(inline="always")
@@ -124,11 +137,3 @@ def _orthonormal_basis(size: int, order: int) -> Floats:
             basis[k, i] = ((i - (size - 1) / 2) * last[i] - before * older[i]) / norm
         before = norm
     return basis
-
-
-@kernel(nogil=True, fastmath={"reassoc"})
-def _dot(a: Floats, b: Floats) -> float:
-    total = 0.0
-    for i in range(len(a)):
-        total += a[i] * b[i]
-    return total

@@ -10,13 +10,12 @@ from ecgmon.algorithms.fractal.boxes import log_spaced
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.fitting import slope
 from ecgmon.algorithms.parameters import Between
-from ecgmon.algorithms.series import Series, Undefined
+from ecgmon.algorithms.series import Series, Undefined, extremes
 
 Divisions = Annotated[int, Between(2, 10**6)]
 
 _BEATS_A_COLUMN = 8  # with fewer, the straight lines between beats pull the dimension toward 1
 _GRIDS = 10
-_LANES = 64
 
 
 @estimator(64, rule=increasing("coarsest", "finest"))
@@ -45,7 +44,7 @@ def katz_dimension(rr: Series) -> float:
 
     L is the sum of the steps, a their mean, and d the greatest distance from the first value.
     """
-    length, steps = _path(rr.x, rr.edges), rr.count - len(rr.edges) + 1
+    length, steps = _path(rr.x, rr.edges, 1), rr.count - len(rr.edges) + 1
     if not length:
         raise Undefined("no two successive intervals differ")
     first = float(rr.x[0])
@@ -80,7 +79,7 @@ def _cover(x: Floats, edges: Ints, low: float, high: float, grids: Ints) -> Floa
             while edges[run + 1] <= first:
                 run += 1
             if last < edges[run + 1]:
-                bottom, top = _extremes(x[first : last + 1])
+                bottom, top = extremes(x[first : last + 1])
                 lowest = math.floor((bottom - low) * grid / (high - low))
                 total += max(math.ceil((top - low) * grid / (high - low)) - lowest, 1)
                 columns += 1
@@ -88,48 +87,48 @@ def _cover(x: Floats, edges: Ints, low: float, high: float, grids: Ints) -> Floa
     return boxes
 
 
-@kernel(nogil=True, fastmath={"nnan", "nsz"})
-def _extremes(x: Floats) -> tuple[float, float]:
-    low = high = x[0]
-    for i in range(len(x)):
-        low = x[i] if x[i] < low else low
-        high = x[i] if x[i] > high else high
-    return low, high
-
-
 @kernel(nogil=True, fastmath={"reassoc"})
-def _path(x: Floats, edges: Ints) -> float:
+def _path(x: Floats, edges: Ints, lag: int) -> float:
+    """The sum of all the steps between values `lag` apart."""
     length = 0.0
-    for k in range(len(edges) - 1):
-        run = x[edges[k] : edges[k + 1]]
-        for i in range(len(run) - 1):
-            length += abs(run[i + 1] - run[i])
+    for run in range(len(edges) - 1):
+        first, later = np.uint64(edges[run]), np.uint64(edges[run] + lag)
+        for i in range(np.uint64(max(edges[run + 1] - edges[run] - lag, 0))):
+            length += abs(x[later + i] - x[first + i])
     return length
 
 
-@kernel(nogil=True, fastmath={"reassoc"})
+@kernel(nogil=True)
 def _higuchi(x: Floats, edges: Ints, kmax: int) -> float:
-    """Offsets count from the start of each run."""
-    log_k, log_length = np.empty(kmax), np.empty(kmax)
-    weights = np.empty(_LANES * kmax)
+    """Offsets count from the start of each run.
+
+    Most offsets have as many steps as the middle one. So all the steps are summed in one pass over
+    contiguous memory, and only the other offsets are visited to correct their weight.
+    """
+    sum_x = sum_y = sum_xx = sum_xy = 0.0
     for k in range(1, kmax + 1):
-        # A step weighs one over the number of steps at its offset. The weights are repeated, so
-        # that the sum runs over contiguous memory.
+        if not _steps(edges, k, k - 1):
+            return math.nan
+        usual = _steps(edges, k, k // 2)
+        total = _path(x, edges, k) / usual
         for offset in range(k):
-            steps = 0
-            for run in range(len(edges) - 1):
-                steps += max(edges[run + 1] - edges[run] - 1 - offset, 0) // k
-            weights[offset] = 1 / steps if steps else math.nan
-        width, total = min(_LANES, len(x) // k + 1) * k, 0.0
-        for offset in range(k):
-            weight = weights[offset]
-            total += 0 * weight  # NaN if an offset has no step
-            for i in range(offset + k, width, k):
-                weights[np.uint64(i)] = weight
-        for run in range(len(edges) - 1):
-            for start in range(edges[run], edges[run + 1] - k, width):
-                earlier, later = x[start:], x[start + k : min(start + k + width, edges[run + 1])]
-                for i in range(len(later)):
-                    total += weights[i] * abs(later[i] - earlier[i])
-        log_k[k - 1], log_length[k - 1] = math.log(k), math.log(total / k**3)
-    return -slope(log_k, log_length)
+            steps = _steps(edges, k, offset)
+            if steps != usual:
+                length = 0.0
+                for run in range(len(edges) - 1):
+                    for i in range(edges[run] + offset, edges[run + 1] - k, k):
+                        length += abs(x[np.uint64(i + k)] - x[np.uint64(i)])
+                total += length * (1 / steps - 1 / usual)
+        log_k, log_total = math.log(k), math.log(total)
+        sum_x, sum_y = sum_x + log_k, sum_y + log_total
+        sum_xx, sum_xy = sum_xx + log_k * log_k, sum_xy + log_k * log_total
+    # L(k) is in proportion to total / k³. The line is fitted here, since arrays would cost as much.
+    return 3 - (kmax * sum_xy - sum_x * sum_y) / (kmax * sum_xx - sum_x * sum_x)
+
+
+@kernel(inline="always")
+def _steps(edges: Ints, k: int, offset: int) -> int:
+    steps = 0
+    for run in range(len(edges) - 1):
+        steps += int(max(edges[run + 1] - edges[run] - 1 - offset, 0) / k)
+    return steps

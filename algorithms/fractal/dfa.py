@@ -1,5 +1,6 @@
 """Detrended fluctuation analysis (Henriques et al. 2020, 3.5; Gospodinova et al. 2023, 2.1.2)."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +15,7 @@ from ecgmon.algorithms.fractal.boxes import (
     log_spaced,
     longest_box,
 )
-from ecgmon.algorithms.kernel import Ints
+from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.fitting import slope
 from ecgmon.algorithms.series import Series, Undefined
 
@@ -60,10 +61,18 @@ def dfa_alpha_all(
 
 def scaling_exponent(rr: Series, sizes: Ints, order: int, both_ends: bool) -> float:
     """The slope of log F(n) on log n over `sizes`."""
-    found = fluctuations(rr.x, rr.edges, sizes, order, both_ends)
-    if np.count_nonzero(found) < len(found):
+    exponent = _exponent(rr.x, rr.edges, sizes, order, both_ends)
+    if not math.isfinite(exponent):
         raise Undefined("at some box size, no box fluctuates about its trend")
-    return slope(np.log(sizes), np.log(found))
+    return exponent
+
+
+@kernel(nogil=True)
+def _exponent(x: Floats, edges: Ints, sizes: Ints, order: int, both_ends: bool) -> float:
+    log_size, log_found = np.empty(len(sizes)), fluctuations(x, edges, sizes, order, both_ends)
+    for k in range(len(sizes)):
+        log_size[k], log_found[k] = math.log(sizes[k]), math.log(log_found[k])
+    return slope(log_size, log_found)
 
 
 def _alpha(rr: Series, smallest: int, largest: int, order: int, both_ends: bool) -> float:

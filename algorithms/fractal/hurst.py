@@ -11,7 +11,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from ecgmon.algorithms.estimator import estimator, increasing
-from ecgmon.algorithms.fractal.boxes import Box, Order, Sizes, box_starts, longest_box, spread_sizes
+from ecgmon.algorithms.fractal.boxes import Box, Order, Sizes, longest_box, spread_sizes
 from ecgmon.algorithms.fractal.dfa import box_rule, scaling_exponent
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.fitting import slope
@@ -122,9 +122,10 @@ def _rescaled_ranges(x: Floats, edges: Ints, sizes: Ints) -> Floats:
     means = np.empty(len(sizes))
     for n in range(len(sizes)):
         total, count = 0.0, 0
-        for start in box_starts(edges, sizes[n], False):
-            ratio = _rescaled_range(x[start : start + sizes[n]])
-            total += ratio
-            count += ratio > 0
+        for run in range(len(edges) - 1):
+            for start in range(edges[run], edges[run + 1] - sizes[n] + 1, sizes[n]):
+                ratio = _rescaled_range(x[start : start + sizes[n]])
+                total += ratio
+                count += ratio > 0
         means[n] = total / count
     return means

@@ -73,10 +73,10 @@ def _exponents(
     x: Floats, edges: Ints, sizes: Ints, order: int, both_ends: bool, q: Floats
 ) -> tuple[Floats, Floats, int]:
     """h(q), α(q) and the number of flat boxes. The q are evenly spaced."""
-    log_size, flat = np.empty(len(sizes)), 0
+    log_size, room, flat = np.empty(len(sizes)), np.empty(len(x)), 0
     log_mean, weighted_log = np.empty((len(q), len(sizes))), np.empty((len(q), len(sizes)))
     for n in range(len(sizes)):
-        variances = box_variances(x, edges, sizes[n], order, both_ends)
+        variances = room[: box_variances(x, edges, sizes[n], order, both_ends, room)]
         # Powers are taken about a typical box, and each from the one before.
         typical, count = 0.0, 0
         for variance in variances:

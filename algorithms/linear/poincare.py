@@ -18,24 +18,24 @@ def sd1(rr: Series, lag: Delay = 1, max_lag: Delay = 10) -> float:
     The curve of SD1 and SD2 runs over lags 1 to `max_lag`.
     """
     _draw(rr, max_lag)
-    return _axis(rr, -1.0, lag)
+    return rr.shared(_axis, -1.0, lag)
 
 
 @estimator(3, constant=True)
 def sd2(rr: Series, lag: Delay = 1, max_lag: Delay = 10) -> float:
     """The spread along the line of identity, in ms: the SD of (x[i] + x[i + lag]) / √2."""
     _draw(rr, max_lag)
-    return _axis(rr, 1.0, lag)
+    return rr.shared(_axis, 1.0, lag)
 
 
 @estimator(3)
 def sd1_sd2(rr: Series, lag: Delay = 1, max_lag: Delay = 10) -> float:
     """SD1 / SD2: near 1 for a round cloud, and near 0 for a thin one."""
     _draw(rr, max_lag)
-    along = _axis(rr, 1.0, lag)
+    along = rr.shared(_axis, 1.0, lag)
     if not along:
         raise Undefined("SD2 is zero")
-    return _axis(rr, -1.0, lag) / along
+    return rr.shared(_axis, -1.0, lag) / along
 
 
 def _axis(rr: Series, sign: float, lag: int) -> float:

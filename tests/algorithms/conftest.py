@@ -1,0 +1,9 @@
+import pytest
+
+from tests.algorithms.signals import awkward_series
+
+
+@pytest.fixture(params=awkward_series())
+def any_rr(request):
+    """300 intervals: plain, with breaks, and with ties."""
+    return awkward_series()[request.param]

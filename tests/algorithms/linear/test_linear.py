@@ -1,0 +1,91 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.interpolate import CubicSpline
+from scipy.signal import welch
+
+from ecgmon import algorithms as alg
+from ecgmon.algorithms.numerics.spline import spline
+from tests.algorithms import naive
+from tests.algorithms.signals import sinus
+
+
+def breathing(seconds, *waves):
+    """Intervals that follow sine waves, each given as amplitude in ms and frequency in Hz."""
+    t, rr = 0.0, []
+    while t < seconds:
+        rr.append(600 + sum(size * math.sin(2 * math.pi * hz * t) for size, hz in waves))
+        t += rr[-1] / 1000
+    return np.array(rr)
+
+
+def test_time_domain_follows_its_definitions(any_rr):
+    steps = np.diff(naive.vectors(any_rr, 2)).ravel()
+    assert alg.mean_rr(any_rr) == approx(np.nanmean(any_rr))
+    assert alg.heart_rate(any_rr) == approx(60_000 / np.nanmean(any_rr))
+    assert alg.sdnn(any_rr) == approx(naive.sd(any_rr))
+    assert alg.rmssd(any_rr) == approx(np.sqrt(np.mean(steps**2)))
+    assert alg.sdsd(any_rr) == approx(steps.std(ddof=1))
+    assert alg.pnn50(any_rr) == approx(100 * np.mean(np.abs(steps) > 50))
+
+
+def test_a_difference_of_exactly_50_ms_is_not_counted():
+    assert alg.pnn50([800, 850, 901]) == 50
+
+
+def test_no_difference_spans_a_break():
+    assert alg.rmssd([600] * 20 + [math.nan] + [1000] * 20) == 0
+
+
+def test_poincare_axes_at_every_lag(any_rr):
+    curve = alg.compute(any_rr, ["sd1"], curves=True).curves["poincare_lags"]
+    assert curve["lag"] == list(range(1, 11))
+    for lag, across, along in zip(*curve.values(), strict=True):
+        x, y = naive.vectors(any_rr, 2, lag).T
+        assert across == alg.sd1(any_rr, lag) == approx(np.std((x - y) / math.sqrt(2), ddof=1))
+        assert along == alg.sd2(any_rr, lag) == approx(np.std((x + y) / math.sqrt(2), ddof=1))
+        assert alg.sd1_sd2(any_rr, lag) == approx(across / along)
+
+
+@pytest.mark.parametrize("knots", [4, 5, 200])
+def test_the_spline_is_scipys(knots):
+    y = sinus(200)[:knots]
+    t = np.cumsum(y) / 1000
+    at = np.linspace(t[0] - 0.2, t[-1] + 0.2, 999)
+    assert spline(t, y, at) == approx(CubicSpline(t, y)(at), abs=1e-8)
+
+
+def test_the_spectrum_is_scipys_where_the_windows_tile_the_signal():
+    rr = sinus(1000)
+    rr = rr * (511.8 * 1000 / rr[1:].sum())  # 2,048 samples
+    t = np.cumsum(rr) / 1000
+    hz, power = welch(CubicSpline(t, rr)(t[0] + np.arange(2048) / 4), 4, nperseg=1024)
+    found = alg.compute(rr, ["vlf", "lf", "hf"], curves=True)
+    assert found.curves["spectrum"]["power"] == approx(power[hz <= 0.5])
+    for key, low, high in (("vlf", 0, 0.04), ("lf", 0.04, 0.15), ("hf", 0.15, 0.4)):
+        assert found.values[key] == approx(power[(hz >= low) & (hz < high)].sum() / 256, rel=0.02)
+
+
+@pytest.mark.parametrize("seconds", [130, 300, 1000])
+def test_a_sine_wave_has_half_its_squared_amplitude_in_its_band(seconds):
+    rr = breathing(seconds, (10, 0.02), (30, 0.1), (20, 0.25))
+    assert alg.vlf_power(rr) == approx(50, rel=0.06)
+    assert alg.lf_power(rr) == approx(450, rel=0.03)
+    assert alg.hf_power(rr) == approx(200, rel=0.03)
+    assert alg.lf_hf(rr) == approx(2.25, rel=0.04)
+
+
+def test_a_change_of_rate_during_a_break_adds_no_power():
+    run = breathing(150, (20, 0.25))
+    rr = np.concatenate([run, [math.nan], run + 100])
+    assert alg.vlf_power(rr) + alg.lf_power(rr) < 1
+    assert alg.hf_power(rr) == approx(200, rel=0.03)
+
+
+def test_a_band_needs_a_run_long_enough_to_resolve_it():
+    run = np.append(breathing(70, (20, 0.25)), math.nan)
+    found = alg.compute(np.tile(run, 5), ["vlf", "lf", "hf"])
+    assert found.unavailable == {"vlf": "needs 120 s of beats without a break"}
+    assert list(found.flags) == ["lf"]
