@@ -75,15 +75,10 @@ class Board:
         return None if self.closed or self.stalled else self._metrics
 
     @property
-    def in_af(self) -> bool:
-        episodes = self.tally.alerts.get("af")
-        return episodes is not None and episodes.latest.state == "on"
-
-    @property
     def not_sinus(self) -> bool:
         """Whether the metrics on show include intervals of AF."""
         metrics = self.metrics
-        return metrics is not None and (self.in_af or not metrics.sinus)
+        return metrics is not None and (self.is_on("af") or not metrics.sinus)
 
     @property
     def start(self) -> datetime | None:
@@ -92,6 +87,10 @@ class Board:
     @property
     def has_waveform(self) -> bool:
         return self.info is not None and self.info.content == "ecg"
+
+    def is_on(self, alert: str) -> bool:
+        episodes = self.tally.alerts.get(alert)
+        return episodes is not None and episodes.latest.state == "on"
 
     def begin(self, info: SourceInfo) -> None:
         self.history = History(info.fs, self.settings.window, compact=self._compact)

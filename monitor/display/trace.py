@@ -80,9 +80,11 @@ class AutoScale:
         decade = 10.0 ** math.floor(math.log10((high - low) / height))
         for step, rows in [(s * d, r) for d in (decade, 10 * decade) for s, r in _LADDER]:
             below, above = (math.ceil(max(side * rows / step - 0.6, 0)) for side in (-low, high))
-            if below + 1 + above <= height:
+            zero = min(below + max(height - below - 1 - above, 0) // 2, height - 1)
+            step_in_view = rows <= max(zero, height - 1 - zero) or height < 4
+            if below + 1 + above <= height and step_in_view:
                 break
-        return Scale(step, rows, min(below + max(height - below - 1 - above, 0) // 2, height - 1))
+        return Scale(step, rows, zero)
 
 
 def _usual(peaks: Floats) -> float:

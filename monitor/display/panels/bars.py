@@ -56,8 +56,7 @@ def _source_details(board: Board) -> list[str]:
 def _device_state(board: Board) -> list[Span]:
     state: list[Span] = []
     if board.recording and not board.closed:
-        failure = board.tally.alerts.get("recording_failed")
-        failed = failure is not None and failure.latest.state == "on"
+        failed = board.is_on("recording_failed")
         state.append(("REC failed", Ink.MEDIUM) if failed else ("REC", Ink.PINK))
     if board.battery is not None:
         state.append((f"bat {board.battery:.0f} %", Ink.DIM))

@@ -22,6 +22,7 @@ _LOOK = {
     "dfa_alpha1": (Ink.VIOLET, 0.2),
 }
 _FAMILY_HEADS = ("plvar10", "sampen")
+_DOUBTFUL_PCT = 20.0  # corrected; the figures then tell as much of the corrector as of the heart
 _EXTRAS_PAGE_S = 4.0
 
 
@@ -33,7 +34,9 @@ def why_no_rate(board: Board) -> str | None:
         return "connecting"
     if board.stalled:
         return "stalled"
-    return wording.no_rate(board.vitals.signal) if math.isnan(board.vitals.hr) else None
+    if not math.isnan(board.vitals.hr):
+        return None
+    return "no clear beats" if board.is_on("ventricular") else wording.no_rate(board.vitals.signal)
 
 
 def rate_ink(board: Board) -> Ink:
@@ -76,6 +79,11 @@ def corrected_share(board: Board) -> Span:
     )
 
 
+def _in_doubt(board: Board) -> bool:
+    metrics = board.metrics
+    return metrics is None or board.not_sinus or metrics.corrected_pct > _DOUBTFUL_PCT
+
+
 def draw_metrics(canvas: Canvas, board: Board, trends: Trends) -> None:
     """Each metric with its unit and trend, under the window that they share."""
     metrics, window = board.metrics, board.settings.window
@@ -101,7 +109,7 @@ def _draw_metric(row: Canvas, board: Board, metric: Metric, trends: Trends) -> N
     label, line, ends = row.columns(18 if row.height == 1 else 22, None, 12 * (row.width > 56))
     text = metric.text(metrics)
     label.write(0, 0, (metric.name, ink))
-    doubtful = text == wording.DASH or board.not_sinus
+    doubtful = text == wording.DASH or _in_doubt(board)
     label.part(0, 0, label.width - 1).right(
         0, (text, Ink.DIM if doubtful else Ink.BRIGHT), (f" {metric.unit:2}", Ink.DIM)
     )
@@ -131,6 +139,6 @@ def draw_extras(canvas: Canvas, board: Board, now: float) -> None:
         column = inside[place // rows]
         row = column.part(1, place % rows, column.width - 2, 1)
         text = wording.figure(value if board.metrics else math.nan)
-        ink = Ink.DIM if text == wording.DASH or board.not_sinus else Ink.BRIGHT
+        ink = Ink.DIM if text == wording.DASH or _in_doubt(board) else Ink.BRIGHT
         x = row.right(0, (text, ink), (f" {unit}".rstrip(), Ink.DIM))
         row.part(0, 0, x - 1).write(0, 0, (name, Ink.TEXT))

@@ -13,7 +13,7 @@ from ecgmon.monitor.display.panels.trends import Trends
 def draw_af(canvas: Canvas, board: Board) -> None:
     """Likelihood, episodes and burden in two rows."""
     likelihood, burden = board.vitals.af_likelihood, board.vitals.af_burden_pct
-    ink = Ink.MEDIUM if board.in_af else Ink.TEXT
+    ink = Ink.MEDIUM if board.is_on("af") else Ink.TEXT
     start = canvas.write(0, 0, ("AF likelihood ", Ink.DIM))
     gauge = canvas.part(start, 0, canvas.width - start - 6, 1)
     if gauge.width > 3:
@@ -38,8 +38,8 @@ def draw_rhythm(canvas: Canvas, board: Board, trends: Trends) -> None:
     if episodes := board.tally.alerts.get("af"):
         when = wording.clock(board.start, episodes.latest.t)
         total = wording.duration(episodes.seconds(board.history.end))
-        text = f"{'since' if board.in_af else 'ended'} {when}, {total} in all"
-        figures.write(0, 2, (text, Ink.MEDIUM if board.in_af else Ink.DIM))
+        word, ink = ("since", Ink.MEDIUM) if board.is_on("af") else ("ended", Ink.DIM)
+        figures.write(0, 2, (f"{word} {when}, {total} in all", ink))
     if lower.height > 1:
         axes.label_time(canvas, trends.seconds)
         plot = axes.draw_levels(lower, (0, 100))

@@ -117,3 +117,13 @@ def test_packets_scroll_evenly_and_with_little_delay():
         positions.append(playhead.position)
     assert np.diff(positions)[200:] == pytest.approx(0.05, abs=0.007)
     assert 0 < (times - positions)[200:].max() < 1
+
+
+@pytest.mark.parametrize("height", range(4, 20))
+def test_the_scale_always_has_a_label_besides_zero(height):
+    for low, high in np.random.default_rng(height).uniform(0.1, 9, (30, 2)):
+        auto = AutoScale()
+        auto.observe(np.full(64, -low), np.full(64, high), 32, beats=True)
+        scale = auto.scale(height, 1, 0.6)
+        assert scale.zero >= scale.rows or scale.zero + scale.rows < height
+        assert -2 < scale.dots(-low) < scale.dots(high) < 4 * height + 1
