@@ -7,8 +7,7 @@ import os
 import select
 import time
 import tracemalloc
-
-import psutil
+from pathlib import Path
 
 from benchmarks.common import ECGMON, best_time
 from ecgmon.drivers.blocks import Samples
@@ -18,9 +17,9 @@ from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.settings import Settings
 from tests.monitor.display.emulator import Emulator
-from tests.monitor.display.rig import demo_signal
+from tests.monitor.display.rig import Station, demo_signal, strap
 
-WATCHED_S = 6
+WATCHED_S = 8
 PACKET = 73
 WARD = ["ward", *(demo.path for demo in DEMOS.values())]
 SCREENS = [
@@ -41,18 +40,24 @@ def drain(terminal, seconds):
     return size / seconds
 
 
+def cpu_seconds(pid):
+    """User and system time of a running process, on Linux."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
 def time_screen(name, words, size):
     began = time.monotonic()
     with Emulator([*ECGMON, *words], size) as terminal:
         while b"quit" not in terminal.raw:
             terminal.raw += os.read(terminal.master, 1 << 16)
         first_frame = time.monotonic() - began
-        process = psutil.Process(terminal.process.pid)
-        to_first_frame = sum(process.cpu_times()[:2])
+        pid = terminal.process.pid
+        to_first_frame = cpu_seconds(pid)
         drain(terminal, 1)
-        before = sum(process.cpu_times()[:2])
+        before = cpu_seconds(pid)
         flow = drain(terminal, WATCHED_S)
-        share = (sum(process.cpu_times()[:2]) - before) / WATCHED_S
+        share = (cpu_seconds(pid) - before) / WATCHED_S
     print(
         f"{name:10}{size[0]:4}×{size[1]}  {100 * share:4.1f} % of a core  {flow / 1e3:4.0f} kB/s"
         f"  first frame {first_frame:.2f} s ({to_first_frame:.2f} s of CPU)"
@@ -83,7 +88,14 @@ def time_board():
     )
 
 
+def time_crowd():
+    station = Station(*(strap(f"bed {i}", 40, compact=True) for i in range(1000)), ward=True)
+    cost = best_time(lambda: station.canvas(120, 40), repeats=20)
+    print(f"the list of a ward of 1,000 at 120×40: {1e3 * cost:.1f} ms a page")
+
+
 if __name__ == "__main__":
     time_board()
+    time_crowd()
     for screen in SCREENS:
         time_screen(*screen)

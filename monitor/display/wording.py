@@ -4,6 +4,8 @@ import math
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from rich.cells import cell_len
+
 from ecgmon.algorithms.exercise.alpha import FLAG_PCT, WITHHOLD_PCT
 from ecgmon.monitor.events import Alert, ExerciseMetrics, Metrics, Status
 from ecgmon.monitor.settings import Settings
@@ -96,6 +98,16 @@ def clock(start: datetime | None, t: float, pattern: str = "%H:%M:%S") -> str:
 def no_rate(signal: str) -> str:
     """Why there is no heart rate, given the state of the signal."""
     return "no beats" if signal == "good" else signal.replace("_", " ")
+
+
+def shorten(name: str, width: int) -> str:
+    """The end of a name that is too long: paths, ports and addresses differ at the end."""
+    if cell_len(name) <= width:
+        return name
+    name = name[-width:]
+    while name and cell_len(name) >= width:
+        name = name[1:]
+    return f"…{name}"
 
 
 def alert_name(name: str) -> str:

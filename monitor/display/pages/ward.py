@@ -8,6 +8,7 @@ from ecgmon.monitor.display.desk import Desk
 from ecgmon.monitor.display.drawing.canvas import Canvas, Span
 from ecgmon.monitor.display.drawing.digits import draw_number
 from ecgmon.monitor.display.drawing.theme import Ink
+from ecgmon.monitor.display.pages.reading import draw_waiting
 from ecgmon.monitor.display.panels import bars, effort, numbers
 from ecgmon.monitor.display.panels.strip import Strip
 from ecgmon.monitor.display.panels.trends import Trends
@@ -31,7 +32,7 @@ def draw_ward(canvas: Canvas, desk: Desk) -> list[Strip]:
     ]
 
 
-def _state(board: Board, now: float) -> list[Span]:
+def _state(board: Board, now: float, *, news: bool = True) -> list[Span]:
     """The most urgent alert, else a problem, else the signal."""
     silence = board.alerts.silence_left(now)
     quiet: list[Span] = (
@@ -43,14 +44,14 @@ def _state(board: Board, now: float) -> list[Span]:
             (f" {bars.alert_label(standing[0])}{more} ", bars.alert_ink(standing[0], now)),
             *quiet,
         ]
-    if board.news:
-        return [*quiet, (f" {'! ' if board.info or board.closed else ''}{board.news}", Ink.LOW)]
+    if news and board.news:
+        return [*quiet, (f" ! {board.news}", Ink.LOW)]
     text, ink = bars.signal_state(board)
-    return [(f" {text} ", Ink.DIM if ink == Ink.RATE else ink), *quiet]
+    return [*quiet, (f" {text}", Ink.DIM if ink == Ink.RATE else ink)]
 
 
-def _name(desk: Desk, index: int) -> Span:
-    name = desk.boards[index].name
+def _name(desk: Desk, index: int, width: int) -> Span:
+    name = wording.shorten(desk.boards[index].name, width - 3)
     return (f"▸ {name} ", Ink.CHIP) if index == desk.selected else (f"  {name} ", Ink.BRIGHT)
 
 
@@ -65,8 +66,10 @@ def _figures(board: Board) -> str:
 def _draw_card(card: Canvas, desk: Desk, index: int) -> list[Strip]:
     board = desk.boards[index]
     rate_note = f"bpm · limits {wording.limits(board.settings)}", Ink.DIM
-    name, ink = _name(desk, index)
-    title = (name[: card.width // 3], ink), *_state(board, desk.now)
+    title = _name(desk, index, card.width // 3), *_state(board, desk.now, news=bool(board.info))
+    if board.info is None:
+        draw_waiting(card.box(*title), board)
+        return []
     inside = card.box(*title, note=rate_note, foot=(_figures(board), Ink.DIM))
     signal, rate = inside.columns(None, min(max(4 * inside.height + 2, 16), 32))
     clear = int(rate.height > 6)  # of the text on the frame
@@ -75,7 +78,7 @@ def _draw_card(card: Canvas, desk: Desk, index: int) -> list[Strip]:
     if board.has_waveform and not board.closed:
         return [Strip(signal, desk.view_of(index), bare=True)]
     _draw_rate_trend(signal, board)
-    signal.write(1, 0, ("heart-rate trend" if board.info else "", Ink.DIM))
+    signal.write(1, 0, ("heart-rate trend", Ink.DIM))
     return []
 
 
@@ -125,7 +128,7 @@ def _draw_table(canvas: Canvas, desk: Desk) -> None:
 def _draw_row(row: Canvas, desk: Desk, index: int) -> None:
     board = desk.boards[index]
     name, rate, state, limits, af, *metrics, corrected, trend = _cells(row)
-    name.write(0, 0, _name(desk, index))
+    name.write(0, 0, _name(desk, index, name.width))
     rate.right(0, (f"{wording.number(board.vitals.hr)} ", numbers.rate_ink(board)))
     state.write(0, 0, *_state(board, desk.now))
     limits.right(0, (wording.limits(board.settings), Ink.DIM))

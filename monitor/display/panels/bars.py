@@ -24,10 +24,10 @@ def draw_header(row: Canvas, desk: Desk) -> None:
     """Who and what on the left; signal, pace, recording and time on the right."""
     board, state = desk.board, [_pace(desk)]
     if desk.listing:
-        title = "ward", Ink.BRIGHT
+        title = "ward"
         details = [f"{len(desk.boards):,} {'person' if len(desk.boards) == 1 else 'people'}"]
     else:
-        title, details = (board.name, Ink.BRIGHT), _source_details(board)
+        title, details = board.name, _source_details(board)
         state = [signal_state(board), *_device_state(board), *state]
         state.append((wording.clock(board.start, board.history.end), Ink.BRIGHT))
     while len(state) > 1 and width_of(*state) + 2 * len(state) > row.width - 16:
@@ -36,7 +36,7 @@ def draw_header(row: Canvas, desk: Desk) -> None:
         0, 0, row.right(0, *[s for span in state for s in (_GAP, span)], (" ", Ink.TEXT))
     )
     x = left.write(0, 0, (" ecgmon ", Ink.CHIP), (" ", Ink.TEXT)) if left.width > 24 else 1
-    x = left.write(x, 0, title)
+    x = left.write(x, 0, (wording.shorten(title, left.width - x), Ink.BRIGHT))
     for detail in details:
         if x + width_of((detail, Ink.DIM)) + 3 <= left.width:
             x = left.write(x, 0, (" · ", Ink.FRAME), (detail, Ink.DIM))
@@ -102,7 +102,7 @@ def draw_alerts(row: Canvas, desk: Desk) -> None:
         chips[-2:] = [(" +more ", Ink.CHIP)] if len(chips) > 2 else chips[:1]
     text = row.part(1, 0, row.right(0, *chips) - 2)
     if standing:
-        who = f"{board.name[:24]}: " if desk.listing else ""
+        who = f"{wording.shorten(board.name, 20)}: " if desk.listing else ""
         keys = "a acknowledges" if board is desk.board else "Home, then a acknowledges"
         _write_fitting(text, _alert_words(board, standing[0], who, keys), ink)
     else:
@@ -141,7 +141,10 @@ def _ward_chips(desk: Desk) -> list[Span]:
     boards = (b for b in desk.boards if desk.listing or b is not desk.board)
     counts = Counter(s[0].alert.priority for b in boards if (s := b.alerts.standing))
     where = "" if desk.listing else " elsewhere"
-    return [(f" {counts[p]} {p}{where} ", PRIORITY_BAR[p]) for p in reversed(RANK) if counts[p]]
+    chips = [(f" {counts[p]} {p}{where} ", PRIORITY_BAR[p]) for p in reversed(RANK) if counts[p]]
+    if absent := sum(board.info is None for board in desk.boards):
+        chips.append((f" {absent} not connected ", Ink.CHIP))
+    return chips
 
 
 def draw_news(row: Canvas, news: str) -> None:

@@ -3,6 +3,8 @@ import re
 import pytest
 
 from ecgmon.monitor.display.bell import Bell
+from ecgmon.monitor.display.board import Board
+from ecgmon.monitor.settings import Settings
 from tests.monitor.display.rig import Station, strap
 
 
@@ -68,3 +70,16 @@ def test_a_long_list_scrolls():
     assert "1–19 of 45" in station.text()
     assert listed(station.press("end"))[-1] == "44"
     assert "▸ bed25" in station.press("page_up").text()
+
+
+@pytest.mark.parametrize("size", [2, 12])
+def test_long_names_keep_their_ends_and_a_bed_that_did_not_open_is_counted(size):
+    station = ward(size)
+    for board in station.desk.boards:
+        board.name = f"recordings/of/the/night/shift/{board.name}"
+    station.desk.boards[0] = Board("serial:COM9", Settings.for_profile())
+    station.desk.boards[0].notice("There is no such port")
+    text = station.text()
+    assert len(listed(station)) == size - 1
+    assert "1 not connected" in text
+    assert "There is no such port" in text
