@@ -8,7 +8,11 @@ from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.display.wording import DASH, count, duration, number, span
 
-RHYTHMS = {"af": "atrial fibrillation", "not_af": "no AF found", "unreadable": "unreadable"}
+RHYTHMS = {
+    "af": "possible atrial fibrillation",
+    "not_af": "no AF found",
+    "unreadable": "unreadable",
+}
 MUCH_CORRECTED_PCT = 5.0
 LOW_COVERAGE_PCT = 80.0
 
@@ -125,6 +129,8 @@ def cautions(analysis: Analysis) -> list[str]:
         return ["No usable beats were found. Check the channel, the sample rate and the contact."]
     if not whole.sinus:
         found.append(_not_sinus(analysis))
+    if analysis.rhythm == "af" and analysis.source["content"] != "ecg":
+        found.append("AF was judged from intervals alone, and a loose or dry strap can mimic it.")
     if whole.corrected_pct > MUCH_CORRECTED_PCT:
         found.append(
             f"{whole.corrected_pct:.1f} % of the intervals were corrected. Above "

@@ -37,6 +37,8 @@ def alert_section(seen: Observation, time: TimeAxis) -> Html:
         note = f"The longest of each kind are listed. The JSON has all {len(episodes):,}."
         parts.append(tag("p.small", note))
     lead = f"What the monitor raises on this recording, under the {seen.settings.profile} profile."
+    if seen.workout is None and any(episode.name == "tachycardia" for episode in episodes):
+        lead += " For exercise, analyse it with --profile treadmill."
     return section("Alerts", *parts, lead=lead)
 
 
@@ -66,7 +68,7 @@ def ecg_section(seen: Observation, time: TimeAxis) -> Html:
         )
     lead = "Blue marks are the beats found, with the intervals between trusted ones in ms."
     if len(shown) < len(log.episodes):
-        lead += f" {len(shown)} of the {len(log.episodes):,} alerts are shown: the longest of each kind."
+        lead += f" {len(shown)} of the {len(log.episodes):,} alerts: the longest of each kind."
     return section("ECG strips", *cards, lead=lead)
 
 

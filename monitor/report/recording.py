@@ -9,7 +9,15 @@ from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.episodes import TECHNICAL
 from ecgmon.monitor.analysis.observation import Observation
 from ecgmon.monitor.analysis.results import Analysis
-from ecgmon.monitor.display.wording import DASH, alert_name, clock, count, number, quantity
+from ecgmon.monitor.display.wording import (
+    DASH,
+    NOT_SINUS,
+    alert_name,
+    clock,
+    count,
+    number,
+    quantity,
+)
 from ecgmon.monitor.report import alerts, course, gallery, tables
 from ecgmon.monitor.report.markup import Html, cautions, tag, tile, tiles
 from ecgmon.monitor.report.page import article
@@ -17,7 +25,7 @@ from ecgmon.monitor.report.rates import minute_range
 from ecgmon.monitor.report.timeline import TimeAxis
 from ecgmon.monitor.report.workout import workout_section
 
-_VERDICTS = {"af": "Found", "not_af": "Not found", "unreadable": "Unreadable"}
+_VERDICTS = {"af": "Possible", "not_af": "Not found", "unreadable": "Unreadable"}
 
 
 def recording_report(analysis: Analysis, seen: Observation) -> Html:
@@ -59,8 +67,9 @@ def _headlines(analysis: Analysis, seen: Observation) -> Iterator[Html]:
     yield tile("Mean heart rate", quantity(mean, "bpm"), spread)
     yield _alerts(analysis)
     if "rmssd" in whole.measures and not analysis.workout:
-        sdnn = f"SDNN {quantity(whole.measures['sdnn'], 'ms')}" if "sdnn" in whole.measures else ""
-        detail = sdnn if whole.sinus else "not sinus rhythm"
+        sdnn = whole.measures.get("sdnn", math.nan)
+        detail = f"SDNN {sdnn:.0f} ms" if math.isfinite(sdnn) else ""
+        detail = detail if whole.sinus else NOT_SINUS
         yield tile("RMSSD", quantity(whole.measures["rmssd"], "ms"), detail)
     used = count(whole.n_intervals, "interval")
     if whole.n_intervals:

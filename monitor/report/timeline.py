@@ -25,7 +25,7 @@ HOUR, DAY = 3600, 86_400
 BEAT_BY_BEAT_S = 1500.0
 
 _BINS = 480
-_LEFT, _RIGHT = 0.095, 0.985
+_LEFT, _RIGHT = 0.095, 0.975
 _MOST_MARKER_LABELS = 16
 _TICK_STEPS_S = (
     *(unit * n for unit in (1, 60) for n in (1, 2, 5, 10, 15, 30)),

@@ -87,8 +87,8 @@ def _tiles(workout: WorkoutSummary) -> Iterator[Html]:
         yield tile("Recovery", DASH, "needs a minute of rest after hard effort")
         return
     later = quantity(recovery.drop_120s, "bpm")
-    detail = f"down in 1 min from {recovery.hr:.0f}" + f"; {later} in 2 min" * (later != DASH)
-    yield tile("Recovery", quantity(recovery.drop_60s, "bpm"), detail)
+    detail = f"down from {recovery.hr:.0f}" + f"; {later} in 2 min" * (later != DASH)
+    yield tile("Recovery in 1 min", quantity(recovery.drop_60s, "bpm"), detail)
 
 
 def _fit(ramp: Ramp) -> str:
@@ -146,7 +146,7 @@ def _ramp_card(ramp: Ramp | None, t: Floats, rate: Floats, alpha: Floats) -> Htm
         for place in (place for place in crossings if math.isfinite(place[0])):
             axes.plot(*place, "o", color="white", markeredgecolor=INK, markersize=7)
             axes.annotate(
-                f"{place[0]:.0f} bpm", place, (8, 8), textcoords="offset points", weight="bold"
+                f"{place[0]:.0f} bpm", place, (6, 12), textcoords="offset points", weight="bold"
             )
         axes.set_xlabel("mean heart rate of the same two minutes (bpm)")
 

@@ -5,10 +5,12 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from ecgmon.algorithms.exercise.workout import WorkoutSummary
 from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.display.wording import alert_name, number
+from ecgmon.monitor.display.workout import workout_rows
 from ecgmon.monitor.text import printable
 
 
@@ -23,6 +25,8 @@ def analysis_table(analysis: Analysis, width: int, *, per_segment: bool) -> str:
     lines = [printable(analysis.file)]
     for label, text in _facts(analysis):
         lines += wrapped(text, width, f"  {label:<11}")
+    if analysis.workout:
+        lines += ["", "Workout", *_workout(analysis.workout)]
     for part in analysis.stretches or [analysis.whole]:
         if analysis.stretches:
             rhythm = "" if part.sinus else "; not sinus rhythm"
@@ -80,6 +84,13 @@ def _facts(analysis: Analysis) -> Iterator[tuple[str, str]]:
     yield "Method", wording.method_line(analysis)
     yield from (("Note", note) for note in analysis.notes)
     yield from (("Caution", caution) for caution in wording.cautions(analysis))
+
+
+def _workout(workout: WorkoutSummary) -> Iterator[str]:
+    previous = ""
+    for heading, text in workout_rows(workout):
+        yield f"  {heading * (heading != previous):<11}{text}"
+        previous = heading
 
 
 def _measures(part: Span, width: int) -> Iterator[str]:
