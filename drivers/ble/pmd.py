@@ -13,6 +13,7 @@ SERVICE, CONTROL, DATA = (f"fb005c8{n}-02e7-f387-1cad-8acd2d8df0c8" for n in ran
 NOMINAL_FS = 130.0
 _ECG = 0
 _FEATURES, _ANSWER, _STOPPED = 0x0F, 0xF0, 0x01
+GET_SETTINGS = bytes([1, _ECG])
 START = struct.pack("<2B2BH2BH", 2, _ECG, 0, 1, 130, 1, 1, 14)  # rate and bits: the only choice
 STOP = bytes([3, _ECG])
 SUCCESS, ALREADY_STARTED, SMALL_MTU = 0, 6, 10

@@ -144,7 +144,8 @@ class _Strap:
             try:
                 await stream.start(link)
             except (Refused, BleakError) as error:
-                if not (isinstance(error, Refused) or needs_pairing(error)):
+                is_last_try = link.is_up and self._attempts >= _FIRST_ATTEMPTS
+                if not (isinstance(error, Refused) or needs_pairing(error) or is_last_try):
                     raise
                 reason = str(error) if isinstance(error, Refused) else remedy(error).rstrip(".")
                 self.notes = [f"No ECG from this strap: {reason}. Using its RR intervals."]

@@ -3,6 +3,7 @@
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from ecgmon.drivers.ble import gsp, heart_rate, pmd
 from ecgmon.drivers.ble.link import Link
@@ -12,7 +13,7 @@ from ecgmon.drivers.live.readings import Reading, Signal, takes_time
 from ecgmon.drivers.live.reconnect import LinkError
 
 Deliver = Callable[[Sequence[Reading]], None]
-_ANSWER_S = 12.0
+_SETTINGS_S, _ANSWER_S = 3.0, 12.0
 _ENDLESS = float("inf")
 
 
@@ -79,6 +80,8 @@ class PolarStream(Stream):
             raise Refused("it has no ECG")
         await link.subscribe(pmd.CONTROL, lambda packet: self._on_control(link, packet))
         await link.subscribe(pmd.DATA, self._on_frame)
+        with suppress(TimeoutError):  # the vendor's sequence asks, though there is no choice
+            await asyncio.wait_for(self._command(link, pmd.GET_SETTINGS), _SETTINGS_S)
         self._asked = True
         status = await self._command(link, pmd.START)
         if status == pmd.ALREADY_STARTED:

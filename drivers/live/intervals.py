@@ -25,7 +25,7 @@ class IntervalTimeline:
     def __init__(self, signal: Signal, started: float) -> None:
         self._lossless = signal.lossless
         self._watchdog = Watchdog(started, LONGEST_GRACE_S)
-        self._off = False
+        self._off, self._flagged = False, started
         self._lag = 0.0
         self._least_lag = math.inf
         self._window_ends = started + _DRIFT_WINDOW_S
@@ -41,7 +41,7 @@ class IntervalTimeline:
                     blocks += self._intervals(time, reading)
                 case LeadOff(off):
                     blocks += [Notice("lead_off", {"off": off})] if off != self._off else []
-                    self._off = off
+                    self._off, self._flagged = off, time
                 case Lost() | Blank():
                     blocks.append(Gap(0.0))
                 case Gap(seconds):
@@ -55,7 +55,8 @@ class IntervalTimeline:
 
     def tick(self, time: float) -> list[Block]:
         """No interval has arrived up to `time`."""
-        return self._watchdog.tick(time, _PACKET_S, "lead_off" if self._off else "silent")
+        is_sending = self._off and time - self._flagged < _PACKET_S + LONGEST_GRACE_S
+        return self._watchdog.tick(time, _PACKET_S, "lead_off" if is_sending else "silent")
 
     def flush(self) -> list[Block]:
         """Intervals are never held back."""

@@ -13,6 +13,7 @@ from ecgmon.drivers.live.readings import warning
 _BUCKET_S = 0.25
 _POINTS = 240
 _FEWEST_SLOPES = 5
+_EARLY_ERROR = 0.02  # after one second
 _FIRST_CHECK_S = 2.5
 _CHECK_EVERY_S = 30.0
 _WORTH_SAYING = 1e-4  # 0.4 s an hour
@@ -68,7 +69,9 @@ class RateMeter:
         # Jitter lengthens one slope by what it takes from the next, so in their sum it cancels.
         typical = deviations <= 4 * spread
         fs = float(samples[usable][typical].sum() / seconds[usable][typical].sum())
-        return Estimate(fs, 1.25 * spread / math.sqrt(len(slopes)))
+        # The first few slopes can agree by chance, so a short record has a least error.
+        least = fs * _EARLY_ERROR / float(points[-1, 0] - points[0, 0]) ** 2
+        return Estimate(fs, max(1.25 * spread / math.sqrt(len(slopes)), least))
 
 
 class RateTracker:

@@ -60,7 +60,7 @@ def keep_reading(feed: Feed, session: Callable[[], None]) -> Callable[[], None]:
             try:
                 session()
             except LinkError as error:
-                if not feed.closing.wait(backoff.failed(error)):
+                if not (feed.closing.is_set() or feed.closing.wait(backoff.failed(error))):
                     continue
             except Exception as error:
                 return feed.end(error)

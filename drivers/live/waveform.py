@@ -95,6 +95,11 @@ class WaveformTimeline:
             self._jitter_s = max(abs(elapsed - sent), self._jitter_s * math.exp(-elapsed / 5))
 
     @property
+    def _is_clock_idle(self) -> bool:
+        """A pause proves no loss where the sender waits for us, or outruns real time."""
+        return self._signal.lossless or self._ahead_s > _HURRIED_S
+
+    @property
     def _tolerance_s(self) -> float:
         """How far the host's clock can be believed about one arrival."""
         return min(max(2 * self._jitter_s, _LEAST_JITTER_S), _MOST_JITTER_S)
@@ -124,7 +129,7 @@ class WaveformTimeline:
         dog = self._watchdog
         if dog.disconnected or dog.reported or any(isinstance(r, Lost) for r in self._held):
             return True
-        if self._signal.lossless or self._signal.wrap == math.inf:
+        if self._is_clock_idle or self._signal.wrap == math.inf:
             return False
         return min(self._unexplained(), self._arrived - dog.last - self._packet_s) > _LATE_S
 
@@ -135,7 +140,7 @@ class WaveformTimeline:
         loss = Lost(0) if at is None else readings[at]
         claim = _periods(loss) / self._rate.fs
         by_clock = max(0.0, self._unexplained() + claim)
-        if self._signal.lossless and not self._watchdog.reported:
+        if self._is_clock_idle and not (self._watchdog.reported or self._watchdog.disconnected):
             by_clock = 0.0
         lost = by_clock if loss == Lost(None) else self._reconcile(claim, by_clock)
         if lost != claim or loss == Lost(None):

@@ -1,5 +1,6 @@
 """Telling a protocol and a speed from the bytes that a device sends, without writing to it."""
 
+import re
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -23,6 +24,7 @@ _CONVINCING_SHARE = 0.3  # of the bytes: a sketch may chat between its samples
 _TURN_S = 0.6  # at each speed
 _LONGEST_TURN_S = 12.0  # while what arrives makes sense, but slowly
 _BANNER = 512
+_BANNER_TEXT = re.compile(rb"[ -~\t\r\n]{12,%d}" % _BANNER)
 _MOST_BYTES = 1 << 20
 
 
@@ -52,6 +54,10 @@ class Tape:
 
     def erase(self) -> None:
         self.chunks, self.size = [], 0
+
+    def is_legible(self, first: int) -> bool:
+        """Whether the chunks from `first` on are plain text: a banner, at the right speed."""
+        return bool(_BANNER_TEXT.fullmatch(b"".join(chunk.data for chunk in self.chunks[first:])))
 
     @property
     def is_quiet(self) -> bool:
@@ -129,7 +135,7 @@ class Listener:
             if tape.is_over:
                 break
             turns_left -= 1
-            if len(self._bauds) > 1:
+            if len(self._bauds) > 1 and not tape.is_legible(trials[0].first):
                 self._set_baud(next(others))
                 trials = list(self._trials(len(tape.chunks)))
         return None

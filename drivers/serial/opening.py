@@ -10,7 +10,7 @@ from ecgmon.drivers.live.reconnect import keep_reading
 from ecgmon.drivers.live.source import FIRST_DATA_S, LiveSource
 from ecgmon.drivers.live.watchdog import now
 from ecgmon.drivers.serial.listening import USUAL_BAUDS, Listener, Tape, Trial, adopt
-from ecgmon.drivers.serial.pace import measure_text, settle_rate
+from ecgmon.drivers.serial.pace import measure, settle_rate
 from ecgmon.drivers.serial.port import Port
 from ecgmon.drivers.serial.protocols.table import DECODERS
 from ecgmon.drivers.serial.session import Session, start_device
@@ -61,9 +61,7 @@ def _identify(
     patience = FIRST_DATA_S if options.protocol else _UNKNOWN_DEVICE_S
     found = Listener(tape, options, bauds, port.set_baud).identify(patience)
     if found:
-        trial = adopt(found, tape, options, port.name)
-        needs_rate = trial.protocol == "text" and not options.fs
-        return measure_text(trial, tape, options, port.name) if needs_rate else trial
+        return measure(adopt(found, tape, options, port.name), tape, options, port.name)
     if options.protocol and (tape.ended or (answered and tape.is_quiet)):
         if not tape.ended:
             port.set_baud(bauds[0])

@@ -1,4 +1,4 @@
-"""What lines of numbers are, judged by how fast they come: they carry no rate of their own."""
+"""Finding the sample rate of a stream that does not state it, from how fast it comes."""
 
 from dataclasses import replace
 
@@ -14,6 +14,7 @@ from ecgmon.drivers.source import MAX_FS, MIN_FS
 
 _SHORTEST_S, _LONGEST_S = 2.0, 12.0
 _PRECISE, _USABLE = 0.004, 0.03  # relative errors
+_GLANCE_S = 0.5
 _STALLED_S = 4.0
 _FASTEST_HEART_HZ = 5.0
 
@@ -22,7 +23,29 @@ class NoRate(InputError):
     """The numbers did not come at a rate that an ECG is sampled at."""
 
 
-def measure_text(trial: Trial, tape: Tape, options: DeviceOptions, name: str) -> Trial:
+def measure(trial: Trial, tape: Tape, options: DeviceOptions, name: str) -> Trial:
+    """Listen on where a wrong rate would make the first beats far too fast or slow."""
+    if not options.fs and trial.protocol == "text":
+        return _measure_text(trial, tape, options, name)
+    if not options.fs and len(trial.decoder.signal.plausible) > 1:
+        _check_for_slower_sketch(trial, tape)
+    return trial
+
+
+def _check_for_slower_sketch(trial: Trial, tape: Tape) -> None:
+    signal, began = trial.decoder.signal, trial.arrivals[0].time
+    low, high = min(signal.plausible)
+    while now() < began + _GLANCE_S and trial.decoder.frames < high and not tape.is_over:
+        tape.record()
+        trial.follow(tape)
+    count = sum(count_samples(arrival.readings) for arrival in trial.arrivals[1:])
+    if 0.7 * low < count / _GLANCE_S < 1.3 * high and now() >= began + _GLANCE_S:
+        estimate = _listen(trial, tape)
+        if estimate and low <= estimate.fs <= high:
+            trial.decoder.signal = replace(signal, fs=round(estimate.fs, 2))
+
+
+def _measure_text(trial: Trial, tape: Tape, options: DeviceOptions, name: str) -> Trial:
     """Listen until the rate is known, and note it in the signal. Slow numbers are intervals."""
     if not options.protocol and (intervals := _as_intervals(trial, tape, options)):
         return intervals

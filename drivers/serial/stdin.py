@@ -15,7 +15,7 @@ from ecgmon.drivers.live.reconnect import LinkError, keep_reading
 from ecgmon.drivers.live.source import LiveSource
 from ecgmon.drivers.live.watchdog import now
 from ecgmon.drivers.serial.listening import Listener, Tape, Trial, adopt
-from ecgmon.drivers.serial.pace import NoRate, measure_text, settle_rate
+from ecgmon.drivers.serial.pace import NoRate, measure, settle_rate
 from ecgmon.drivers.serial.port import READ_WAIT_S
 from ecgmon.drivers.serial.protocols.base import Decoder
 from ecgmon.drivers.source import Source
@@ -53,9 +53,7 @@ def open_stdin(options: DeviceOptions, cancel: threading.Event) -> Source:
 
 def _identify(tape: Tape, options: DeviceOptions) -> Trial:
     if found := Listener(tape, options).identify(_PRODUCER_STARTS_S):
-        trial = adopt(found, tape, options, NAME)
-        needs_rate = trial.protocol == "text" and not options.fs
-        return measure_text(trial, tape, options, NAME) if needs_rate else trial
+        return measure(adopt(found, tape, options, NAME), tape, options, NAME)
     if not tape.ended and tape.is_quiet:
         trial = Trial(options.protocol or "text", options, 0, cut=False)
         trial.follow(tape)

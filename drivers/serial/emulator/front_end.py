@@ -6,7 +6,6 @@ from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import lfilter
 
 from ecgmon.drivers.blocks import Block, Gap, Intervals, Notice, Rate, Samples
 from ecgmon.drivers.serial.emulator.resampling import Resampler
@@ -16,8 +15,9 @@ from ecgmon.drivers.source import Source
 
 _PIECE = 4096
 _HIGH_PASS_HZ = 0.1
-_LEVEL_SAMPLES = 1 << 20  # that the gain is chosen by
+_LEVEL_SAMPLES = 1 << 19  # that the gain is chosen by
 _HEADROOM = 0.8
+_USUAL_MV = 1.5  # for a recording in counts
 _DRAWN_FS = 500.0
 _LONGEST_BEAT_S = 10.0
 
@@ -28,30 +28,40 @@ Piece = NDArray[np.float64] | int
 def convert(source: Source, fs: float, range_mv: float) -> Iterator[Piece]:
     """The source at `fs`, centred, and no larger than fits. Intervals get a drawn waveform."""
     info = source.info
-    blocks = source.blocks() if info.fs else _drawn(source.blocks())
-    pieces = _resampled(_centred(blocks, info.fs or _DRAWN_FS), info.fs or _DRAWN_FS, fs)
-    early, peak = _look_ahead(pieces)
+    fs_in = info.fs or _DRAWN_FS
+    blocks = _centred(_cut(source.blocks() if info.fs else _drawn(source.blocks())), fs_in)
+    early, peak = _look_ahead(blocks)
     largest = _HEADROOM * range_mv
-    gain = min(1.0, largest / peak) if info.unit == "mV" else min(1.5, largest) / peak
-    for piece in chain(early, pieces):
+    gain = min(1.0, largest / peak) if info.unit == "mV" else min(_USUAL_MV, largest) / peak
+    for piece in _resampled(chain(early, blocks), fs_in, fs):
         yield piece if isinstance(piece, int) else piece * gain
 
 
-def _look_ahead(pieces: Iterator[Piece]) -> tuple[list[Piece], float]:
-    early: list[Piece] = []
+def _cut(blocks: Iterable[Block]) -> Iterator[Block]:
+    for block in blocks:
+        if isinstance(block, Samples):
+            for first in range(0, len(block.values), _PIECE):
+                yield Samples(block.values[first : first + _PIECE])
+        else:
+            yield block
+
+
+def _look_ahead(blocks: Iterator[Block]) -> tuple[list[Block], float]:
+    """The first blocks, and the size of their peaks."""
+    early: list[Block] = []
     sizes = [np.zeros(1)]
     count = 0
-    while count < _LEVEL_SAMPLES and (piece := next(pieces, None)) is not None:
-        early.append(piece)
-        if not isinstance(piece, int):
-            sizes.append(np.abs(piece[np.isfinite(piece)]))
-            count += len(piece)
+    while count < _LEVEL_SAMPLES and (block := next(blocks, None)) is not None:
+        early.append(block)
+        if isinstance(block, Samples):
+            sizes.append(np.abs(block.values[np.isfinite(block.values)]))
+            count += len(block.values)
     return early, float(np.quantile(np.concatenate(sizes), 0.999)) or 1.0
 
 
 def _centred(blocks: Iterable[Block], fs: float) -> Iterator[Block]:
-    """Like a real amplifier, it blocks the offset."""
-    keep = math.exp(-2 * math.pi * _HIGH_PASS_HZ / fs)
+    """Like a real amplifier, it blocks the offset, by taking away a fading average."""
+    fading = np.exp(-2 * math.pi * _HIGH_PASS_HZ / fs * np.arange(1, _PIECE + 1))
     level: float | None = None
     off = False
     for block in blocks:
@@ -64,7 +74,8 @@ def _centred(blocks: Iterable[Block], fs: float) -> Iterator[Block]:
         centred = np.full(len(valid), np.nan)
         if len(values := block.values[valid]):
             level = float(np.median(values[: int(fs)])) if level is None else level
-            levels, _ = lfilter([1 - keep], [1, -keep], values, zi=[keep * level])
+            weights = fading[: len(values)]
+            levels = weights * (level + (1 - fading[0]) * np.cumsum(values / weights))
             centred[valid], level = values - levels, float(levels[-1])
         yield Samples(centred)
 
@@ -75,9 +86,8 @@ def _resampled(blocks: Iterable[Block], fs_in: float, fs: float) -> Iterator[Pie
     for block in blocks:
         if isinstance(block, Samples):
             t += len(block.values) / fs_in
-            for first in range(0, len(block.values), _PIECE):
-                yield (values := resampler.push(block.values[first : first + _PIECE]))
-                sent += len(values)
+            yield (values := resampler.push(block.values))
+            sent += len(values)
         elif isinstance(block, Gap | Rate):
             yield (values := resampler.flush())
             sent += len(values)

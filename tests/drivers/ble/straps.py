@@ -102,6 +102,8 @@ class H10(Strap):
         self._statuses, self._features, self._locked = list(statuses), features, locked
 
     def read(self, uuid):
+        if uuid == CONTROL and self._features is None:
+            raise Refusal("org.bluez.Error.Failed", "Operation failed with ATT error: 0x0e")
         return bytes([0x0F, self._features, *[0] * 15]) if uuid == CONTROL else super().read(uuid)
 
     def pair(self):
@@ -116,6 +118,9 @@ class H10(Strap):
     def write(self, command):
         if self._locked:
             raise Refusal("org.bluez.Error.NotPermitted", "Not paired")
+        if command.hex() == "0100":
+            self.say(CONTROL, bytes.fromhex("f0010000000001820001010e00"))
+            return
         self.commands.append(command.hex())
         status = 5
         if command.hex() == "02000001820001010e00":

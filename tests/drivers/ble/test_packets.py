@@ -36,8 +36,8 @@ def test_real_packets(reference):
                 assert parse_measurement(data) == fields
             case "pmd_features":
                 assert pmd.offers_ecg(data)
-            case "pmd_command" if expected["op"] > 1:
-                assert data == (pmd.START, pmd.STOP)[expected["op"] - 2]
+            case "pmd_command":
+                assert data == (pmd.GET_SETTINGS, pmd.START, pmd.STOP)[expected["op"] - 1]
             case "pmd_response" | "pmd_settings_response":
                 answer = (expected["op"], expected["status"]) if expected["type"] == 0 else None
                 assert pmd.parse_answer(data) == answer

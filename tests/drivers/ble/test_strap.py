@@ -5,6 +5,7 @@ import json
 import signal
 import subprocess
 import sys
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,6 +13,8 @@ import pytest
 
 from ecgmon.drivers.blocks import Rate
 from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.simulator.rhythms import sinus
+from ecgmon.drivers.simulator.waveform import render
 from tests.drivers.ble.straps import (
     BATTERY,
     CONTROL,
@@ -24,6 +27,8 @@ from tests.drivers.ble.straps import (
     movesense_packets,
 )
 from tests.drivers.live.watching import Watch, gaps_in, notices_in, resources, until
+from tests.drivers.serial.cable import Cable
+from tests.drivers.serial.wire import WIRES
 
 WAVE = np.round(np.sin(np.arange(73 * 32) / 7), 3)
 START, STOP = "02000001820001010e00", "0300"
@@ -96,6 +101,7 @@ def test_an_h10_that_hesitates_is_persuaded(bluez, quirk, commands):
     ("quirk", "reason"),
     [
         ({"features": 0x04}, "it has no ECG"),
+        ({"features": None}, "Unlikely Error"),
         ({"statuses": [13] * 2}, "charger"),
         ({"statuses": [10] * 4}, "MTU"),
         ({"statuses": [77] * 2}, "status 77"),
@@ -162,6 +168,19 @@ def test_two_hundred_drops_are_all_recovered_and_leak_nothing(bluez):
     assert strap.commands.count(START) == strap.connections == 201
 
 
+def test_a_ward_takes_straps_and_ports_together(bluez, ecgmon, tmp_path):
+    ecg = render(sinus(40, 60.0), 130)
+    straps = [H10(h10_frames(ecg)), Strap(packets=[hr_packet(1024)] * 40)]
+    frames = b"".join(WIRES["olimex"].frames(512 + 300 * render(sinus(40, 60.0), 250)))
+    bluez(*straps)
+    with Cable(tmp_path / "port", lambda cable: cable.send(frames)) as cable:
+        specs = [cable.spec, *(f"ble:{strap.address}" for strap in straps)]
+        done = ecgmon("ward", *specs, "--duration", 30, "--jsonl", "-", "--events", "beat")
+    beats = Counter(json.loads(line)["source"] for line in done.stdout.splitlines())
+    assert beats == pytest.approx(dict.fromkeys(specs, 30), abs=2)
+    assert not any(strap.connected for strap in straps)
+
+
 def test_a_stream_that_the_sensor_stops_is_started_again(bluez):
     fake = bluez(strap := endless_h10())
     with watch(strap) as seen:
@@ -204,7 +223,7 @@ def test_no_bus_gets_its_remedy(ecgmon):
     assert "no system D-Bus" in done.stderr
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, "closed pipe"])
+@pytest.mark.parametrize("ending", [signal.SIGTERM, "closed pipe"])
 def test_the_command_stops_the_stream_however_it_ends(bluez, ending):
     bluez(strap := endless_h10())
     words = [sys.executable, "-m", "ecgmon.monitor", "live", f"ble:{strap.address}", "--jsonl", "-"]

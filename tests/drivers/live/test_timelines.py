@@ -78,6 +78,10 @@ def test_a_backlog_after_a_stall_is_no_loss(signal):
     assert (gaps_in(blocks), len(samples_in(blocks))) == ([], 2500)
 
 
+def test_a_pause_of_a_sender_that_outruns_real_time_is_no_loss():
+    assert gaps_in(play(PLAIN, steady(0, 2, 1250, 250) + steady(3.5, 5, 1250, 250))) == []
+
+
 @pytest.mark.parametrize("seconds", [0.6, 3.0, 100.0])
 def test_without_a_counter_the_clock_measures_a_loss(seconds):
     blocks = play(PLAIN, steady(0, 5) + steady(5 + seconds, 10 + seconds))

@@ -14,7 +14,7 @@ import pytest
 
 from ecgmon.drivers.devices import DeviceOptions, open_device
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.serial.port import is_someones_terminal
+from ecgmon.drivers.serial.port import Port, is_someones_terminal
 from tests.drivers.live.watching import Watch, gaps_in, notices_in, resources, samples_in, until
 from tests.drivers.serial.cable import Cable
 from tests.drivers.serial.wire import RAW, WIRES, counts
@@ -81,6 +81,11 @@ def test_the_rate_of_text_is_measured(cable, fs, burst):
         assert seen.samples(100)[:3].tolist() == [2, 3, 4]  # the first line may be cut
 
 
+def test_an_olimex_sketch_at_half_the_rate_is_known_before_the_first_beat(cable):
+    with cable(lambda c: c.pace(endless("olimex"), 125)) as device, Watch(device.spec) as seen:
+        assert seen.info.fs == pytest.approx(125, rel=0.04)
+
+
 def test_slow_numbers_that_add_up_to_the_time_are_intervals(cable):
     script = lambda cable: cable.pace(itertools.repeat(b"300\n"), 1 / 0.3)  # noqa: E731
     with cable(script) as device, Watch(device.spec) as seen:
@@ -124,6 +129,18 @@ def test_ports_that_cannot_be_opened(cable, tmp_path):
         pytest.raises(InputError, match="is busy"),
     ):
         Watch(device.spec)
+
+
+def test_a_port_without_permission(cable):
+    user = os.geteuid()
+    with cable() as device:
+        device.link.chmod(0)
+        os.seteuid(user or 65534)  # nothing is forbidden to root
+        try:
+            with pytest.raises(InputError, match="usermod -aG dialout"):
+                Port(str(device.link), 9600)
+        finally:
+            os.seteuid(user)
 
 
 def test_opening_can_be_cancelled(cable):
