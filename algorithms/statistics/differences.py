@@ -53,7 +53,7 @@ def difference(first: ArrayLike, second: ArrayLike, *, paired: bool = False) -> 
     """
     a, b = usable(first, second, paired=paired)
     if min(len(a), len(b)) < MIN_SAMPLE:
-        needed = "pairs" if paired else "values in each group"
+        needed = "pairs of values" if paired else "values in each group"
         return Difference(None, reason=f"needs {MIN_SAMPLE} {needed}")
     if np.array_equal(a, b) if paired else np.ptp(np.concatenate([a, b])) == 0:
         return Difference(None, reason="no pair differs" if paired else "all values are equal")

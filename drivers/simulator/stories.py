@@ -52,7 +52,7 @@ def _af() -> Story:
 
 
 def _treadmill() -> Story:
-    beats = exercise(600, (95, 186), warm_up=150, recovery=240, seed=21)
+    beats = exercise(720, (95, 186), warm_up=150, recovery=240, seed=24)
     strap = Morphology(p=0.07, r=1.2, s=0.6, t=0.35)
     ecg = render(beats, _STRAP_FS, shape=strap, noise=0.015, wander=0.08, seed=3)
     return Story(beats, _STRAP_FS, ecg)

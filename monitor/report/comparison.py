@@ -30,7 +30,7 @@ def comparison_page(comparison: Comparison) -> Iterator[str]:
     content = article(
         "comparison",
         title,
-        f"{output.design_line(comparison)}. Analysis: {output.method_line(comparison)}.",
+        f"{'Paired' if comparison.paired else 'Independent groups'}; {output.method_line(comparison)}.",
         _tiles(comparison),
         cautions(comparison.cautions),
         _plots(comparison, plotted),
@@ -75,13 +75,15 @@ def _card(comparison: Comparison, contrast: Contrast) -> Html:
 
     verdict = "Differs" if contrast.significant else "No clear difference"
     caption = (
-        f"{verdict}: {found.test}, p {output.p_text(found.p)}, corrected "
-        f"{output.p_text(contrast.p_bonferroni)}; d {number(found.cohens_d, 2)}."
+        f"{verdict} ({found.test}: p {output.p_text(found.p)}, corrected "
+        f"{output.p_text(contrast.p_bonferroni)}; d {number(found.cohens_d, 2)})."
     )
-    if contrast.roc:
+    if contrast.roc and contrast.significant:
         side = "above" if contrast.roc.higher else "below"
-        cut = wording.value(contrast.roc.threshold)
-        caption += f" {cut} or {side} points to {comparison.groups[1].name} ({contrast.roc.grade})."
+        caption += (
+            f" Values of {wording.value(contrast.roc.threshold)} or {side} point to "
+            f"{comparison.groups[1].name}; as a test this is {contrast.roc.grade}."
+        )
     image = figure(draw, f"{measure.name} in both groups", (PAGE_INCHES / 2 - 0.1, 2.2))
     return card(wording.titled(measure), image, caption)
 
