@@ -14,7 +14,7 @@ from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.cores import sum_of_parts
 from ecgmon.algorithms.series import Series
 
-_MOST_SWEPT = 200_000  # about where the range tree overtakes the sweep
+_MOST_SWEPT = 300_000  # about where the range tree overtakes the sweep
 _BLOCK = 8192  # a block's count must fit in 16 bits
 
 

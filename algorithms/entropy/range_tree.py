@@ -1,4 +1,4 @@
-"""Counting matches of up to three values in O(N log N) steps, for records of several days.
+"""Counting matches of up to three values in O(N log² N) steps, for records of several days.
 
 Templates come sorted by their first value, so those that match there are a sliding window. The
 range of the second value is cut into aligned power-of-two pieces, at most two of each size. For
@@ -12,7 +12,9 @@ import numpy as np
 
 from ecgmon.algorithms.kernel import Ints, kernel
 
-_COARSE = 7  # the histogram has a second tier, of 2^7 ranks a bin
+_DIGIT, _BASE = 5, 32  # the histogram has a tier for each digit of a rank
+_BATCH = 256
+_START, _STOP, _THIRD, _LOW, _HIGH, _SHORT, _LONG = range(7)
 
 
 def count_by_ranges(table: Any, first: Ints, last: Ints, each: bool, found: Ints) -> None:
@@ -21,71 +23,88 @@ def count_by_ranges(table: Any, first: Ints, last: Ints, each: bool, found: Ints
     starts = leading.searchsorted(first[leading])
     stops = leading.searchsorted(last[leading], "right") if each else np.arange(len(leading))
     low, high = first[second], last[second] + 1
+    # Templates are visited out of order, so all that is known of one shares a cache line.
+    facts = np.zeros((len(leading), 8), np.int32)
+    reach = np.append(first, 0)[third], np.append(last + 1, 0)[third]  # empty if there is none
+    for column, values in enumerate((starts, stops, third, *reach)):
+        facts[:, column] = values
+    tiers = np.zeros(
+        (len(first).bit_length() // _DIGIT + 1, len(first) // _BASE + 1, _BASE), np.int32
+    )
     for size in range(int((high - low).max()).bit_length()):
-        # Round the range inward to pieces of this size; an odd end is a piece of its own.
-        left, right = -(-low >> size), high >> size
-        ends = np.column_stack([left, right - 1])
-        ends[np.column_stack([left, right]) % 2 == 0] = -1
-        ends[left >= right] = -1
         pieces = (len(first) >> size) + 1
-        members, asked = _grouped(second >> size, pieces), _grouped(ends.ravel(), pieces)
-        _slide(*members, *asked, starts, stops, third, first, last, found)
+        members, asked = _grouped(second >> size, pieces), _grouped(_ends(low, high, size), pieces)
+        _slide(*members, *asked, facts, tiers)
+    found[:] = facts[:, [_SHORT, _LONG]].T
+
+
+@kernel(nogil=True)
+def _ends(low: Ints, high: Ints, size: int) -> Ints:
+    """For each range, the piece of 2^size ranks at either end that no larger one holds, or −1."""
+    ends = np.empty(2 * len(low), np.int64)
+    for i in range(len(low)):
+        left, right = -(-low[i] >> size), high[i] >> size
+        ends[2 * i] = left if (left < right) & (left % 2 == 1) else -1
+        ends[2 * i + 1] = right - 1 if (left < right) & (right % 2 == 1) else -1
+    return ends
 
 
 @kernel(nogil=True)
 def _grouped(piece: Ints, pieces: int) -> tuple[Ints, Ints]:
     """The indices by piece, in their order, and where each piece begins. −1 is in none."""
-    begins, indices = np.zeros(pieces + 2, np.int64), np.empty(len(piece), np.int64)
+    begins, indices = np.zeros(pieces + 3, np.int64), np.empty(len(piece), np.int64)
     for k in piece:
-        begins[k + 2] += k >= 0
-    for k in range(pieces + 1):
+        begins[k + 3] += 1
+    for k in range(pieces + 2):
         begins[k + 1] += begins[k]
     for i in range(len(piece)):
-        if piece[i] >= 0:
-            indices[begins[piece[i] + 1]] = i
-            begins[piece[i] + 1] += 1
-    return indices, begins[:-1]
+        indices[begins[piece[i] + 2]] = i
+        begins[piece[i] + 2] += 1
+    return indices, begins[1:-1]
 
 
 @kernel(nogil=True)
 def _slide(
-    members: Ints, member_begins: Ints, asked: Ints, asked_begins: Ints,
-    starts: Ints, stops: Ints, third: Ints, first: Ints, last: Ints, found: Ints,
-) -> None:  # fmt: skip
-    fine, coarse = np.zeros(len(first) + 1, np.int32), np.zeros(len(first) + 1, np.int32)
+    members: Ints, member_begins: Ints, asked: Ints, asked_begins: Ints, facts: Any, tiers: Any
+) -> None:
+    thirds, batch = np.empty(len(members), np.int32), np.empty((_BATCH, _SHORT), np.int32)
+    for k in range(len(members)):
+        thirds[k] = facts[members[k], _THIRD]
     for piece in range(len(member_begins) - 1):
         tail = head = member_begins[piece]
-        for question in asked[asked_begins[piece] : asked_begins[piece + 1]]:
-            i = question // 2
-            while head < member_begins[piece + 1] and members[head] < stops[i]:
-                _tally(fine, coarse, third[members[head]], 1)
-                head += 1
-            while tail < head and members[tail] < starts[i]:
-                _tally(fine, coarse, third[members[tail]], -1)
-                tail += 1
-            found[0, i] += head - tail
-            if head > tail and third[i] < len(first):
-                found[1, i] += _between(fine, coarse, first[third[i]], last[third[i]] + 1)
-        for j in members[tail:head]:
-            _tally(fine, coarse, third[j], -1)
-
-
-@kernel(inline="always")
-def _tally(fine: Any, coarse: Any, rank: int, change: int) -> None:
-    fine[rank] += change
-    coarse[rank >> _COARSE] += change
-
-
-@kernel(inline="always")
-def _between(fine: Any, coarse: Any, low: int, high: int) -> int:
-    below, above = low >> _COARSE, high >> _COARSE
-    whole_bins = _sum(coarse, below, above)
-    return whole_bins + _sum(fine, above << _COARSE, high) - _sum(fine, below << _COARSE, low)
+        for begin in range(asked_begins[piece], asked_begins[piece + 1], _BATCH):
+            count = min(_BATCH, asked_begins[piece + 1] - begin)
+            for k in range(count):  # fetched ahead of the branches, the cache misses overlap
+                for column in range(_SHORT):
+                    batch[k, column] = facts[asked[begin + k] // 2, column]
+            for k in range(count):
+                while head < member_begins[piece + 1] and members[head] < batch[k, _STOP]:
+                    _tally(tiers, thirds[head], 1)
+                    head += 1
+                while tail < head and members[tail] < batch[k, _START]:
+                    _tally(tiers, thirds[tail], -1)
+                    tail += 1
+                i = asked[begin + k] // 2
+                facts[i, _SHORT] += head - tail
+                facts[i, _LONG] += _below(tiers, batch[k, _HIGH]) - _below(tiers, batch[k, _LOW])
+        for k in range(tail, head):
+            _tally(tiers, thirds[k], -1)
 
 
 @kernel(nogil=True)
-def _sum(counts: Any, start: int, stop: int) -> int:
-    total = np.int32(0)
-    for k in range(np.uint64(start), np.uint64(stop)):
-        total = np.int32(total + counts[k])
-    return int(total)
+def _tally(tiers: Any, rank: int, change: int) -> None:
+    """A cell counts the ranks that share its higher digits and are lower in this one."""
+    for tier in range(len(tiers)):
+        cell = rank >> (_DIGIT * tier)
+        row, own = np.uint64(cell // _BASE), np.int32(cell % _BASE)
+        for digit in range(tiers.shape[2]):  # a constant would be unrolled, not vectorised
+            tiers[tier, row, digit] += change * (np.int32(digit) > own)
+
+
+@kernel(nogil=True)
+def _below(tiers: Any, rank: int) -> int:
+    count = 0
+    for tier in range(len(tiers)):
+        cell = rank >> (_DIGIT * tier)
+        count += tiers[tier, np.uint64(cell // _BASE), np.uint64(cell % _BASE)]
+    return count

@@ -20,6 +20,7 @@ Seconds = Annotated[float, Between(16, 4096)]
 # For each band, the seconds of unbroken beats that it needs, and those that it should have.
 _VLF_S, _LF_S, _HF_S = (120.0, 240.0), (50.0, 100.0), (50.0, 50.0)
 _FEWEST_KNOTS = 4
+_MOST_OF_IT = 0.8
 _DRAWN_HZ = 0.5
 _BAND = increasing("low_hz", "high_hz")
 
@@ -91,6 +92,8 @@ def _power(
         raise Undefined(f"needs {needed:g} s of beats without a break")
     if max(len(run) for run in runs) < advised * rate:
         rr.flag(f"rests on less than {advised:g} s of beats without a break")
+    if sum(len(runs[k]) for k in usable) < _MOST_OF_IT * rate * rr.mean * rr.count / 1000:
+        rr.flag(f"leaves out over a fifth of the time, which is in runs of under {needed:g} s")
     hz, density = rr.shared(_density, usable, rate, window_s)
     if seconds != _VLF_S:  # whose fewer runs would misrepresent the other bands
         shown = hz <= max(high, _DRAWN_HZ)

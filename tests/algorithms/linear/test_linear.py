@@ -89,3 +89,10 @@ def test_a_band_needs_a_run_long_enough_to_resolve_it():
     found = alg.compute(np.tile(run, 5), ["vlf", "lf", "hf"])
     assert found.unavailable == {"vlf": "needs 120 s of beats without a break"}
     assert list(found.flags) == ["lf"]
+
+
+def test_a_band_that_leaves_out_much_of_the_time_is_flagged():
+    rr = np.concatenate([breathing(250, (20, 0.25)), [math.nan], breathing(110, (20, 0.25))])
+    flags = alg.compute(rr, ["vlf", "lf", "hf"]).flags
+    assert list(flags) == ["vlf"]
+    assert "leaves out" in flags["vlf"]
