@@ -25,7 +25,7 @@ _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
 }
 _ZIP = b"PK\x03\x04"
 _FIRST_CHUNK = 1 << 16  # chunks start small, so that opening reads little
-_LARGEST_CHUNK = 1 << 20
+_LARGEST_CHUNK = 1 << 19
 
 
 class Content:

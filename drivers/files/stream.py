@@ -84,14 +84,14 @@ def sample_blocks(values: Floats) -> Iterator[Block]:
         yield Samples(values[start : start + BLOCK_VALUES])
 
 
-def interval_blocks(rr_ms: Floats) -> Iterator[Block]:
+def interval_blocks(rr_ms: Floats, *, contact: bool = True) -> Iterator[Block]:
     """The intervals. A value that is no length of time is a loss of unknown length."""
     usable = (rr_ms >= 0) & (rr_ms <= MAX_GAP_S * 1000)
     start = 0
     for stop in [*np.flatnonzero(~usable).tolist(), len(rr_ms)]:
         for first in range(start, stop, BLOCK_VALUES):
             # Rounding undoes the error of a change of unit: 0.814 s is 814 ms exactly.
-            yield Intervals(rr_ms[first : min(first + BLOCK_VALUES, stop)].round(6))
+            yield Intervals(rr_ms[first : min(first + BLOCK_VALUES, stop)].round(6), contact)
         if stop < len(rr_ms):
             yield Gap(0.0)
         start = stop + 1

@@ -36,6 +36,7 @@ from ecgmon.drivers.source import MIN_FS, SourceInfo
 
 SIGNATURE = rb"(0[ \0]{7}|\xffBIOSEMI)[^\r\n]{160}[^\r\n]{16}[ \d\0]{8}[^\r\n]{44}[- \d\0]{8}"
 
+_MISSING = -32768
 _Records = NDArray[np.uint8]
 # A time-stamped annotation list: an onset, perhaps a duration, then texts that each end in 0x14.
 _TAL = re.compile(rb"(?<![^\0])([-+]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\0]*)")
@@ -55,7 +56,7 @@ def read_edf(file: IO[bytes], options: ReadOptions) -> Reading:
     if not stored:
         raise InputError("it is cut short before the end of its first record. Copy it again.")
     count = min(stored, header.records) if header.records > 0 else stored
-    timeline = _Timeline(header, signal, next(_records(file, header, 1)))
+    timeline = _Timeline(header, signal, next(_records(file, header, signal, 1)))
     info = SourceInfo(
         content="rr",
         format=header.format,
@@ -64,7 +65,7 @@ def read_edf(file: IO[bytes], options: ReadOptions) -> Reading:
         start=header.start and header.start + timedelta(seconds=timeline.origin),
         identity=header.identity,
     )
-    records, ending = _records(file, header, count), _length_warnings(header, stored)
+    records, ending = _records(file, header, signal, count), _length_warnings(header, stored)
     if signal.unit == "ms":
         beats = (_physical(table, header, signal) for table in records)
         blocks = chain.from_iterable(interval_blocks(rr[rr > 1]) for rr in beats)
@@ -99,16 +100,17 @@ def _choose(
     return signals[choose_channel([s.label for s in signals], options.channel, notes)]
 
 
-def _records(file: IO[bytes], header: Header, count: int) -> Iterator[_Records]:
+def _records(file: IO[bytes], header: Header, signal: Signal, count: int) -> Iterator[_Records]:
     size = header.record_bytes
-    for data in read_frames(file, header.size, size, count * size):
+    for data in read_frames(file, header.size, count * size, size, signal.per_record):
         yield np.frombuffer(data, np.uint8, len(data) // size * size).reshape(-1, size)
 
 
 def _physical(records: _Records, header: Header, signal: Signal) -> Floats:
     data = records[:, signal.span].tobytes()
     digital = int24(data) if header.sample_bytes == 3 else np.frombuffer(data, "<i2")
-    return digital.astype(np.float64) * (signal.gain or 1.0) + signal.offset
+    values = digital.astype(np.float64) * (signal.gain or 1.0) + signal.offset
+    return np.where(digital == _MISSING, np.nan, values) if header.marks_missing else values
 
 
 def _waveform(

@@ -39,6 +39,7 @@ class Header:
     format: str
     sample_bytes: int
     continuous: bool
+    marks_missing: bool  # with the lowest digital value, as `ecgmon export` does
     start: datetime | None
     records: int
     record_s: float
@@ -75,6 +76,7 @@ def read_header(file: IO[bytes]) -> Header:
         format=("BDF" if width == 3 else "EDF") + "+" * plus,
         sample_bytes=width,
         continuous=not (plus and variant[4:5] == "D"),
+        marks_missing=recording.endswith(" ecgmon"),
         start=_start(day, clock, recording),
         records=int(stated) if stated > 0 else -1,
         record_s=_number(seconds),

@@ -6,7 +6,9 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-_READ_BYTES = 1 << 20
+# Small reads, since a ward holds a thousand files open.
+_READ_BYTES = 1 << 16
+_READ_SAMPLES = 8192
 
 
 def file_size(file: IO[bytes]) -> int:
@@ -14,9 +16,11 @@ def file_size(file: IO[bytes]) -> int:
     return file.seek(0, 2)
 
 
-def read_frames(file: IO[bytes], offset: int, frame_bytes: int, total: int) -> Iterator[bytes]:
-    """Up to `total` bytes from `offset`, in pieces that each begin at a frame."""
-    piece = max(1, _READ_BYTES // frame_bytes) * frame_bytes
+def read_frames(
+    file: IO[bytes], offset: int, total: int, frame_bytes: int, samples: int
+) -> Iterator[bytes]:
+    """Up to `total` bytes from `offset`, in whole frames that hold `samples` of the signal each."""
+    piece = max(1, min(_READ_BYTES // frame_bytes, _READ_SAMPLES // samples)) * frame_bytes
     file.seek(offset)
     while total > 0 and (data := file.read(min(piece, total))):
         total -= len(data)

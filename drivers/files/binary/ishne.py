@@ -44,7 +44,7 @@ def read_ishne(file: IO[bytes], options: ReadOptions) -> Reading:
     lead = find_channel(names, options.channel) if options.channel else 0
     notes: list[str] = []
     (rate,) = _shorts(header, 272, 1)
-    fs = settle_rate(rate if rate > 0 else None, options.fs, notes)
+    fs = settle_rate(float(rate) if rate > 0 else None, options.fs, notes)
     nanovolts = _shorts(header, 206, leads)[lead]
     info = SourceInfo(
         content="ecg",
@@ -60,7 +60,7 @@ def read_ishne(file: IO[bytes], options: ReadOptions) -> Reading:
     )
 
     def blocks() -> Iterator[Block]:
-        for data in read_frames(file, offset, 2 * leads, 2 * leads * frames):
+        for data in read_frames(file, offset, 2 * leads * frames, 2 * leads, 1):
             counts = np.frombuffer(data, "<i2", len(data) // 2)[lead::leads]
             values = counts.astype(np.float64) * (nanovolts / 1e6 if nanovolts > 0 else 1.0)
             yield from sample_blocks(np.where(counts == _LEAD_FAULT, np.nan, values))

@@ -46,7 +46,7 @@ def read_atc(file: IO[bytes], options: ReadOptions) -> Reading:
     names = tuple(leads)
     name = names[find_channel(names, options.channel) if options.channel else 0]
     notes: list[str] = []
-    fs = settle_rate(rate or None, options.fs, notes)
+    fs = settle_rate(float(rate) or None, options.fs, notes)
     counts = np.frombuffer(leads[name], "<i2", len(leads[name]) // 2).astype(np.float64)
     info = SourceInfo(
         content="ecg",

@@ -79,9 +79,9 @@ def signal_blocks(path: Path, header: Header, index: int, scale: float) -> Itera
     first = _frame_width(header.signals[:index], signal)
     frames = stored_frames(path, header, signal)
     total = -(-frames * width * layout.bits // 8)
+    pair = width * layout.bits // 4  # two frames always end on a byte, also at 12 bits a sample
     with path.open("rb") as file:
-        # Two frames always end on a byte, also at 12 bits a sample.
-        for data in read_frames(file, signal.offset, width * layout.bits // 4, total):
+        for data in read_frames(file, signal.offset, total, pair, 2 * signal.per_frame):
             rows = len(data) * 8 // (layout.bits * width)
             table = layout.decode(data)[: rows * width].reshape(rows, width)
             digital = table[:, first : first + signal.per_frame].ravel()

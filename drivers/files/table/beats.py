@@ -16,7 +16,7 @@ from ecgmon.drivers.files.table.shape import (
 )
 from ecgmon.drivers.files.table.time_columns import TICKS, is_counter, stated_tick, tick_of
 from ecgmon.drivers.files.table.title import Hints
-from ecgmon.drivers.files.text.vocabulary import SECONDS
+from ecgmon.drivers.files.text.vocabulary import SECONDS, Role
 
 
 @dataclass(frozen=True)
@@ -55,18 +55,17 @@ def as_intervals(
     rr_s = np.where(np.isfinite(values), values * seconds, 0.0)
     if np.mean(np.abs(rr_s * 100 - (rr_s * 100).round()) < 1e-6) == 1 and len(set(rr_s)) > 10:
         hints.notes.append("The intervals come in steps of 10 ms, which biases RMSSD and DFA.")
-    return IntervalList(seconds * 1000, _stamps(choice.clock, times, rr_s, options))
+    return IntervalList(seconds * 1000, _stamps(choice, times, rr_s, options))
 
 
-def _stamps(
-    clock: Column | None, times: Floats, rr_s: Floats, options: ReadOptions
-) -> Stamps | None:
+def _stamps(choice: Choice, times: Floats, rr_s: Floats, options: ReadOptions) -> Stamps | None:
+    clock = choice.clock
     tick = stated_tick(clock, options)
     if clock is None or len(times) < 2 or (tick is None and is_counter(clock)):
         return None
     tick = tick or matching_tick(times, rr_s)
     if tick or np.median(np.abs(clock.steps)) < 1:
-        _check_order(times * (tick or 1.0), rr_s)
+        _check_order(times * (tick or 1.0), rr_s, named=choice.value.role is Role.RR)
     return judge_stamps(times, rr_s, tick) if tick else None
 
 
@@ -92,7 +91,7 @@ def matching_tick(times: Floats, values: Floats) -> float | None:
     return next((SECONDS[u] for u in TICKS if 0.75 < pace * SECONDS[u] / seconds < 1.33), None)
 
 
-def _check_order(seconds: Floats, rr_s: Floats) -> None:
+def _check_order(seconds: Floats, rr_s: Floats, *, named: bool) -> None:
     """Refuse timestamps which show that the rows are not one beat after another."""
     steps = np.diff(seconds[np.isfinite(seconds)])
     if len(steps) < 10:
@@ -102,7 +101,9 @@ def _check_order(seconds: Floats, rr_s: Floats) -> None:
         raise InputError(f"its rows run backwards in time. Sort them, oldest first. {advice}")
     step = float(np.median(steps))
     even = step > 0.01 and np.mean(np.abs(steps - step) < 0.01 * step) > 0.9
-    if even and not 0.2 < np.median(rr_s) / step < 1.9:
+    # A strap reports each second, but only a name shows that such rows hold intervals.
+    paced = 0.2 < np.median(rr_s) / step < 1.9 if even else True
+    if not paced or (even and not named and np.std(rr_s) > 0.02 * step):
         raise InputError(
             f"it has a row every {step:g} s, not one for each beat. "
             f"Open the raw intervals. {advice}"

@@ -19,7 +19,7 @@ from ecgmon.drivers.files.table.time_columns import best_clock, is_clock, stamps
 from ecgmon.drivers.files.table.title import Hints
 from ecgmon.drivers.files.text.vocabulary import MILLIVOLTS, Role
 
-_BEATLESS = (Role.HEART_RATE, Role.FEATURE, Role.OTHER, Role.MARKER)
+_BEATLESS = (Role.HEART_RATE, Role.FEATURE, Role.OTHER, Role.MARKER, Role.TRUST)
 
 
 class NoBeatsError(InputError):

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,6 +50,10 @@ class Column:
             return parse_stamp(cell, self.order)
         return None if self.packed else parse_number(cell, self.mark)
 
+    def without_sample(self) -> "Column":
+        """What is needed to read the column, which takes little memory."""
+        return replace(self, cells=(), values=np.empty(0))
+
     @cached_property
     def steps(self) -> Floats:
         """The differences between successive values."""
@@ -63,7 +67,7 @@ class Column:
     @cached_property
     def counts(self) -> bool:
         """Whether it numbers the rows, perhaps wrapping round."""
-        if self.order or not len(self.steps) or self.role in (Role.ECG, Role.RR):
+        if self.order or not len(self.steps) or self.role in (Role.ECG, Role.RR, Role.FEATURE):
             return False
         step = 2 if self.role is Role.INDEX and np.median(self.steps) == 2 else 1
         return bool(np.mean(self.steps == step) >= 0.85) and not self._counts_milliseconds()
@@ -131,7 +135,7 @@ def describe_columns(
                 index=i,
                 name=name or f"column {i + 1}",
                 role=role_of(name),
-                unit=unit_of(layout.units[i]) or unit_of(typed or "") or unit_of(name),
+                unit=_unit(name, layout.units[i], typed or ""),
                 cells=own,
                 sparse=len(own) < 0.9 * len(rows),
                 mark=mark,
@@ -141,6 +145,12 @@ def describe_columns(
             )
         )
     return columns
+
+
+def _unit(name: str, below: str, typed: str) -> str | None:
+    """Outside brackets, a `V` in a name may be a lead, so that counts last."""
+    bracketed = " ".join(re.findall(r"[(\[].*", name))
+    return next(filter(None, map(unit_of, (bracketed, below, typed, name))), None)
 
 
 def _mostly(verdicts: Iterable[bool]) -> bool:

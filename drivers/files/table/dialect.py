@@ -96,7 +96,7 @@ def _score(rows: Sequence[str], separator: str) -> float:
 
 def _has_decimal_commas(rows: Sequence[str]) -> bool:
     """Whether rows are like `0,008 -0,145`: numbers with spaces between them."""
-    spaced = (split_line(row, SPACES) for row in rows if ", " not in row)
+    spaced = (split_line(row, SPACES) for row in rows if " " in row and ", " not in row)
     return 2 * sum(all(map(is_value, cells)) for cells in spaced) > len(rows)
 
 

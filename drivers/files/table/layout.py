@@ -71,7 +71,7 @@ def find_layout(lines: Sequence[str], decimal: str | None) -> Layout:
     names = _header_cells(lines[header], separator) if header is not None else []
     if names and len(names) < usual:
         names = _lengthen(names, body, usual, separator, (header or 0) + 1)
-    if (not names and separator == ",") or usual == 2:
+    if (not names and separator == ",") or len(valued) == 2:
         _refuse_split_decimals(body)
     unit_cells = _header_cells(lines[units], separator) if units is not None else []
     width = len(names) or max(w for w, count in widths.items() if count > 1 or w == usual)
@@ -95,6 +95,8 @@ def _first_row(lines: Sequence[str], separator: str, valued: Sequence[int]) -> i
     """The first line that has values where the body has them, and is followed by more."""
 
     def is_row(line: str) -> bool:
+        if re.fullmatch(r",0(,1(,\d+)*)?", line):  # what pandas calls columns without names
+            return False
         cells = split_line(line, separator)
         present = [cells[i] for i in valued if i < len(cells) and not is_missing(cells[i])]
         if len(present) < len(valued) and line.strip(" !") and separator not in line:

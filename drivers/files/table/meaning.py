@@ -111,6 +111,8 @@ def _by_values(clock: Column | None, values: Floats, hints: Hints, options: Read
 def _unknown_rate(counter: Column | None, values: Floats) -> InputError:
     if looks_like_heart_rate(values):
         return NoBeatsError("what look like heart rates in bpm (for ECG counts, give --fs HZ)")
+    if len(values) < 20:
+        return InputError("it has no rows of numbers that could be ECG samples or RR intervals.")
     remedies = ["Give it with --fs HZ"]
     if counter:
         remedies.append(f"--time-unit ms if {counter.name} counts milliseconds")

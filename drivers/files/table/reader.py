@@ -47,8 +47,9 @@ def read_table(chunks: Iterator[bytes], hints: Hints, options: ReadOptions) -> R
         choice = choose_columns(columns, hints, options)
         if wanted and choice.beat_times and not options.kind:
             raise NoBeatsError("only timestamps")
-        marker = next((c for c in columns if c.role is Role.MARKER and c.sparse), None)
-        reader = RowReader(layout, choice.value, choice.clock, marker, selector)
+        clock = choice.clock and choice.clock.without_sample()
+        marker = _remarks(columns, choice.value)
+        reader = RowReader(layout, choice.value.without_sample(), clock, marker, selector)
         reader.line += layout.first_row
         first = sum(reader.read(_from_line(head, layout.first_row)), Rows())
         _require_readable(first, reader)
@@ -79,6 +80,15 @@ def _from_line(chunks: Sequence[bytes], line: int) -> Iterator[bytes]:
         line -= len(skipped)
         if rest and not line:
             yield rest
+
+
+def _remarks(columns: Sequence[Column], value: Column) -> Column | None:
+    """The column that says something of some rows: a marker, or that a beat is not trusted."""
+    for column in columns:
+        marks = column.role is Role.MARKER and column.sparse
+        if marks or (column.role is Role.TRUST and value.role is Role.RR):
+            return column.without_sample()
+    return None
 
 
 def _require_readable(first: Rows, reader: RowReader) -> None:

@@ -22,6 +22,7 @@ from ecgmon.drivers.files.text.numbers import PADDING, is_missing, number_list
 from ecgmon.drivers.files.text.vocabulary import Role, role_of
 
 COMPILE_AFTER_BYTES = 2 << 20  # below this, loading the scanner costs more than it saves
+UNTRUSTED = Notice("untrusted")  # an event that is about its own row
 _MAX_WARNINGS = 5
 
 _Line = tuple[float, Sequence[float], Block | None]  # its time, its values and an event before it
@@ -146,6 +147,8 @@ class RowReader:
 
     def _marker(self, cells: Sequence[str]) -> Block | None:
         label = _cell(cells, self.marker).strip(PADDING) if self.marker else ""
+        if self.marker and self.marker.role is Role.TRUST:
+            return UNTRUSTED if label.lower() in ("0", "false") else None
         return None if is_missing(label) else Notice("marker", {"label": label[:200]})
 
     def _odd_line(self, line: str, cells: Sequence[str], number: int) -> _Line:
@@ -160,7 +163,11 @@ class RowReader:
         time = self.clock.parse(stamp) if self.clock else None
         values = self._values(cells)
         if values is not None and (time is not None or is_missing(stamp)):
-            return math.nan if time is None else time, values, self._marker(cells)
+            return (
+                math.nan if time is None else time,
+                values,
+                self._marker(cells) if values else None,
+            )
         # A row of data that is spoilt keeps its place. A message or a row of totals has none.
         spoilt = time is not None or not text[0].isalpha() or text.lower() in ("inf", "infinity")
         problem = self._problem(number, f"cannot be read: {line.strip()[:60]!r}")

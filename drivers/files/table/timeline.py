@@ -18,11 +18,11 @@ from ecgmon.drivers.files.stream import (
 )
 from ecgmon.drivers.files.table.beats import BeatTimes, IntervalList
 from ecgmon.drivers.files.table.clock import REACH
-from ecgmon.drivers.files.table.rows import Rows
+from ecgmon.drivers.files.table.rows import UNTRUSTED, Rows
 from ecgmon.drivers.files.table.sampling import Waveform
 from ecgmon.drivers.source import MAX_FS, MIN_FS
 
-_WINDOW = 32768
+_WINDOW = 16384
 _BRIDGE_S = 0.03  # a hole this short cannot hide a QRS complex
 _DRIFT = 0.003
 
@@ -52,7 +52,7 @@ def waveform_blocks(chunks: Iterable[Rows], meaning: Waveform) -> Iterator[Block
     for rows, start, stop in _windows(chunks):
         values = np.where(np.abs(rows.values) < LARGEST_VALUE, rows.values, np.nan)
         values *= meaning.millivolts or 1.0
-        events = rows.events
+        events = [event for event in rows.events if event[1] is not UNTRUSTED]
         holes = clock.holes(rows.times) if clock and len(rows) > 1 else []
         if clock and meaning.measured and clock.error(stop - start) < _DRIFT / 3:
             period = clock.mean_period(rows.times, holes)
@@ -86,7 +86,9 @@ def interval_list_blocks(chunks: Iterable[Rows], meaning: IntervalList) -> Itera
     """Intervals, and gaps where the timestamps run ahead of them."""
     for rows, start, stop in _windows(chunks):
         rr_ms = np.where(np.abs(rows.values) < LARGEST_VALUE, rows.values, np.nan) * meaning.ms
-        events = rows.events
+        events = [event for event in rows.events if event[1] is not UNTRUSTED]
+        trusted = np.ones(stop, np.bool_)
+        trusted[[row for row, block in rows.events if block is UNTRUSTED]] = False
         if meaning.stamps:
             holes = meaning.stamps.holes(rows.times, rr_ms / 1000)
             events += [
@@ -94,7 +96,14 @@ def interval_list_blocks(chunks: Iterable[Rows], meaning: IntervalList) -> Itera
                 for row, seconds in holes
                 if start <= row < stop
             ]
-        yield from interleave(rr_ms[:stop], events, interval_blocks, start)
+        table = np.column_stack([rr_ms[:stop], trusted])
+        yield from interleave(table, events, _by_trust, start)
+
+
+def _by_trust(table: Floats) -> Iterator[Block]:
+    """Rows of an interval and whether its beat is trusted."""
+    for run in np.split(table, np.flatnonzero(np.diff(table[:, 1])) + 1):
+        yield from interval_blocks(run[:, 0], contact=bool(run[:, 1].all()))
 
 
 def beat_blocks(chunks: Iterable[Rows], meaning: BeatTimes, origin: float) -> Iterator[Block]:

@@ -18,6 +18,7 @@ class Role(Enum):
     HEART_RATE = auto()
     FEATURE = auto()  # computed from many beats
     MARKER = auto()
+    TRUST = auto()  # 0 for a beat in poor signal, as `ecgmon export` writes it
     OTHER = auto()  # another sensor, or a device's state
     UNKNOWN = auto()
 
@@ -52,9 +53,10 @@ _ROLES = {
     Role.FEATURE: r"rmssd|sdnn|sdsd|p?nn ?50|avnn|alpha ?\d|dfa|lf|lfhf|sd ?[12]"
     r"|(?:mean|avg|average|median|min|max) ?(?:rr|nn)|rr (?:mean|avg)",
     Role.OTHER: r"acc\w*|gyr\w*|magn\w*|mag|mg|ppg\w*|pleth|eda|gsr|resp\w*|breath\w*|temp"
-    r"|temperat\w*|batt\w*|status|quality|contact|lo|leads? ?off|spo ?2|speed|cadence|power"
-    r"|altitude|distance|lat|lon|latitude|longitude|steps|rssi|other|ambient|error|blocker"
+    r"|temperat\w*|batt\w*|status|quality|contact|lo|leads? ?off|spo ?2|speed|cadence|cad"
+    r"|power|watts?|altitude|distance|lat|lon|latitude|longitude|steps|rssi|other|ambient|error|blocker"
     r"|artifacts?|artefacts?|corrected pct|fs|frequency|sampl\w* rate|available|supported",
+    Role.TRUST: r"^trusted$",
     Role.MARKER: r"marker|annotations?|comments?|notes?",
     Role.RR: r"rrs?|rri|r r|r ?to ?r|beat to beat|rr(?:ms|data|int\w*)|nni?|ibis?|ppi"
     r"|pp interval|inter ?beat\w*|between beats"

@@ -145,6 +145,16 @@ def test_samples_without_a_rate_ask_for_it(tmp_path, name):
     assert np.corrcoef(result.values, UV)[0, 1] > 0.999
 
 
+@pytest.mark.parametrize("fs", [54, 130, 360, 977])
+@pytest.mark.parametrize("level", [330, 512, 1024, 1900])
+def test_counts_do_not_pass_for_intervals(tmp_path, fs, level):
+    hum = np.sin(2 * np.pi * 50 * np.arange(20 * fs) / fs)
+    heart = ecg(fs, 20 * fs) / 2000
+    for swing in (heart, -heart, heart + 0.05 * hum, *([0.5 * hum] if fs > 125 else [])):
+        with pytest.raises(InputError, match="--fs"):
+            read_bytes(tmp_path, table("", (level * (1 + swing)).astype(int)))
+
+
 APPLE = {
     "en": ("Name", "Date of Birth", "Sample Rate,512.414 hertz", "Lead,Lead I\nUnit,µV"),
     "de": (

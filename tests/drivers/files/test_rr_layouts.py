@@ -158,9 +158,40 @@ def test_a_few_intervals_that_happen_to_rise(tmp_path, count):
     assert read_bytes(tmp_path, table("", rr)).values.tolist() == rr
 
 
-@pytest.mark.parametrize("rr", [[1000] * 3000, [600, 1000] * 1500, [800, 810] * 200, [300] * 500])
-def test_made_up_intervals_are_intervals(tmp_path, rr):
-    assert read_bytes(tmp_path, table("", rr)).values.tolist() == rr
+N = np.arange(1200)
+NOISE = np.random.default_rng(2).normal(size=len(N))
+MADE_UP = {
+    "constant": 1000 + 0 * N,
+    "fast constant": 300 + 0 * N,
+    "slow constant": 2000 + 0 * N,
+    "slow and varied": 2100 + 40 * NOISE,
+    "sawtooth": 800 + 7 * (N % 9),
+    "long sawtooth": 700 + 5 * (N % 60),
+    "three values": np.array([800, 810, 790])[N % 3],
+    "bigeminy": np.array([600, 1000])[N % 2],
+    "fast bigeminy": np.array([400, 600])[N % 2],
+    "breathing": 900 + 80 * np.sin(N / 1.1),
+    "fast breathing": 420 + 12 * np.sin(N / 1.1),
+    "slow sine": 850 + 200 * np.sin(N / 15),
+    "white noise": 800 + 50 * NOISE,
+    "AF": 650 + 130 * NOISE.clip(-2.5),
+    "fast AF": 430 + 90 * NOISE.clip(-2.2),
+    "ramp": 1000 - N / 2 + 3 * NOISE,
+    "clean ramp": 400 + N / 2,
+    "steps": np.array([800, 1700, 350, 800])[N // 300] + 5 * NOISE,
+    "clean steps": np.array([800, 1700, 350])[N // 400],
+    "a missed beat every 30 s": np.where(N % 37 == 20, 1600, 800 + 4 * NOISE),
+    "premature beats": 800 + np.array([-280, 280] + [0] * 23)[N % 25] + 15 * np.sin(N),
+    "outliers": np.where(N % 301 == 0, 28, np.where(N == 500, 1878949389, 800 + 20 * NOISE)),
+    "zeros": np.where(N % 20 == 0, 0, 800 + 20 * NOISE),
+}
+
+
+@pytest.mark.parametrize("name", MADE_UP)
+def test_made_up_intervals_are_intervals(tmp_path, name):
+    for count in (120, 300, len(N)):
+        rr = MADE_UP[name][:count].round().astype(int).tolist()
+        assert read_bytes(tmp_path, table("", rr)).values.tolist() == rr
 
 
 def test_sample_numbers_of_beats_need_their_rate(tmp_path):
