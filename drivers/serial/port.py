@@ -88,6 +88,9 @@ class Port:
             with suppress(LinkError):
                 self.write(farewell)
         with suppress(*_FAULTS):
+            if isinstance(self._serial, protocol_socket.Serial):
+                self._serial.is_open = False  # pyserial's own closing would sleep for 0.3 s
+                self._serial._socket.close()  # type: ignore[attr-defined]
             self._serial.close()
 
     def _read_descriptor(self, fd: int) -> bytes:

@@ -18,7 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The port's path is the only line on standard output."
     add = parser.add_argument
     add("protocol", metavar="PROTOCOL", type=str.lower, choices=BOARDS, help=", ".join(BOARDS))
-    add("file", metavar="FILE", nargs="?", help="any recording (default: a synthetic one, looped)")
+    # With nargs="?", argparse would refuse a flag between the two names.
+    file = add("file", metavar="[FILE]", help="any recording (default: a synthetic one, looped)")
+    file.required = False
     add("--speed", type=speed, default=1.0, metavar="N|max", help="times real time (default: 1)")
     add("--loop", action="store_true", help="start again at the end")
     add("--link", type=Path, metavar="PATH", help="a fixed name for the port, to reconnect to")
@@ -63,7 +65,7 @@ def _play(args: argparse.Namespace) -> None:
 def _announce(args: argparse.Namespace, port: str, fs: float) -> None:
     words = ["ecgmon", "live", f"serial:{port}", "--protocol", args.protocol]
     words += ["--fs", f"{fs:g}"] if args.speed != 1 else []
-    words += ["--config", str(args.config)] if args.config else []
+    words += ["--config", str(args.config.absolute())] if args.config else []
     print(port, flush=True)
     say("It plays while the port is open, until Ctrl-C. In another terminal, run:")
     say(f"  {shlex.join(words)}")

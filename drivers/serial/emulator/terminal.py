@@ -24,7 +24,7 @@ class Terminal:
         os.close(slave)  # so that reads tell whether a host has it open
         os.set_blocking(self._master, False)
         self._link = link
-        self.path = str(link or self._device)
+        self.path = str(link.absolute()) if link else self._device
         if link:
             try:
                 _replace_link(link, self._device)

@@ -18,6 +18,8 @@ from ecgmon.drivers.serial.emulator.playing import Emulator
 from ecgmon.drivers.serial.emulator.resampling import Resampler
 from ecgmon.drivers.serial.emulator.terminal import Terminal
 from ecgmon.drivers.serial.protocols.table import make_board
+from ecgmon.drivers.simulator.rhythms import sinus
+from ecgmon.drivers.simulator.waveform import render
 from ecgmon.drivers.source import SourceInfo
 from tests.drivers.live.watching import Watch, gaps_in, samples_in
 from tests.drivers.serial.wire import RAW
@@ -98,15 +100,21 @@ def test_a_link_never_replaces_a_file(tmp_path):
     assert path.read_text() == "mine"
 
 
-def test_the_command_names_its_port_plays_and_cleans_up(tmp_path):
-    link = tmp_path / "port"
-    words = [sys.executable, "-m", "ecgmon.monitor", "emulate", "bmd101", "--link", str(link)]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as emulator:
+@pytest.mark.parametrize("has_file", [True, False])
+def test_the_command_names_its_port_plays_to_the_end_and_cleans_up(tmp_path, has_file):
+    link, file = tmp_path / "port", tmp_path / "ecg.txt"
+    np.savetxt(file, render(sinus(20, 70.0), 256), "%.3f")
+    words = ["emulate", "bmd101", "--link", link, "--speed", "max"]
+    words += [file, "--fs", "256"] if has_file else []
+    command = [sys.executable, "-m", "ecgmon.monitor", *words]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as emulator:
         try:
             assert emulator.stdout.readline() == f"{link}\n"
             with Watch(f"serial:{link}") as seen:
-                assert np.ptp(seen.samples(700)) > 1000
+                assert np.ptp(seen.samples(20 * 512)) > 1000
+                if not has_file:
+                    emulator.terminate()
+                assert emulator.wait(30) == 0
         finally:
-            emulator.terminate()
-    assert (emulator.returncode, seen.info.format) == (0, "bmd101")
+            emulator.kill()
     assert not link.is_symlink()
