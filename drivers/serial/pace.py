@@ -34,12 +34,14 @@ def measure(trial: Trial, tape: Tape, options: DeviceOptions, name: str) -> Tria
 
 def _check_for_slower_sketch(trial: Trial, tape: Tape) -> None:
     signal, began = trial.decoder.signal, trial.arrivals[0].time
-    low, high = min(signal.plausible)
-    while now() < began + _GLANCE_S and trial.decoder.frames < high and not tape.is_over:
+    (low, high), nominal = min(signal.plausible), signal.fs or 0.0
+    while trial.arrivals[-1].time < began + _GLANCE_S:
+        if now() > began + 2 * _GLANCE_S or trial.decoder.frames > nominal or tape.is_over:
+            return
         tape.record()
         trial.follow(tape)
     count = sum(count_samples(arrival.readings) for arrival in trial.arrivals[1:])
-    if 0.7 * low < count / _GLANCE_S < 1.3 * high and now() >= began + _GLANCE_S:
+    if low / 2 < count / (trial.arrivals[-1].time - began) < (high + nominal) / 2:
         estimate = _listen(trial, tape)
         if estimate and low <= estimate.fs <= high:
             trial.decoder.signal = replace(signal, fs=round(estimate.fs, 2))

@@ -112,8 +112,8 @@ def _remedy(address: str, baud: int, error: Exception) -> str:
     code = getattr(error, "errno", None) or next(iter(cause.args), None)
     text = str(error)  # on Windows, pyserial keeps only the text of the cause
     if "://" in address:
-        reason = getattr(cause, "strerror", None) or cause
-        return f"cannot open {address} ({reason}). Check the host, the port and the server."
+        reason = (cause.strerror or cause) if isinstance(cause, OSError) else "a malformed URL"
+        return f"cannot open {address} ({reason}). Check HOST:PORT, and that the server runs."
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in text:
         return f"there is no port {address}. Plug the device in; `ecgmon scan` lists the ports."
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:

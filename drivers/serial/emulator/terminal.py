@@ -73,3 +73,5 @@ def _replace_link(link: Path, device: str) -> None:
         link.symlink_to(device)
     except FileExistsError:
         raise InputError(f"{link} exists already. Give --link a new name.") from None
+    except OSError as error:
+        raise InputError(f"cannot make {link} ({error.strerror}). Check --link.") from None
