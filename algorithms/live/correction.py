@@ -11,6 +11,8 @@ are inserted, extra ones removed and the rest interpolated. Departures from the 
 - A jump is corrected only if the rhythm comes back. One that lasts is a change of rate.
 - Clearly premature beats are corrected below the threshold too, and long intervals only on
   strong evidence (see `artefacts`).
+- Beats are inserted or removed again and again only if they fit exactly, or at a rate that a
+  steady run has confirmed.
 """
 
 import math
@@ -31,9 +33,10 @@ from ecgmon.algorithms.live.grid import round_interval
 _DIFFERENCES = 91
 _LEVEL_BEATS = 7
 _QUARTILES_TO_THRESHOLD = 2.6  # 3 SD of Gaussian differences
-_MOST_MEDIANS = 5.0  # for when ectopy that slipped through has reached the upper quartile
 _FLOOR_SHARE, _FLOOR_MS = 0.05, 20.0  # 20 ms is more than the jitter of beats timed at 128 Hz
 _OPENING_SHARE, _OPENING_BEATS = 0.15, 16
+_STEADY_BEATS, _STEADY_SHARE = 8, 0.2  # a run that confirms a level, and how far that reaches
+_RAW_BEATS = 6  # whole cycles of bigeminy and of trigeminy
 
 
 class CorrectedInterval(NamedTuple):
@@ -58,6 +61,10 @@ class Corrector:
         self._ranked: list[float] = []
         self._last_raw = math.nan  # the latest output, unless corrected or before a break
         self._opening = True
+        self._raw: deque[float] = deque(maxlen=_RAW_BEATS)
+        self._accepted = 0  # in a row
+        self._since_recount = _RAW_BEATS  # raw intervals since a beat was inserted or removed
+        self._confirmed = math.nan
 
     def push(self, t: float, rr_ms: float) -> list[CorrectedInterval]:
         """Take the interval that ends at `t`, and return those that are now settled.
@@ -68,11 +75,14 @@ class Corrector:
         if not 0 < rr < math.inf:
             return self.interrupt()
         self._held.append(CorrectedInterval(float(t), rr, False))
+        self._raw.append(rr)
+        self._since_recount += 1
         return self._release(LOOK_AHEAD)
 
     def interrupt(self) -> list[CorrectedInterval]:
         """Settle what is held back, at a break or at the end. The threshold is kept."""
         settled = self._release(0)
+        self._raw.clear()
         self._last_raw = math.nan
         self._opening = True
         return settled
@@ -92,14 +102,28 @@ class Corrector:
             if is_suspect(held[0].rr, last, threshold):
                 if may_wait:
                     break
-                norm = Norm(last, self._level(), self._quartile(2), threshold)
-                repair = diagnose([each.rr for each in held], norm)
+                repair = self._diagnose(Norm(last, self._level(), self._quartile(2), threshold))
             settled += self._apply(repair) if repair else [self._accept()]
         return settled
 
+    def _diagnose(self, norm: Norm) -> Repair | None:
+        """A level taken from premature beats would keep itself up by splitting all the others."""
+        rr = [each.rr for each in self._held]
+        repair = diagnose(rr, norm)
+        if repair is None or repair.replaces == len(repair.rr):
+            return repair
+        repeated, self._since_recount = self._since_recount < _RAW_BEATS, 0
+        confirmed = abs(norm.median - self._confirmed) < _STEADY_SHARE * norm.median
+        exact = abs(repair.rr[0] / norm.last - 1) < _FLOOR_SHARE
+        if not repeated or confirmed or (exact and self._accepted > 1):
+            return repair
+        level = sum(self._raw) / len(self._raw)
+        self._recent.extend([level] * _LEVEL_BEATS)
+        return diagnose(rr, norm._replace(last=level, median=level))
+
     def _open(self) -> None:
         """Find the level to judge by, as the rate may have changed during a break."""
-        before = self._level() if self._recent else math.nan
+        before = self._level() if len(self._recent) > LOOK_AHEAD else math.nan
         self._recent.clear()
         self._recent.append(opening_level([each.rr for each in self._held], before))
         self._opening = False
@@ -112,8 +136,7 @@ class Corrector:
 
     def _threshold(self, level: float) -> float:
         share = _OPENING_SHARE if len(self._ranked) < _OPENING_BEATS else _FLOOR_SHARE
-        usual = min(_QUARTILES_TO_THRESHOLD * self._quartile(3), _MOST_MEDIANS * self._quartile(2))
-        return max(usual, share * level, _FLOOR_MS)
+        return max(_QUARTILES_TO_THRESHOLD * self._quartile(3), share * level, _FLOOR_MS)
 
     def _accept(self) -> CorrectedInterval:
         interval = self._held.pop(0)
@@ -125,6 +148,9 @@ class Corrector:
                 del self._ranked[bisect_left(self._ranked, self._differences.popleft())]
         self._last_raw = interval.rr
         self._recent.append(interval.rr)
+        self._accepted += 1
+        if self._accepted % _STEADY_BEATS == 0:
+            self._confirmed = self._level()
         return interval
 
     def _apply(self, repair: Repair) -> list[CorrectedInterval]:
@@ -134,6 +160,7 @@ class Corrector:
         span, count = end - first.t + first.rr / 1000, len(repair.rr)
         values = [round_interval(rr) for rr in repair.rr]
         self._recent.extend(values)
+        self._accepted = 0
         self._last_raw = math.nan
         return [
             CorrectedInterval(end - span * (count - k) / count, rr, True)

@@ -65,5 +65,7 @@ def _stamp(canvas: Canvas, dots: NDArray[np.bool_], ink: Ink) -> None:
     bits = halves[:, ::2] | halves[:, 1::2]
     inked = bits > 0
     under = canvas.cells[inked]
-    canvas.cells[inked] = np.where(under >> 8 == BRAILLE >> 8, under, BRAILLE) | bits[inked]
+    # A cell has one ink, so a guide's dot must go, or it would pass for data.
+    kept = (under >> 8 == BRAILLE >> 8) & (canvas.inks[inked] != Ink.FRAME)
+    canvas.cells[inked] = np.where(kept, under, BRAILLE) | bits[inked]
     canvas.inks[inked] = ink

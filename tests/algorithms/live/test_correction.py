@@ -73,6 +73,21 @@ def test_frequent_ectopy_cannot_hide_itself(cycle, lead_in):
     assert corrected.sum() == 2 * 240 // len(cycle)
 
 
+@pytest.mark.parametrize("cycle", [(420, 980, 690), (480, 1300), (500, 480, 1350, 900)])
+@pytest.mark.parametrize("opening", [[], [410], [410, 420, 400]])
+@pytest.mark.parametrize("phase", [0, 1, 2])
+def test_starting_in_ectopy_does_not_make_the_premature_interval_the_norm(cycle, opening, phase):
+    rr, _ = run(np.r_[opening, np.resize(np.roll(cycle, phase), 120) * resting(120) / 800])
+    assert rr[20:].mean() == pytest.approx(np.mean(cycle), rel=0.1)
+
+
+@pytest.mark.parametrize(("first", "every"), [(40, 3), (4, 4)])
+def test_a_strap_that_misses_many_beats_is_still_corrected(first, every):
+    clean = resting(300)
+    times = np.delete(np.r_[0, np.cumsum(clean)], np.arange(first, 280, every))
+    assert run(np.diff(times))[0] == pytest.approx(clean, rel=0.06)
+
+
 BEATS = np.arange(400)
 CLEAN = {
     "constant": np.full(400, 1000.0),
