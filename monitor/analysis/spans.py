@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,8 +16,14 @@ from ecgmon.monitor.analysis.series import Series
 
 # Many measures depend on length, so a segment needs this share of a well-filled one's time.
 LEAST_FILL = 0.7
-# The report draws these over time, even where they are taken on the whole record.
-TRENDS = ("rmssd", "sdnn", "lf_hf", "sampen", "dfa_alpha1", "porta_0v")
+_LEADING = ("hr", "rmssd", "sdnn", "lf_hf", "sampen", "dfa_alpha1", "porta_0v")
+
+
+def leading(keys: Iterable[str]) -> list[str]:
+    """The few measures to show where there is no room for all."""
+    taken = list(keys)
+    few = len(taken) <= len(_LEADING)
+    return taken if few else [key for key in _LEADING if key in taken] or taken[: len(_LEADING)]
 
 
 @dataclass(frozen=True)
@@ -79,7 +85,7 @@ class Measurer:
         self, span: Span, bounds: Sequence[tuple[float, float]], short: Sequence[str]
     ) -> None:
         request = self.request
-        drawn = TRENDS if request.report else ()
+        drawn = leading(request.keys) if request.report else ()
         keys = [k for k in request.keys if request.per_segment or k in short or k in drawn]
         for number, (start, end) in enumerate(bounds):
             self.progress("measuring segments", number / len(bounds))

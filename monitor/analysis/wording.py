@@ -91,7 +91,7 @@ def source_line(analysis: Analysis) -> str:
 
 def times(part: Span) -> str:
     """`5:00–10:00`."""
-    return f"{duration(part.start_s)}–{duration(part.end_s)}"
+    return "–".join(duration(round(t, 3)) for t in (part.start_s, part.end_s))
 
 
 def rhythm_line(analysis: Analysis) -> str:

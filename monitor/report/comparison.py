@@ -30,7 +30,7 @@ def comparison_page(comparison: Comparison) -> Iterator[str]:
     content = article(
         "comparison",
         title,
-        f"{'Paired' if comparison.paired else 'Independent groups'}; {output.method_line(comparison)}.",
+        f"{'Paired' if comparison.paired else 'Unpaired'}; {output.method_line(comparison)}.",
         _tiles(comparison),
         cautions(comparison.cautions),
         _plots(comparison, plotted),

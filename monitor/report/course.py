@@ -10,7 +10,7 @@ from ecgmon.monitor.analysis.episodes import Episode
 from ecgmon.monitor.analysis.observation import Observation
 from ecgmon.monitor.analysis.results import Span
 from ecgmon.monitor.analysis.series import Series
-from ecgmon.monitor.analysis.spans import TRENDS
+from ecgmon.monitor.analysis.spans import leading
 from ecgmon.monitor.display.wording import count, number
 from ecgmon.monitor.report import timeline
 from ecgmon.monitor.report.alerts import by_urgency
@@ -72,12 +72,11 @@ def hours_section(beats: Series, episodes: Sequence[Episode], time: TimeAxis) ->
     return section(f"By the {unit}", tag("div.dense", table(header, rows, "<>>>>>>>")), lead=lead)
 
 
-def trend_section(segments: Sequence[Span], time: TimeAxis) -> Html:
+def trend_section(whole: Span, time: TimeAxis) -> Html:
     """A few measures, segment by segment."""
+    segments, keys = whole.segments, [key for key in leading(whole.measures) if key != "hr"]
     if len(segments) < _FEWEST_FOR_TRENDS:
         return Html()
-    taken = list(segments[0].measures)
-    keys = [key for key in TRENDS if key in taken] or taken[: len(TRENDS)]
     keys = [key for key in keys if any(math.isfinite(s.measures[key]) for s in segments)]
     if not keys:
         return Html()

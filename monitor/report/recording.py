@@ -46,7 +46,7 @@ def recording_report(analysis: Analysis, seen: Observation) -> Html:
         course.hours_section(beats, seen.log.episodes, time),
         alerts.ecg_section(seen, time),
         tables.stretch_section(analysis.stretches, time),
-        course.trend_section(whole.segments, time),
+        course.trend_section(whole, time),
         *gallery.sections(whole, beats, time),
         tables.measure_section(whole),
         tables.method_section(analysis),

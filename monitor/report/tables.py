@@ -5,19 +5,17 @@ from collections.abc import Iterator, Sequence
 from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.results import Analysis, Span
+from ecgmon.monitor.analysis.spans import leading
 from ecgmon.monitor.display.wording import number
 from ecgmon.monitor.report.markup import Html, section, table, tag
 from ecgmon.monitor.report.timeline import TimeAxis
-
-_FOR_STRETCHES = ("hr", "sdnn", "rmssd", "lf_hf", "sampen", "dfa_alpha1")
 
 
 def stretch_section(stretches: Sequence[Span], time: TimeAxis) -> Html:
     """The main measures from each marker to the next."""
     if not stretches:
         return Html()
-    taken = list(stretches[0].measures)
-    keys = [key for key in _FOR_STRETCHES if key in taken] or taken[: len(_FOR_STRETCHES)]
+    keys = leading(stretches[0].measures)
     header = ["Marker", "From", "Intervals", "Corrected %"]
     header += [wording.titled(MEASURES[key]) for key in keys]
     rows = [

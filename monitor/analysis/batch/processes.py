@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
+from multiprocessing.synchronize import Lock
 from typing import TypeVar
 
 from ecgmon.drivers.errors import InputError
@@ -60,7 +61,7 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
     """Workers that stop at once when the block is left, or when this process is killed."""
     context = multiprocessing.get_context("spawn")
     lifeline, holder = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, _start_worker, (lifeline,))
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (lifeline, context.Lock()))
     try:
         yield pool
     finally:
@@ -69,7 +70,7 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
         lifeline.close()
 
 
-def _start_worker(lifeline: Connection) -> None:
+def _start_worker(lifeline: Connection, spokesman: Lock) -> None:
     def exit_when_cut() -> None:
         with suppress(OSError):
             lifeline.poll(None)
@@ -77,3 +78,7 @@ def _start_worker(lifeline: Connection) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to report
     threading.Thread(target=exit_when_cut, daemon=True).start()
+    if spokesman.acquire(block=False):  # one worker speaks for all
+        from ecgmon.monitor.runtime.warmup import announce_compilation
+
+        announce_compilation()

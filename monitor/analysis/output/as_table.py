@@ -9,6 +9,7 @@ from ecgmon.algorithms.exercise.workout import WorkoutSummary
 from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.results import Analysis, Span
+from ecgmon.monitor.analysis.spans import leading
 from ecgmon.monitor.display.wording import alert_name, number
 from ecgmon.monitor.display.workout import workout_rows
 from ecgmon.monitor.text import printable
@@ -119,12 +120,16 @@ def _row(part: Span, measure: Measure) -> list[str]:
 
 
 def _segments(part: Span) -> list[str]:
-    rows = [["segment", "corrected %", "sinus", *part.measures]]
+    keys = leading(part.measures)
+    rows = [["segment", "corrected %", "sinus", *keys]]
     for segment in part.segments:
         facts = [
             wording.times(segment),
             number(segment.corrected_pct, 1),
             "yes" if segment.sinus else "no",
         ]
-        rows.append([*facts, *(wording.value(segment.measures[key]) for key in part.measures)])
-    return aligned(rows, "<" + ">" * (len(rows[0]) - 1))
+        rows.append([*facts, *(wording.value(segment.measures[key]) for key in keys)])
+    rest = ["--csv and --json give every measure of every segment."] * (
+        len(keys) < len(part.measures)
+    )
+    return [*aligned(rows, "<" + ">" * (len(rows[0]) - 1)), *rest]
