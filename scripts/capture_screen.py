@@ -1,6 +1,6 @@
 """Picture a real run of ecgmon on a pseudo-terminal.
 
-    python -m scripts.capture_screen docs/images/demo.png 120x36 8 demo
+    python -m scripts.capture_screen docs/images/screen.png 120x36 47 demo
 
 The arguments are the picture (.png, or .txt for text), the terminal's size, the seconds to wait
 after the first frame, and ecgmon's own arguments.
@@ -16,6 +16,7 @@ from PIL import Image, ImageDraw, ImageFont
 from tests.monitor.display.emulator import ECGMON, Emulator
 
 WIDTH, HEIGHT, MARGIN = 20, 40, 20  # in pixels, before the picture is halved
+PAPER, INK = "#121212", "#d0d0d0"
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 PLAIN = ImageFont.truetype(FONTS / "DejaVuSansMono.ttf", 32)
 BOLD = ImageFont.truetype(FONTS / "DejaVuSansMono-Bold.ttf", 32)
@@ -38,9 +39,9 @@ def colour(name, default):
     return f"#{name}" if is_hex else NAMED.get(name, name.removeprefix("bright"))
 
 
-def draw_cell(draw, x, y, cell, paper, ink):
+def draw_cell(draw, x, y, cell):
     """Like most terminals, this draws blocks, frames and braille itself and not from the font."""
-    back, fore = colour(cell.bg, paper), colour(cell.fg, ink)
+    back, fore = colour(cell.bg, PAPER), colour(cell.fg, INK)
     if cell.reverse:
         back, fore = fore, back
     draw.rectangle((x, y, x + WIDTH - 1, y + HEIGHT - 1), back)
@@ -59,15 +60,13 @@ def draw_cell(draw, x, y, cell, paper, ink):
         draw.text((x, y + 1), cell.data, fore, BOLD if cell.bold else PLAIN)
 
 
-def picture(screen, paper="#121212", ink="#d0d0d0"):
+def picture(screen):
     size = screen.columns * WIDTH + 2 * MARGIN, screen.lines * HEIGHT + 2 * MARGIN
-    image = Image.new("RGB", size, paper)
+    image = Image.new("RGB", size, PAPER)
     draw = ImageDraw.Draw(image)
     for y in range(screen.lines):
         for x in range(screen.columns):
-            draw_cell(
-                draw, MARGIN + x * WIDTH, MARGIN + y * HEIGHT, screen.buffer[y][x], paper, ink
-            )
+            draw_cell(draw, MARGIN + x * WIDTH, MARGIN + y * HEIGHT, screen.buffer[y][x])
     return image.reduce(2).quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
 
 
@@ -75,7 +74,8 @@ def main(path, size, seconds, *words):
     with Emulator([*ECGMON, *words], tuple(map(int, size.split("x")))) as terminal:
         terminal.until("q quit")
         due = time.monotonic() + float(seconds)
-        terminal.until(lambda: time.monotonic() > due)
+        alert_bar = terminal.screen.buffer[1]  # which may be flashing, and should be lit
+        terminal.until(lambda: time.monotonic() > due and f"#{alert_bar[0].bg}" != PAPER)
         if path.endswith(".txt"):
             lines = (f"{line.rstrip()}\n" for line in terminal.text.split("\n"))
             Path(path).write_text("".join(lines), encoding="utf-8")

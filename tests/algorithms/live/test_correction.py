@@ -78,7 +78,7 @@ def test_frequent_ectopy_cannot_hide_itself(cycle, lead_in):
 @pytest.mark.parametrize("phase", [0, 1, 2])
 def test_starting_in_ectopy_does_not_make_the_premature_interval_the_norm(cycle, opening, phase):
     rr, _ = run(np.r_[opening, np.resize(np.roll(cycle, phase), 120) * resting(120) / 800])
-    assert rr[20:].mean() == pytest.approx(np.mean(cycle), rel=0.1)
+    assert 0.97 < rr[20:].mean() / np.mean(cycle) < 1.15  # a couplet's pause does not make up
 
 
 @pytest.mark.parametrize(("first", "every"), [(40, 3), (4, 4)])
