@@ -53,11 +53,9 @@ def header_path(record: Path) -> Path:
 
 def read_header(path: Path) -> Header:
     """Read a header file."""
-    with path.open("rb") as file:
-        data = file.read(MAX_LINE_BYTES + 1)
-    if len(data) > MAX_LINE_BYTES:
+    if path.stat().st_size > MAX_LINE_BYTES:
         raise InputError(f"a WFDB header may be at most {MAX_LINE_BYTES >> 20} MB.")
-    return parse_header(decode_text(data))
+    return parse_header(decode_text(path.read_bytes()))
 
 
 def parse_header(text: str) -> Header:

@@ -64,7 +64,7 @@ def _stamps(choice: Choice, times: Floats, rr_s: Floats, options: ReadOptions) -
     if clock is None or len(times) < 2 or (tick is None and is_counter(clock)):
         return None
     tick = tick or matching_tick(times, rr_s)
-    if tick or np.median(np.abs(clock.steps)) < 1:
+    if tick or np.mean(np.abs(np.diff(times)) < 1) > 0.5:
         _check_order(times * (tick or 1.0), rr_s, named=choice.value.role is Role.RR)
     return judge_stamps(times, rr_s, tick) if tick else None
 
@@ -84,7 +84,7 @@ def matching_tick(times: Floats, values: Floats) -> float | None:
     """The tick with which a clock of unknown unit keeps pace with these intervals."""
     steps = np.diff(times)
     steps = steps[np.isfinite(steps) & (steps >= 0)]
-    if not steps.any():
+    if not steps.any() or not np.nanmedian(values) > 0:
         return None
     pace = np.mean(steps[steps <= np.quantile(steps, 0.98)])
     seconds = np.nanmedian(values) * SECONDS[interval_unit(values) or "ms"]
@@ -100,10 +100,10 @@ def _check_order(seconds: Floats, rr_s: Floats, *, named: bool) -> None:
     if np.mean(steps < 0) > 0.6:
         raise InputError(f"its rows run backwards in time. Sort them, oldest first. {advice}")
     step = float(np.median(steps))
-    even = step > 0.01 and np.mean(np.abs(steps - step) < 0.01 * step) > 0.9
+    evenness = np.mean(np.abs(steps - step) < 0.01 * step) if step > 0.01 else 0.0
     # A strap reports each second, but only a name shows that such rows hold intervals.
-    paced = 0.2 < np.median(rr_s) / step < 1.9 if even else True
-    if not paced or (even and not named and np.std(rr_s) > 0.02 * step):
+    paced = 0.2 * step < np.median(rr_s) < 1.9 * step or evenness <= 0.9
+    if not paced or (evenness > 0.995 and not named and np.std(rr_s) > 0.02 * step):
         raise InputError(
             f"it has a row every {step:g} s, not one for each beat. "
             f"Open the raw intervals. {advice}"

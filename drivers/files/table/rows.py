@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ecgmon.drivers.blocks import Block, Gap, Notice
+from ecgmon.drivers.files.limits import LARGEST_VALUE
 from ecgmon.drivers.files.stream import Floats, warning
 from ecgmon.drivers.files.table.columns import Column
 from ecgmon.drivers.files.table.cut import is_cut
@@ -68,12 +69,12 @@ class RowReader:
         for chunk in chunks:
             self._bytes += len(chunk)
             if not chunk.endswith(b"\n"):
-                yield self._last_line(chunk)
+                yield _without_garbage(self._last_line(chunk))
                 continue
             self._recent = chunk[-8192:]
             plain = self.selector is None and not self.value.packed
             scan = plain and self._bytes > COMPILE_AFTER_BYTES
-            yield self.scan_lines(chunk) if scan else self.parse_lines(chunk)
+            yield _without_garbage(self.scan_lines(chunk) if scan else self.parse_lines(chunk))
 
     def summary(self) -> Iterator[Block]:
         """A count of the unreadable lines, if there were too many to name."""
@@ -217,6 +218,12 @@ def lines_of(chunk: bytes) -> list[str]:
     if chunk.isascii():
         return chunk.decode().removesuffix("\n").split("\n")
     return [decode_narrow(line) for line in chunk.removesuffix(b"\n").split(b"\n")]
+
+
+def _without_garbage(rows: Rows) -> Rows:
+    for numbers in (rows.times, rows.values):
+        numbers[np.abs(numbers) > LARGEST_VALUE] = np.nan
+    return rows
 
 
 def _cell(cells: Sequence[str], column: Column) -> str:

@@ -16,6 +16,7 @@ from ecgmon.drivers.files.stream import Floats
 
 WEIGHTS = Path(__file__).with_name("shape.json")
 SHORTEST, BLOCK = 200, 2048  # fewer values than the first are under 4 s of any ECG
+HIGHEST_LEVEL = 1800  # that the network was fitted on
 
 _MAX_BLOCKS = 12
 _SUREST = 6.0  # log-odds: one odd block must not outvote the others
@@ -40,8 +41,8 @@ def could_be_intervals(values: Floats) -> bool:
         return False
     ms = values[values > 0] * (1000 if unit == "s" else 1)
     if len(ms) < SHORTEST:
-        return bool(np.median(ms) < 2500)
-    return bool(np.median(ms) < 1900) and waveform_odds(ms) < 0 and not _is_hum(ms)
+        return True
+    return waveform_odds(ms * min(1, HIGHEST_LEVEL / np.median(ms))) < 0 and not _is_hum(ms)
 
 
 def looks_like_heart_rate(values: Floats) -> bool:
@@ -52,13 +53,14 @@ def looks_like_heart_rate(values: Floats) -> bool:
 
 
 def _is_hum(ms: Floats) -> bool:
-    """Wide and rapid swings about a fast pulse, mostly in one tone: mains, and no heart."""
+    """Swings in one tone, wider and quicker than breathing gives a pulse: mains, and no heart."""
     level = np.median(ms)
-    if level > 650 or np.median(np.abs(np.diff(ms))) < 0.03 * level or np.std(ms) < 0.12 * level:
+    wide = np.std(ms) > (0.12 if level < 650 else 0.25) * level
+    if not wide or np.median(np.abs(np.diff(ms))) < 0.03 * level:
         return False
-    tones = [_autocorrelation(block) for block in _blocks(ms)]
-    # Bigeminy is a tone too, but one that turns at every step.
-    return bool(np.median([tone[2:40].max() - max(-tone[1], 0) for tone in tones]) > 0.6)
+    tone = np.median([_autocorrelation(block)[:40] for block in _blocks(ms)], axis=0)
+    coupled = tone[1] < 0 and tone[2:4].max() > 0.8  # bigeminy or trigeminy
+    return bool(tone.min() < -0.7 and tone[3:].max() > 0.7 and not coupled)
 
 
 def has_complexes(values: Floats) -> bool:

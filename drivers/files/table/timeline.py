@@ -1,12 +1,11 @@
 """From a table's rows to blocks, with the gaps that its timestamps show."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
 
 import numpy as np
 
 from ecgmon.drivers.blocks import Block, Gap, Notice, Rate, Samples
-from ecgmon.drivers.files.limits import LARGEST_VALUE, MAX_GAP_S
+from ecgmon.drivers.files.limits import MAX_GAP_S
 from ecgmon.drivers.files.stream import (
     BRIDGED,
     Floats,
@@ -50,8 +49,7 @@ def waveform_blocks(chunks: Iterable[Rows], meaning: Waveform) -> Iterator[Block
     clock, fs = meaning.clock, meaning.fs
     bridged = jumps = 0
     for rows, start, stop in _windows(chunks):
-        values = np.where(np.abs(rows.values) < LARGEST_VALUE, rows.values, np.nan)
-        values *= meaning.millivolts or 1.0
+        values = rows.values * (meaning.millivolts or 1.0)
         events = [event for event in rows.events if event[1] is not UNTRUSTED]
         holes = clock.holes(rows.times) if clock and len(rows) > 1 else []
         if clock and meaning.measured and clock.error(stop - start) < _DRIFT / 3:
@@ -85,7 +83,7 @@ def _fill(seconds: float, fs: float, before: float, after: float) -> Block:
 def interval_list_blocks(chunks: Iterable[Rows], meaning: IntervalList) -> Iterator[Block]:
     """Intervals, and gaps where the timestamps run ahead of them."""
     for rows, start, stop in _windows(chunks):
-        rr_ms = np.where(np.abs(rows.values) < LARGEST_VALUE, rows.values, np.nan) * meaning.ms
+        rr_ms = rows.values * meaning.ms
         events = [event for event in rows.events if event[1] is not UNTRUSTED]
         trusted = np.ones(stop, np.bool_)
         trusted[[row for row, block in rows.events if block is UNTRUSTED]] = False
@@ -107,12 +105,20 @@ def _by_trust(table: Floats) -> Iterator[Block]:
 
 
 def beat_blocks(chunks: Iterable[Rows], meaning: BeatTimes, origin: float) -> Iterator[Block]:
-    """The intervals between beat times. An unreadable time leaves its neighbours unjoined."""
-    events: list[Block] = []
+    """The intervals between beat times, with each marker or warning after the beat before it."""
+    due: list[Block] = []
 
-    def times() -> Iterator[Floats]:
+    def runs() -> Iterator[Floats]:
         for rows in chunks:
-            events.extend(block for _, block in rows.events if isinstance(block, Notice))
-            yield np.where(np.abs(rows.values) < LARGEST_VALUE, rows.values, np.nan)
+            start = 0
+            for row, event in rows.events:
+                yield rows.values[start:row]
+                due.extend([event] if isinstance(event, Notice) and event is not UNTRUSTED else [])
+                start = row
+            yield rows.values[start:]
 
-    yield from chain(beat_time_blocks(times(), meaning.per_second, origin), events)
+    for block in beat_time_blocks(runs(), meaning.per_second, origin):
+        yield from due
+        due.clear()
+        yield block
+    yield from due

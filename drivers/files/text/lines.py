@@ -85,6 +85,7 @@ def unfolded(chunks: Iterator[bytes]) -> Iterator[bytes]:
         separator is not None
         and row.count(separator[0]) >= least
         and not row.translate(None, _NUMERIC)
+        and b"[" not in row  # a list in the last cell of a row
         and not re.search(rb"(?m)^[-+\s\"']{0,9}\d[\d.,;\s\"'-]{0,200}$|.{500}", title)
     )
     if separator is None or not is_list:

@@ -24,6 +24,8 @@ _LONGEST = 64
 def _date_parts(text: str) -> tuple[int, int, int, bool] | None:
     """Year, two numbers, and whether those are surely month and day in that order."""
     numbers = re.findall(r"\d+", text)
+    if re.fullmatch(r"(19|20)\d{6}", text):
+        return int(text[:4]), int(text[4:6]), int(text[6:]), True
     if len(numbers) == 2:
         named = [n for n, name in enumerate(_MONTHS, 1) if re.search(rf"(?<![a-z])({name})", text)]
         day, year = map(int, reversed(numbers) if len(numbers[0]) == 4 else numbers)

@@ -60,7 +60,7 @@ def test_samples(reference, name, expected):
 @pytest.mark.parametrize(("name", "expected"), entries("ecg"))
 def test_the_heart_rate_from_trusted_beats(reference, name, expected):
     with opened(reference, name, expected) as source:
-        pipeline = Pipeline(source.info, Settings())
+        pipeline = Pipeline(source.info, Settings.for_profile("bedside"))
         steps = [pipeline.start(), *map(pipeline.push, source.blocks()), pipeline.finish()]
     beats = [e for step in steps for e in step.events if isinstance(e, Beat) and e.trusted]
     rr = [beat.rr for beat in beats if np.isfinite(beat.rr)]
