@@ -135,8 +135,8 @@ def _summarise(span: Span, key: str) -> None:
     span.spread[key] = Spread(q1, q3, len(defined), trend)
     flags = Counter(segment.flags[key] for segment in defined if key in segment.flags)
     if flags:
-        example = flags.most_common(1)[0][0]
-        span.flags[key] = f"in {flags.total()} of {len(defined)} segments: {example}"
+        extent = f"in {flags.total()} of {len(defined)} segments{', mostly' * (len(flags) > 1)}"
+        span.flags[key] = f"{extent}: {flags.most_common(1)[0][0]}"
 
 
 def _typical(segments: Sequence[Span], series: Series) -> tuple[float, float]:

@@ -82,10 +82,10 @@ def source_line(analysis: Analysis) -> str:
     """What was read."""
     source, whole = analysis.source, analysis.whole
     content = f"ECG at {source['fs']:g} Hz" if source["fs"] else "beat intervals"
-    channel = f", channel {source['channel']}" if source["channel"] else ""
+    channel = f" ({source['channel']})" if source["channel"] else ""
     length = span(whole.end_s - whole.start_s)
     if whole.start_s:
-        length += f" ({times(whole)})"
+        channel += f", {times(whole)}"
     return f"{length} of {content}{channel}; {source['format']}"
 
 

@@ -69,7 +69,9 @@ def hours_section(beats: Series, episodes: Sequence[Episode], time: TimeAxis) ->
         rows.append([time.moment(start), f"{part.count:,}", *figures, str(begun or "")])
     header = ["From", "Beats", "Usable %", "Slowest", "Mean", "Fastest", "AF %", "Alerts"]
     lead = "Rates are in bpm; the slowest and the fastest are those of a whole minute."
-    return section(f"By the {unit}", tag("div.dense", table(header, rows, "<>>>>>>>")), lead=lead)
+    return section(
+        f"By the {unit}", tag("div.dense.hours", table(header, rows, "<>>>>>>>")), lead=lead
+    )
 
 
 def trend_section(whole: Span, time: TimeAxis) -> Html:

@@ -176,7 +176,9 @@ def _card(picture: _Picture, whole: Span) -> Html:
         solid=picture.solid,
     )
     title = picture.title + " *" * _segmented(picture, whole)
-    return card(title, image, picture.shows, picture.limits, columns=picture.columns)
+    doubt = "" if picture.key in whole.spread else whole.flags.get(picture.key, "")
+    limits = join([picture.limits, doubt and tag("span.doubt", f" Here: {doubt}.")])
+    return card(title, image, picture.shows, limits, columns=picture.columns)
 
 
 def _lead(drawn: list[_Picture], whole: Span, time: TimeAxis) -> str:

@@ -81,11 +81,9 @@ class TimeAxis:
 def stacked(canvas: Figure, heights: Sequence[float], time: TimeAxis) -> list[Axes]:
     """Charts one above another, on one time axis."""
     inches = canvas.get_figheight()
-    frame = {"left": _LEFT, "right": _RIGHT, "bottom": 0.27 / inches, "top": 1 - 0.1 / inches}
-    grid = canvas.add_gridspec(
-        len(heights), height_ratios=heights, hspace=0.14 * len(heights) / inches, **frame
-    )
-    charts = [canvas.add_subplot(cell) for cell in (grid[row] for row in range(len(heights)))]
+    grid = canvas.add_gridspec(len(heights), height_ratios=heights, left=_LEFT, right=_RIGHT)
+    grid.update(bottom=0.27 / inches, top=1 - 0.1 / inches, hspace=0.14 * len(heights) / inches)
+    charts = [canvas.add_subplot(grid[row]) for row in range(len(heights))]
     for axes in charts:
         time.apply(axes)
         axes.tick_params(labelbottom=axes is charts[-1])

@@ -42,7 +42,7 @@ class Delivery:
         if html and (html.endswith(("/", os.sep)) or Path(html).is_dir()):
             Path(html).mkdir(parents=True, exist_ok=True)
             self._pages = _page_paths(Path(html), [name for name, _ in recordings])
-        reports = list(self._pages.values()) or [self._html]
+        reports: list[Path | None] = [*self._pages.values()] or [self._html]
         check_outputs([csv, *reports], [path for _, path in recordings])
         self._rows: list[Row] = []
         self._reported: list[Analysis] = []
