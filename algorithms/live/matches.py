@@ -39,7 +39,7 @@ def reach_for(deviation: float) -> int:
 
 @kernel()
 def _compare(
-    matches: Any, table: Any, bins: Any, one: int, start: int, count: int, sign: int
+    matches: Any, table: Any, bins: Any, one: int, start: int, count: int, sign: Any
 ) -> None:
     """Add or remove the distances from template `one` to the `count` templates from `start` on."""
     a, b, c = table[0, one], table[1, one], table[2, one]

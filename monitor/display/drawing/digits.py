@@ -50,7 +50,8 @@ def _render(text: str, rows: int, whole_cells: bool) -> NDArray[np.uint64]:
     if whole_cells:
         pixels = pixels.repeat(2, axis=0)
     pixels = np.pad(pixels, ((2 * rows - len(pixels), 0), (0, 0)))
-    return _HALF_BLOCKS[pixels[::2] + 2 * pixels[1::2]]
+    cells: NDArray[np.uint64] = _HALF_BLOCKS[pixels[::2] + 2 * pixels[1::2]]
+    return cells
 
 
 def _figure(character: str, width: int, height: int, stroke: int, bar: int) -> Pixels:

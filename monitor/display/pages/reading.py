@@ -32,7 +32,7 @@ def draw_overlay(canvas: Canvas, desk: Desk) -> None:
     if desk.overlay == "help":
         title, lines = "Help", _help_lines(board)
     else:
-        title, lines = f"Log of {board.name}", _wrapped(log_lines(board), canvas.width - 14)
+        title, lines = f"Log of {board.name}", log_lines(board, canvas.width - 4)
     hidden = max(len(lines) - canvas.height + 2, 0)
     desk.overlay_top = min(desk.overlay_top, hidden)
     rate = f"HR {wording.number(board.vitals.hr)} bpm", Ink.RATE
@@ -40,16 +40,6 @@ def draw_overlay(canvas: Canvas, desk: Desk) -> None:
     inside = canvas.box((title, Ink.BRIGHT), note=None if desk.listing else rate, foot=more)
     for y, line in enumerate(lines[desk.overlay_top :][: inside.height]):
         inside.write(1, y, *line)
-
-
-def _wrapped(lines: list[list[Span]], width: int) -> list[list[Span]]:
-    wrapped = []
-    for when, (text, ink), (repeats, _) in lines:
-        text += repeats
-        for piece in textwrap.wrap(text, max(width, 8)) if len(text) > width else [text]:
-            wrapped.append([when, (piece, ink)])
-            when = " " * len(when[0]), when[1]
-    return wrapped
 
 
 def _help_lines(board: Board) -> list[list[Span]]:

@@ -71,9 +71,9 @@ def _draw_card(card: Canvas, desk: Desk, index: int) -> list[Strip]:
         draw_waiting(card.box(*title), board)
         return []
     inside = card.box(*title, note=rate_note, foot=(_figures(board), Ink.DIM))
-    signal, rate = inside.columns(None, min(max(4 * inside.height + 2, 16), 32))
+    signal, rate = inside.columns(None, min(max(4 * inside.height + 4, 16), 34))
     clear = int(rate.height > 6)  # of the text on the frame
-    rate = rate.part(0, clear, None, rate.height - 2 * clear)
+    rate = rate.part(1, clear, rate.width - 2, rate.height - 2 * clear)
     draw_number(rate, wording.number(board.vitals.hr), numbers.rate_ink(board))
     if board.has_waveform and not board.closed:
         return [Strip(signal, desk.view_of(index), bare=True)]

@@ -44,7 +44,7 @@ def draw_line(
     """Columns are fixed in signal time, so the line keeps its shape as it moves."""
     if plot.width and plot.height:
         column_s = (span[1] - span[0]) / (2 * plot.width)
-        edges = (math.ceil(span[1] / column_s) + np.arange(-2 * plot.width, 1)) * column_s
+        edges = (math.ceil(span[1] / column_s) + np.arange(-2.0 * plot.width, 1)) * column_s
         low, high = envelope(times, to_dots(values, limits, 4 * plot.height), edges)
         if plot.height == 1:  # four levels leave no room for thickness
             low = high = (low + high) / 2

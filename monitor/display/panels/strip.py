@@ -102,7 +102,7 @@ def _draw_trace(plot: Canvas, view: View, end: float, *, ruled: bool = False) ->
 
 
 def _shade_gaps(plot: Canvas, values: Floats, first: int) -> None:
-    missing = np.isnan(values).reshape(-1, 2).any(axis=1)
+    missing = np.isnan(values[::2] + values[1::2])
     missing[: max(first + 1, 0)] = False
     if not missing.any():
         return

@@ -3,9 +3,9 @@
 import threading
 from dataclasses import dataclass, replace
 
-from ecgmon.monitor.events import Alert
+from ecgmon.monitor.events import Alert, Priority
 
-RANK = {"low": 1, "medium": 2, "high": 3}
+RANK: dict[Priority, int] = {"low": 1, "medium": 2, "high": 3}
 SILENCE_S = 120.0
 
 
