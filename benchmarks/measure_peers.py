@@ -1,6 +1,7 @@
 """For each measure, the calls of the peer libraries that do the same work."""
 
 import math
+from contextlib import suppress
 
 import antropy
 import EntropyHub
@@ -32,10 +33,13 @@ def _linear(rr):
 
 def _dynamics(rr):
     radius = math.sqrt(10) * rr.std(ddof=1)
+
+    def first_zero():
+        with suppress(IndexError):  # raised once the work is done, if there is no zero
+            nk.complexity_delay(rr, 100, "casdagli1991", silent=True)
+
     return {
-        "delay_acf": {
-            "NeuroKit2": lambda: nk.complexity_delay(rr, 100, "casdagli1991", silent=True)
-        },
+        "delay_acf": {"NeuroKit2": first_zero},
         "delay_ami": {"NeuroKit2": lambda: nk.complexity_delay(rr, 50, silent=True)},
         "dimension_fnn": {"NeuroKit2": lambda: nk.complexity_dimension(rr, 1, 10, "fnn")},
         "dimension_cao": {"NeuroKit2": lambda: nk.complexity_dimension(rr, 1, 10, "afnn")},

@@ -1,17 +1,26 @@
 """Choosing the dimension of an embedding (Henriques et al. 2020, A.1; Nayak et al. 2018, 3.1).
 
 Every dimension uses the same vectors: those that are unbroken in the largest.
+
+Both methods compare a gap with the distance to the nearest neighbour. On a coarse clock that
+distance is never under one tick, and any series would seem to have one dimension. So such a series
+is first dithered: uniform noise `dither_ms` wide, always the same, spreads it over each tick.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecgmon.algorithms.dynamics.neighbours import FEWEST_STATES, nearest
 from ecgmon.algorithms.estimator import estimator
 from ecgmon.algorithms.kernel import Floats
-from ecgmon.algorithms.parameters import Delay, Dimension, Positive, Share, Theiler
+from ecgmon.algorithms.linear.time_domain import combined
+from ecgmon.algorithms.parameters import Between, Delay, Dimension, Positive, Share, Theiler
 from ecgmon.algorithms.series import Series, delay_vectors
+
+Dither = Annotated[float, Between(0, 1e9)]
 
 MAX_M, THEILER = 10, 10
 _RATIO, _SIZE, _NEGLIGIBLE = 10.0, 2.0, 0.01
@@ -26,6 +35,7 @@ def dimension_fnn(
     ratio: Positive = _RATIO,
     size: Positive = _SIZE,
     negligible: Share = _NEGLIGIBLE,
+    dither_ms: Dither | None = None,
 ) -> float:
     """The first dimension whose share of false nearest neighbours is `negligible` (Kennel).
 
@@ -33,7 +43,7 @@ def dimension_fnn(
     Euclidean distance, or takes that distance past `size` SD. If the share never gets so low, the
     dimension with the least is flagged.
     """
-    shares = rr.shared(_false_shares, max_m, delay, theiler, ratio, size)
+    shares = rr.shared(_false_shares, max_m, delay, theiler, ratio, size, _dither(rr, dither_ms))
     rr.draw("false_neighbours", dimension=range(1, max_m + 1), share=shares)
     m = _first_or_best(shares, negligible)
     if shares[m - 1] > negligible:
@@ -43,7 +53,7 @@ def dimension_fnn(
 
 def unfolding_dimension(rr: Series, delay: int, theiler: int) -> int:
     """`dimension_fnn` with its usual thresholds, for another measure to use."""
-    shares = rr.shared(_false_shares, MAX_M, delay, theiler, _RATIO, _SIZE)
+    shares = rr.shared(_false_shares, MAX_M, delay, theiler, _RATIO, _SIZE, _dither(rr, None))
     return _first_or_best(shares, _NEGLIGIBLE)
 
 
@@ -54,6 +64,7 @@ def dimension_cao(
     delay: Delay = 1,
     theiler: Theiler = THEILER,
     plateau: Share = 0.85,
+    dither_ms: Dither | None = None,
 ) -> float:
     """The first of three dimensions in a row where Cao's E1 reaches `plateau` (eqs. A1 to A6).
 
@@ -61,7 +72,8 @@ def dimension_cao(
     Chebyshev distance to the nearest neighbour. E2 is the like ratio of the gaps in that
     coordinate, and stays near 1 for noise. If E1 never settles, `max_m` is flagged.
     """
-    distance, gap = _next_gaps(rr, max_m + 1, delay, theiler, chebyshev=True)
+    dither_ms = _dither(rr, dither_ms)
+    distance, gap = _next_gaps(rr, max_m + 1, delay, theiler, dither_ms, chebyshev=True)
     found = distance < math.inf
     stretch = _mean(np.maximum(gap / distance, 1), found)
     spread = _mean(gap, found)
@@ -76,10 +88,30 @@ def dimension_cao(
     return min(settled, default=max_m)
 
 
+def _dither(rr: Series, width: float | None) -> float:
+    """The width as given, else one tick of the clock if that is coarse, else 0."""
+    if width is None:
+        width = rr.shared(_coarse_tick)
+        if width:
+            rr.choose(dither_ms=width)
+    return width
+
+
+def _coarse_tick(rr: Series) -> float:
+    """The usual gap between values that recur, which corrected beats between ticks seldom do."""
+    values, counts = np.unique(rr.x, return_counts=True)
+    recurring = values[counts > 1]
+    if 2 * len(values) > rr.count or len(recurring) < 2:
+        return 0.0
+    tick = float(np.median(np.diff(recurring)))
+    # Coarse means that a typical step could not show a neighbour one tick away to be false.
+    return tick if _RATIO * tick >= np.median(np.abs(combined(rr, -1.0))) else 0.0
+
+
 def _false_shares(
-    rr: Series, max_m: int, delay: int, theiler: int, ratio: float, size: float
+    rr: Series, max_m: int, delay: int, theiler: int, ratio: float, size: float, dither_ms: float
 ) -> Floats:
-    distance, gap = _next_gaps(rr, max_m, delay, theiler, chebyshev=False)
+    distance, gap = _next_gaps(rr, max_m, delay, theiler, dither_ms, chebyshev=False)
     false = (gap > ratio * distance) | (distance**2 + gap**2 > (size * rr.sd) ** 2)
     return _mean(false.astype(np.float64), distance < math.inf)
 
@@ -89,17 +121,18 @@ def _first_or_best(shares: Floats, negligible: float) -> int:
 
 
 def _next_gaps(
-    rr: Series, max_m: int, delay: int, theiler: int, *, chebyshev: bool
+    rr: Series, max_m: int, delay: int, theiler: int, dither_ms: float, *, chebyshev: bool
 ) -> tuple[Floats, Floats]:
     """By dimension and vector: how far the nearest neighbour is, and in the next coordinate."""
     starts = rr.starts(max_m * delay, FEWEST_STATES)
-    vectors = delay_vectors(rr.x, starts, max_m + 1, delay)
+    x = rr.x + dither_ms * np.random.default_rng(0).random(rr.count) if dither_ms else rr.x
+    vectors = delay_vectors(x, starts, max_m + 1, delay)
     found = nearest(vectors[:-1], starts, theiler, every_dimension=True, chebyshev=chebyshev)
     theirs = np.take_along_axis(vectors[1:], found.index_of[:, :, 0], axis=1)
     return found.distance[:, :, 0], np.abs(vectors[1:] - theirs)
 
 
-def _mean(values: Floats, counted: np.typing.NDArray[np.bool_]) -> Floats:
+def _mean(values: Floats, counted: NDArray[np.bool_]) -> Floats:
     with np.errstate(invalid="ignore"):
         means: Floats = (values * counted).sum(axis=1) / counted.sum(axis=1)
     return means

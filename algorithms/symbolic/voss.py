@@ -24,11 +24,11 @@ _SYMBOL_BY_SIZE = np.array([3, 2, 0, 1])
 
 @estimator(10, constant=True)
 def forbidden_words(rr: Series, a: Share = 0.1, length: Length = 3, below: Share = 0.001) -> float:
-    """How many of the 4^length words have a probability under `below`."""
-    shares = _shares(rr, a, length)
-    if rr.count * below < 1:
-        rr.flag("so few words that any that occurs at all is allowed")
-    return int(np.count_nonzero(shares < below))
+    """How many of the 4^length words have a probability under `below`.
+
+    In fewer than 1 / `below` beats, these are just the words that never occur.
+    """
+    return int(np.count_nonzero(_shares(rr, a, length) < below))
 
 
 @estimator(10, constant=True)

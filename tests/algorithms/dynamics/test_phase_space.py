@@ -59,7 +59,8 @@ def test_an_estimate_that_never_saturates_is_given_and_flagged():
 
 
 def test_false_neighbours_and_cao(any_rr):
-    curves = alg.compute(any_rr, DIMENSIONS[:2], {"*": {"max_m": 5}}, curves=True).curves
+    parameters = {"*": {"max_m": 5, "dither_ms": 0}}
+    curves = alg.compute(any_rr, DIMENSIONS[:2], parameters, curves=True).curves
     false, stretch, spread = [], [], []
     for m in range(1, 7):
         d, gap = nearest_and_gap(any_rr, 6, m, naive.chebyshev)
@@ -71,6 +72,18 @@ def test_false_neighbours_and_cao(any_rr):
     assert curves["false_neighbours"]["share"] == approx(false)
     assert curves["cao"]["e1"] == approx(np.divide(stretch[1:], stretch[:-1]))
     assert curves["cao"]["e2"] == approx(np.divide(spread[1:], spread[:-1]))
+
+
+@pytest.mark.parametrize("tick", [1000 / 128, 4.0])
+def test_a_coarse_clock_does_not_make_heartbeats_look_one_dimensional(tick):
+    fine = 800 + (sinus(1000) - 800) / 4
+    fine[5::100] *= 2  # missed beats, which swamp the SD and RMSSD
+    coarse = np.rint(fine / tick) * tick
+    coarse[::50] = fine[::50]  # as corrected beats are
+    expected, found = (alg.compute(rr, DIMENSIONS[:2]) for rr in (fine, coarse))
+    assert found.values == approx(expected.values, abs=1)
+    assert found.parameters["dimension_fnn"]["dither_ms"] == tick
+    assert "dither_ms" not in expected.parameters["dimension_fnn"]
 
 
 def test_dimensions_by_embedding():
