@@ -29,7 +29,7 @@ from tests.drivers.ble.straps import (
 )
 
 SECONDS = int(sys.argv[1]) if sys.argv[1:] else 300
-MATCH_S = 0.075
+MATCH_S = 0.15  # as in ANSI/AAMI EC57
 RAW = '[raw]\nsync = "55 AB"\nformat = "i16le"\nrate = 500\nscale = 0.002\ncounter = "u8"\n'
 
 
@@ -73,7 +73,7 @@ def through_strap(protocol: str, record: Path, expected: np.ndarray) -> np.ndarr
 
 def compare(found: np.ndarray, expected: np.ndarray) -> tuple[int, int, np.ndarray]:
     """Missed beats, extra beats, and the errors in ms of intervals between matched ones."""
-    end = expected[-3] + 2 * MATCH_S  # the last beats depend on just where the input stops
+    end = expected[-3:-1].mean()  # the last beats depend on just where the input stops
     found, expected = found[found < end], expected[:-2]
     nearest = found[np.abs(found[:, None] - expected).argmin(axis=0)]
     hit = np.abs(nearest - expected) < MATCH_S
