@@ -4,6 +4,8 @@ BIN := .venv/bin
 SOURCE := algorithms drivers monitor
 DROP_KERNELS := find $(SOURCE) -name '*.nb[ic]' -delete
 
+unexport PYTHONDONTWRITEBYTECODE  # without bytecode, every start is slow
+
 .PHONY: demo test lint clean
 
 demo: .venv/.run .venv/.kernels

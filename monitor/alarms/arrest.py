@@ -5,9 +5,11 @@ import math
 from ecgmon.algorithms.beats.finder import Frame, Quality
 from ecgmon.monitor.alarms.switch import Switch
 from ecgmon.monitor.events import Beat
+from ecgmon.monitor.pipeline.signal_state import FRAME_S
 
 _READABLE = (Quality.GOOD, Quality.QUIET, Quality.LEARNING)
 _DROPOUT_S = 1.25  # two frames in a row may miss a ventricular rhythm that goes on
+_MOST_UNSEEN_S = 4.0  # from its onset to the first frame that shows it
 
 
 class Asystole:
@@ -48,11 +50,18 @@ class Ventricular:
     def __init__(self, switch: Switch) -> None:
         self.switch = switch
         self._last_seen = -math.inf
+        self._last_narrow = self._unseen_s = 0.0
+
+    def on_beat(self, beat: Beat, wide: bool) -> None:
+        if beat.trusted and not wide:
+            self._last_narrow = beat.t
 
     def on_frame(self, frame: Frame, at: float, lead_off: bool) -> None:
         if frame.ventricular and not lead_off:
+            if at - self._last_seen > _DROPOUT_S + FRAME_S:
+                self._unseen_s = min(at - self._last_narrow, _MOST_UNSEEN_S)
             self._last_seen = at
-            self.switch.present(at, at)
+            self.switch.present(at, at, self._unseen_s)
         elif at - self._last_seen > _DROPOUT_S:
             if frame.quality in _READABLE and not lead_off:
                 self.switch.absent(at, at)

@@ -50,6 +50,7 @@ class AlarmBank:
 
     def on_beat(self, beat: Beat, wide: bool) -> None:
         self._asystole.on_beat(beat)
+        self._ventricular.on_beat(beat, wide)
         if beat.trusted:
             self._wide_share += (wide - self._wide_share) / _WIDE_SHARE_BEATS
 

@@ -20,13 +20,16 @@ class Switch:
         self._changing_since: float | None = None
         self._unknown_since: float | None = None
 
-    def present(self, since: float, at: float) -> None:
-        """The condition holds at `at`. `since` dates it, if it is new."""
+    def present(self, since: float, at: float, unseen_s: float = 0.0) -> None:
+        """The condition holds at `at`. `since` dates it, if it is new.
+
+        It began `unseen_s` before that, which dates the alert but does not count as delay.
+        """
         self._unknown_since = None
         if self.on:
             self._changing_since = None
         elif self._lasted(since, at) + _ROUNDING_S >= self.alarm.delay:
-            self.turn_on(self._began(since), at)
+            self.turn_on(self._began(since) - unseen_s, at)
 
     def absent(self, since: float, at: float) -> None:
         """The condition does not hold at `at`. `since` dates that, if it is new."""

@@ -119,6 +119,7 @@ class Pipeline:
         self._at_a_beat = False
         if self._gap is None:
             self._gap = self._open_gap(gap.reason)
+        self._heartbeats.signal.on_gap(self.now, is_explained=gap.reason == "lead_off")
         ticks = self._gap.extend(gap.seconds)
         self.now = self._gap.start + self._gap.seconds
         if gap.reason != LEAD_IN:
@@ -129,7 +130,6 @@ class Pipeline:
         if self._waveform is not None:
             self._waveform.interrupt()
         self._heartbeats.interrupt(self.now)
-        self._heartbeats.signal.on_gap(self.now)
         return OpenGap(self.now, reason)
 
     def _close_gap(self) -> None:

@@ -38,9 +38,11 @@ class SignalState:
             return "poor_signal"
         return "learning" if math.isnan(hr) and self._usable_run < 2 else "good"
 
-    def on_gap(self, t: float) -> None:
-        """Data stopped at `t`."""
-        if self.no_data_since is None:
+    def on_gap(self, t: float, is_explained: bool) -> None:
+        """No data from `t` on. A strap that is off the skin has nothing to send, and says so."""
+        if is_explained and self.device_says_off:
+            self.no_data_since = None
+        elif self.no_data_since is None:
             self.no_data_since = t
         self._usable_run = 0
 

@@ -118,7 +118,7 @@ class RingBuffer:
         if isinstance(block, Rate):
             self._fs = block.fs
         last = self._entries[-1] if self._live and self._entries else None
-        if isinstance(block, Gap) and isinstance(last, Gap) and not self._closed:
+        if isinstance(block, Gap) and isinstance(last, Gap) and block.reason == last.reason:
             self._entries[-1] = Gap(last.seconds + block.seconds, last.reason)
             return
         # A lost notice could leave an alarm wrong for good, so past their reserve these wait.

@@ -37,6 +37,7 @@ def test_a_ventricular_rhythm_sounds_within_ten_seconds(rhythm):
     on, off = only(events, "alert", name="ventricular")
     assert on["priority"] == "high"
     assert 0 < on["at"] - LAST_BEAT <= 10
+    assert on["t"] == pytest.approx(LAST_BEAT, abs=1.5)
     assert off["t"] == pytest.approx(LAST_BEAT + 30, abs=6)
     assert set(raised(events)) <= {"ventricular", "tachycardia"}
 
@@ -96,3 +97,10 @@ def test_a_lead_that_keeps_making_and_breaking_contact_is_reported_once():
     events = events_of(ECG, [ecg(rhythms.sinus(120, 50), artefacts=breaks)])
     assert raised(events) in (["lead_off"], ["poor_signal"])
     assert only(events, "alert")[0]["at"] < 45
+
+
+def test_a_strap_off_the_skin_is_no_data_only_once_its_link_drops():
+    off_the_skin = [Notice("lead_off", {"off": True}), Gap(20.0, "lead_off")]
+    events = events_of(RR, [intervals([800] * 25), *off_the_skin, Gap(10.0, "disconnected")])
+    onsets = {alert["name"]: alert["t"] for alert in only(events, "alert", state="on")}
+    assert onsets == pytest.approx({"lead_off": 20, "no_data": 40})
