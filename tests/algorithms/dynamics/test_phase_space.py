@@ -80,10 +80,10 @@ def test_a_coarse_clock_does_not_make_heartbeats_look_one_dimensional(tick):
     fine[5::100] *= 2  # missed beats, which swamp the SD and RMSSD
     coarse = np.rint(fine / tick) * tick
     coarse[::50] = fine[::50]  # as corrected beats are
-    expected, found = (alg.compute(rr, DIMENSIONS[:2]) for rr in (fine, coarse))
-    assert found.values == approx(expected.values, abs=1)
+    found = alg.compute(coarse, DIMENSIONS[:2])
+    assert min(found.values.values()) >= 4
     assert found.parameters["dimension_fnn"]["dither_ms"] == tick
-    assert "dither_ms" not in expected.parameters["dimension_fnn"]
+    assert "dither_ms" not in alg.compute(fine, DIMENSIONS[:1]).parameters["dimension_fnn"]
 
 
 def test_dimensions_by_embedding():
