@@ -79,7 +79,8 @@ class Measurer:
             start
             + length * numbers[filled >= LEAST_FILL * np.percentile(filled, 75, method="higher")]
         )
-        return [(first, min(first + length, end)) for first in starts.tolist()]
+        bounds = [(first, min(first + length, end)) for first in starts.tolist()]
+        return bounds if len(bounds) > 1 else []
 
     def _measure_segments(
         self, span: Span, bounds: Sequence[tuple[float, float]], short: Sequence[str]

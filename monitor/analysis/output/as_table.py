@@ -10,15 +10,17 @@ from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.analysis.spans import leading
-from ecgmon.monitor.display.wording import alert_name, number
+from ecgmon.monitor.display.wording import alert_name, count, number
 from ecgmon.monitor.display.workout import workout_rows
 from ecgmon.monitor.text import printable
 
 
 def headline(analysis: Analysis) -> str:
     """One line for a recording whose numbers go to a file."""
-    rhythm, intervals = wording.rhythm_line(analysis), wording.intervals_line(analysis.whole)
-    return printable(f"{analysis.file}: {rhythm}; {intervals}")
+    whole, alerts = analysis.whole, count(len(analysis.alerts), "alert")
+    beats = f"{whole.coverage_pct:.0f} % usable, {whole.corrected_pct:.1f} % corrected"
+    facts = (wording.rhythm_line(analysis), alerts, beats if whole.n_intervals else "no beats")
+    return printable(f"{analysis.file}: {'; '.join(facts)}")
 
 
 def analysis_table(analysis: Analysis, width: int, *, per_segment: bool) -> str:
