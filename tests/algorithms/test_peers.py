@@ -69,6 +69,14 @@ def test_neurokit():
     assert alg.corrected_approximate_entropy(RR) == approx(capen, rel=0.01)
 
 
+def test_neurokit_recurrence():
+    theirs = nk.complexity_rqa(RR, 10, tolerance=math.sqrt(10) * RR.std(ddof=1))[0].iloc[0]
+    names = {"rate": "RecurrenceRate", "det": "Determinism", "l": "L", "div": "Divergence"}
+    names |= {"entr": "LEn", "ratio": "DeteRec"}
+    expected = {f"rqa_{key}": theirs[name] for key, name in names.items()}
+    assert alg.compute(RR, expected).values == approx(expected)
+
+
 def test_neurokit_embedding():
     """Its lower dimensions use a few more vectors; the largest uses the same."""
     curves = alg.compute(
