@@ -69,7 +69,7 @@ def _fractal(rr):
             "MFDFA": lambda: MFDFA(rr, sizes),
         }
 
-    wide, q = spaced(16), np.arange(-5, 6)
+    boxes, wide, q = spaced(10), spaced(16), np.arange(-5, 6)
     return {
         "fd_katz": {
             "antropy": lambda: antropy.katz_fd(rr),
@@ -82,14 +82,14 @@ def _fractal(rr):
         "dfa_alpha1": dfa(np.arange(4, 17)),
         "dfa_alpha2": dfa(np.arange(16, 65)),
         "dfa_alpha_all": dfa(np.arange(4, 65)),
-        "hurst_dfa": dfa(spaced(10)),
+        "hurst_dfa": dfa(boxes),
         "mfdfa_*": {
             "NeuroKit2": lambda: nk.fractal_dfa(rr, wide, overlap=False, multifractal=True, q=q),
             "MFDFA": lambda: MFDFA(rr, wide, q=q),
         },
         "hurst_rs": {
-            "NeuroKit2": lambda sizes=spaced(10): nk.fractal_hurst(rr, sizes, corrected=False),
-            "nolds": lambda sizes=spaced(10): nolds.hurst_rs(rr, sizes, "poly", corrected=False),
+            "NeuroKit2": lambda: nk.fractal_hurst(rr, boxes, corrected=False),
+            "nolds": lambda: nolds.hurst_rs(rr, boxes, "poly", corrected=False),
         },
         "hurst_psd": {"NeuroKit2": lambda: nk.fractal_psdslope(rr)},
     }

@@ -12,8 +12,8 @@ _TABLE = re.compile(r"(?<=<!-- table -->\n).*(?=<!-- end of table -->)", re.DOTA
 
 def table():
     lines = ["| Key | Name | Unit | Function | Beats | Parameters |", "|---|---|---|---|--:|---|"]
-    for family, rows in groupby(MEASURES.values(), lambda row: row.family):
-        rows, before = list(rows), None
+    for family, group in groupby(MEASURES.values(), lambda row: row.family):
+        rows, before = list(group), None
         taken = "whole record" if rows[0].whole_record else "segments"
         lines.append(f"| **{family}** | *{taken}* | | | | |")
         for row in rows:

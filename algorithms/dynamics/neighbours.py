@@ -38,9 +38,9 @@ def nearest(
 ) -> Neighbours:
     """The `k` nearest neighbours of every `stride`-th vector; of equals, the earliest.
 
-    Vectors that start within `theiler` beats are no neighbours, and nor, unless `identical`, are
-    equal ones, which a coarse clock makes common. With `every_dimension`, the first coordinate gives the first
-    answer, the first two the second, and so on.
+    Vectors that start within `theiler` beats are no neighbours. Nor, unless `identical`, are equal
+    ones, which a coarse clock makes common. With `every_dimension`, the first coordinate gives the
+    first answer, the first two the second, and so on.
     """
     m, count = vectors.shape
     shape = (m if every_dimension else 1, math.ceil(count / stride), k)

@@ -3,7 +3,6 @@ import math
 import numpy as np
 import pytest
 import pywt
-from pytest import approx
 from scipy.interpolate import CubicSpline
 from scipy.signal import detrend
 
@@ -36,7 +35,7 @@ def test_each_run_loses_its_own_trend_and_the_mean_stays(method, expected):
     rest = np.concatenate([expected(run) for run in naive.runs(rr)])
     found = remove_trend(rr, method)
     assert math.isnan(found[640])
-    assert np.delete(found, 640) == approx(rest - rest.mean() + np.nanmean(rr), abs=1e-5)
+    assert np.delete(found, 640) == pytest.approx(rest - rest.mean() + np.nanmean(rr), abs=1e-5)
 
 
 @pytest.mark.parametrize("method", METHODS)

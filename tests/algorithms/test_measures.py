@@ -12,7 +12,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from ecgmon import algorithms as alg
 from ecgmon.algorithms import MEASURES, compute
@@ -130,14 +129,14 @@ def test_the_stated_parameters_reproduce_the_value():
     for key, measure in MEASURES.items():
         stated = {k: v for k, v in found.parameters[key].items() if k in measure.parameters}
         assert set(stated) >= {k for k, v in measure.parameters.items() if v is not None}
-        assert measure.function(rr, **stated) == approx(found.values[key]), key
+        assert measure.function(rr, **stated) == pytest.approx(found.values[key]), key
 
 
 def test_the_order_of_the_runs_makes_no_difference():
     """It would, if anything spanned the break. These few depend on where the record starts."""
     a, b = sinus(300), sinus(300, seed=1) + 60
     found = [compute(np.concatenate([x, [math.nan], y])).values for x, y in ((a, b), (b, a))]
-    differing = {key for key in MEASURES if found[0][key] != approx(found[1][key], rel=0.01)}
+    differing = {key for key in MEASURES if found[0][key] != pytest.approx(found[1][key], rel=0.01)}
     assert differing <= {"fd_box", "fd_katz", "lyapunov_wolf", "lyapunov_jacobian"}
 
 
@@ -148,7 +147,9 @@ def test_the_batch_measures_equal_the_live_ones():
     for end in np.flatnonzero(~np.isnan(rr)):
         first = np.flatnonzero(~np.isnan(rr[: end + 1]))[-300:][0]
         live = {key: rows[key][end] for key in keys}
-        assert compute(rr[first : end + 1], keys).values == approx(live, abs=1e-8, nan_ok=True)
+        assert compute(rr[first : end + 1], keys).values == pytest.approx(
+            live, abs=1e-8, nan_ok=True
+        )
 
 
 def test_a_pattern_sets_a_parameter_wherever_there_is_one_and_a_key_overrides_it():

@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.optimize import curve_fit
 from scipy.special import digamma
 
@@ -35,8 +34,8 @@ def test_delays(any_rr):
         acf.append(np.mean(x[starts] * x[starts + lag]) / np.nanmean(x**2))
         a, b = symbols[starts], symbols[starts + lag]
         ami.append(naive.entropy(a) + naive.entropy(b) - naive.entropy(a * 16 + b))
-    assert found.curves["autocorrelation"]["acf"] == approx(acf)
-    assert found.curves["mutual_information"]["ami"] == approx(ami)
+    assert found.curves["autocorrelation"]["acf"] == pytest.approx(acf)
+    assert found.curves["mutual_information"]["ami"] == pytest.approx(ami)
     assert alg.delay_acf(any_rr) == found.values["delay_acf"] == np.argmax(np.array(acf) <= 0)
     assert alg.delay_ami(any_rr) == found.values["delay_ami"] == np.argmax(np.diff(ami) >= 0)
 
@@ -55,7 +54,7 @@ def test_an_estimate_that_never_saturates_is_given_and_flagged():
     assert white.values["dimension_fnn"] == 1 + np.argmin(white.curves["false_neighbours"]["share"])
     for key in DIMENSIONS[2:]:
         assert white.values[key] == white.curves[key]["dimension"][-1]
-        assert white.curves[key]["dimension"][:4] == approx([1, 2, 3, 4], rel=0.1)
+        assert white.curves[key]["dimension"][:4] == pytest.approx([1, 2, 3, 4], rel=0.1)
 
 
 def test_false_neighbours_and_cao(any_rr):
@@ -69,9 +68,9 @@ def test_false_neighbours_and_cao(any_rr):
     for m in range(1, 6):
         d, gap = nearest_and_gap(any_rr, 5, m, naive.euclidean)
         false.append(np.mean((gap / d > 10) | (np.hypot(d, gap) > 2 * naive.sd(any_rr))))
-    assert curves["false_neighbours"]["share"] == approx(false)
-    assert curves["cao"]["e1"] == approx(np.divide(stretch[1:], stretch[:-1]))
-    assert curves["cao"]["e2"] == approx(np.divide(spread[1:], spread[:-1]))
+    assert curves["false_neighbours"]["share"] == pytest.approx(false)
+    assert curves["cao"]["e1"] == pytest.approx(np.divide(stretch[1:], stretch[:-1]))
+    assert curves["cao"]["e2"] == pytest.approx(np.divide(spread[1:], spread[:-1]))
 
 
 @pytest.mark.parametrize("tick", [1000 / 128, 4.0])
@@ -94,10 +93,10 @@ def test_dimensions_by_embedding():
         pairs = np.sort(d[np.isfinite(d)])
         radii = np.geomspace(*np.quantile(pairs, [0.0005, 0.05]), 50)
         d2 = naive.slope(np.log(radii), np.log(pairs.searchsorted(radii, "right")))
-        assert curves["correlation_dimension"]["dimension"][m - 1] == approx(d2, rel=0.06)
+        assert curves["correlation_dimension"]["dimension"][m - 1] == pytest.approx(d2, rel=0.06)
         k = np.arange(4, 13)
         d1 = 1 / naive.slope(digamma(k), np.log(np.sort(d)[:, k - 1]).mean(axis=0))
-        assert curves["information_dimension"]["dimension"][m - 1] == approx(d1)
+        assert curves["information_dimension"]["dimension"][m - 1] == pytest.approx(d1)
 
 
 def test_the_saturation_model_is_fitted_by_least_squares():
@@ -105,7 +104,7 @@ def test_the_saturation_model_is_fitted_by_least_squares():
     found = alg.compute(henon(1000), [key], {key: {"saturation": "model"}}, curves=True)
     m, slopes = found.curves[key].values()
     limit = curve_fit(lambda m, d, k: d * (1 - np.exp(-k * m)), m, slopes)[0][0]
-    assert found.values[key] == approx(limit, abs=0.002)
+    assert found.values[key] == pytest.approx(limit, abs=0.002)
 
 
 def test_rosensteins_curve(any_rr):
@@ -117,46 +116,48 @@ def test_rosensteins_curve(any_rr):
         gaps = np.linalg.norm(any_rr[starts[:, None] + at] - any_rr[others[:, None] + at], axis=1)
         curve.append(np.log(gaps[gaps > 0]).mean())
     expected = naive.slope(range(6), curve[:6])
-    assert alg.lyapunov_rosenstein(any_rr, theiler=10, fit_steps=5) == approx(expected)
+    assert alg.lyapunov_rosenstein(any_rr, theiler=10, fit_steps=5) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("start", [0.123, 0.456, 0.789])
 def test_the_logistic_map(start):
     found = alg.compute(logistic(2000, start), LYAPUNOV + DIMENSIONS).values
-    assert [found[key] for key in LYAPUNOV] == approx([math.log(2)] * 3, abs=0.04)
-    assert [found[key] for key in DIMENSIONS] == approx([1] * 4, abs=0.08)
+    assert [found[key] for key in LYAPUNOV] == pytest.approx([math.log(2)] * 3, abs=0.04)
+    assert [found[key] for key in DIMENSIONS] == pytest.approx([1] * 4, abs=0.08)
 
 
 @pytest.mark.parametrize("start", [0.1, 0.2, 0.3])
 def test_the_henon_map(start):
     rr = henon(3000, start)
     found = alg.compute(rr, LYAPUNOV + DIMENSIONS)
-    assert [found.values[key] for key in LYAPUNOV] == approx([0.42] * 3, abs=0.03)
-    assert [found.values[key] for key in DIMENSIONS] == approx([2, 2, 1.21, 1.26], abs=0.07)
+    assert [found.values[key] for key in LYAPUNOV] == pytest.approx([0.42] * 3, abs=0.03)
+    assert [found.values[key] for key in DIMENSIONS] == pytest.approx([2, 2, 1.21, 1.26], abs=0.07)
     assert not found.flags
-    assert alg.lyapunov_spectrum(rr) == approx([0.42, -1.62], rel=0.05)
+    assert alg.lyapunov_spectrum(rr) == pytest.approx([0.42, -1.62], rel=0.05)
 
 
 def test_the_joins_of_a_shuffled_orbit_do_not_show_when_marked_as_breaks():
     orbits = [np.append(piece, math.nan) for piece in np.split(henon(3000), 60)[::-1]]
     found = alg.compute(np.concatenate(orbits), [*LYAPUNOV, "dimension_fnn"]).values
-    assert list(found.values()) == approx([0.42, 0.42, 0.42, 2], abs=0.05)
+    assert list(found.values()) == pytest.approx([0.42, 0.42, 0.42, 2], abs=0.05)
 
 
 def test_the_lorenz_system():
     """Its exponents are 0.906, 0 and −14.57 in a unit of time, which is ten samples."""
     rr = lorenz(5000)
-    assert list(alg.compute(rr, DIMENSIONS).values.values()) == approx([3, 3, 2.05, 2.05], abs=0.06)
-    assert alg.lyapunov_spectrum(rr) == approx([0.0906, 0, -1.457], rel=0.1, abs=0.015)
-    assert alg.lyapunov_wolf(rr) == approx(0.0906, abs=0.03)
+    assert list(alg.compute(rr, DIMENSIONS).values.values()) == pytest.approx(
+        [3, 3, 2.05, 2.05], abs=0.06
+    )
+    assert alg.lyapunov_spectrum(rr) == pytest.approx([0.0906, 0, -1.457], rel=0.1, abs=0.015)
+    assert alg.lyapunov_wolf(rr) == pytest.approx(0.0906, abs=0.03)
 
 
 def test_exponents_are_per_beat_whatever_the_delay_or_evolution():
     rr = lorenz(8000, step=0.02)
-    assert alg.lyapunov_spectrum(rr, m=3, delay=5, theiler=50)[0] == approx(0.018, abs=0.005)
-    assert alg.lyapunov_wolf(rr, delay=5, theiler=50, evolve=10) == approx(0.018, abs=0.005)
+    assert alg.lyapunov_spectrum(rr, m=3, delay=5, theiler=50)[0] == pytest.approx(0.018, abs=0.005)
+    assert alg.lyapunov_wolf(rr, delay=5, theiler=50, evolve=10) == pytest.approx(0.018, abs=0.005)
 
 
 def test_a_quasiperiodic_orbit_does_not_diverge():
     rr = 800 + 40 * np.sin(np.arange(2000) * 1.1)
-    assert list(alg.compute(rr, LYAPUNOV).values.values()) == approx([0, 0, 0], abs=0.02)
+    assert list(alg.compute(rr, LYAPUNOV).values.values()) == pytest.approx([0, 0, 0], abs=0.02)

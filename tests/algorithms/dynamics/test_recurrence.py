@@ -3,7 +3,6 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from ecgmon import algorithms as alg
 from ecgmon.algorithms.dynamics import recurrence
@@ -43,22 +42,22 @@ def test_a_fixed_radius(any_rr, m, delay, shortest):
     matrix, size = distances(any_rr, m, delay)
     expected = quantified(matrix <= math.sqrt(m) * naive.sd(any_rr), size, shortest)
     found = alg.compute(any_rr, KEYS, {"rqa_*": {"m": m, "delay": delay, "min_line": shortest}})
-    assert found.values == approx(expected)
+    assert found.values == pytest.approx(expected)
 
 
 def test_a_fixed_rate(any_rr):
     matrix, size = distances(any_rr, 10, 1)
     radius = np.nanquantile(matrix, 0.05, method="inverted_cdf")
     found = alg.compute(any_rr, KEYS, {"rqa_*": {"rate": 0.05}})
-    assert found.values == approx(quantified(matrix <= radius, size))
-    assert found.parameters["rqa_det"]["r"] == approx(radius / naive.sd(any_rr))
+    assert found.values == pytest.approx(quantified(matrix <= radius, size))
+    assert found.parameters["rqa_det"]["r"] == pytest.approx(radius / naive.sd(any_rr))
 
 
 def test_a_fixed_number_of_neighbours():
     rr = with_breaks(sinus(300))
     matrix, size = distances(rr, 10, 1)
     found = alg.compute(rr, KEYS, {"rqa_*": {"neighbours": 20}})
-    assert found.values == approx(quantified(matrix <= np.sort(matrix)[:, 19:20], size))
+    assert found.values == pytest.approx(quantified(matrix <= np.sort(matrix)[:, 19:20], size))
     assert found.values["rqa_neighbours"] == 20
 
 

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.spatial import cKDTree
 
 from ecgmon import algorithms as alg
@@ -30,18 +29,20 @@ def apen(rr, m, delay, r):
 @EMBEDDINGS
 def test_sampen_apen_and_capen(any_rr, m, delay):
     r = 0.3 * naive.sd(any_rr)
-    assert alg.sample_entropy(any_rr, m, 0.3, delay) == approx(sampen(any_rr, m, delay, r))
-    assert alg.approximate_entropy(any_rr, m, 0.3, delay) == approx(apen(any_rr, m, delay, r))
+    assert alg.sample_entropy(any_rr, m, 0.3, delay) == pytest.approx(sampen(any_rr, m, delay, r))
+    assert alg.approximate_entropy(any_rr, m, 0.3, delay) == pytest.approx(
+        apen(any_rr, m, delay, r)
+    )
     rows = naive.vectors(any_rr, m + 2, delay)
     short, long = ((naive.chebyshev(rows[:, :k]) <= r).sum(axis=1) for k in (m, m + 1))
     ratios = np.where((short == 1) | (long == 1), 1 / len(rows), long / short)
     expected = -np.log(ratios).mean()
-    assert alg.corrected_approximate_entropy(any_rr, m, 0.3, delay) == approx(expected)
+    assert alg.corrected_approximate_entropy(any_rr, m, 0.3, delay) == pytest.approx(expected)
 
 
 def test_a_distance_equal_to_the_tolerance_is_a_match():
     rr = np.rint(sinus(300) / 10) * 10
-    assert alg.sample_entropy(rr, r_ms=10) == approx(sampen(rr, 2, 1, 10))
+    assert alg.sample_entropy(rr, r_ms=10) == pytest.approx(sampen(rr, 2, 1, 10))
     assert alg.sample_entropy(rr, r_ms=10) < alg.sample_entropy(rr, r_ms=9.999) - 0.5
 
 
@@ -56,7 +57,9 @@ def test_sampen_of_a_long_series_is_exact(distinct):
         points, weights = np.unique(rows[:, :size], axis=0, return_counts=True)
         tree = cKDTree(points)
         counts.append(tree.count_neighbors(tree, r, np.inf, weights.astype(float)) - len(rows))
-    assert alg.sample_entropy(x, r_ms=r) == approx(math.log(counts[0] / counts[1]), abs=1e-12)
+    assert alg.sample_entropy(x, r_ms=r) == pytest.approx(
+        math.log(counts[0] / counts[1]), abs=1e-12
+    )
 
 
 @pytest.mark.parametrize(("m", "delay"), [(1, 1), (2, 1), (2, 3)])
@@ -65,7 +68,7 @@ def test_the_range_tree_of_very_long_series_counts_the_same(any_rr, m, delay, r,
     keys, parameters = ["sampen", "apen", "capen"], {"*pen": {"m": m, "delay": delay, "r": r}}
     swept = alg.compute(any_rr, keys, parameters).values
     monkeypatch.setattr(matches, "_MOST_SWEPT", 0)
-    assert alg.compute(any_rr, keys, parameters).values == approx(swept, abs=0, nan_ok=True)
+    assert alg.compute(any_rr, keys, parameters).values == pytest.approx(swept, abs=0, nan_ok=True)
 
 
 def test_no_match_is_undefined_rather_than_infinite():
@@ -82,7 +85,7 @@ def test_fuzzy_entropy(any_rr, m, delay):
     long = naive.vectors(any_rr, m + 1, delay)
     for local, function in enumerate((alg.fuzzy_entropy_global, alg.fuzzy_entropy_local)):
         expected = -math.log(similarity(long, local) / similarity(long[:, :m], local))
-        assert function(any_rr, m, delay=delay) == approx(expected, abs=1e-10)
+        assert function(any_rr, m, delay=delay) == pytest.approx(expected, abs=1e-10)
 
 
 @EMBEDDINGS
@@ -90,20 +93,20 @@ def test_distribution_entropy(any_rr, m, delay):
     d = naive.chebyshev(naive.vectors(any_rr, m, delay))
     counts = np.histogram(d[np.triu_indices(len(d), 1)], 512)[0]
     p = counts[counts > 0] / counts.sum()
-    assert alg.distribution_entropy(any_rr, m, delay=delay) == approx(-p @ np.log2(p) / 9)
+    assert alg.distribution_entropy(any_rr, m, delay=delay) == pytest.approx(-p @ np.log2(p) / 9)
 
 
 @pytest.mark.parametrize(("m", "delay"), [(2, 1), (3, 1), (5, 2)])
 def test_permutation_entropy(any_rr, m, delay):
     orders = map(tuple, naive.vectors(any_rr, m, delay).argsort(axis=1, kind="stable"))
     expected = naive.entropy(orders) / math.log(math.factorial(m))
-    assert alg.permutation_entropy(any_rr, m, delay) == approx(expected)
+    assert alg.permutation_entropy(any_rr, m, delay) == pytest.approx(expected)
 
 
 def test_shannon_entropy(any_rr):
     values = any_rr[~np.isnan(any_rr)]
-    assert alg.shannon_entropy(any_rr) == approx(naive.entropy(values * 128 // 1000))
-    assert alg.shannon_entropy(any_rr, None) == approx(naive.entropy(values))
+    assert alg.shannon_entropy(any_rr) == pytest.approx(naive.entropy(values * 128 // 1000))
+    assert alg.shannon_entropy(any_rr, None) == pytest.approx(naive.entropy(values))
 
 
 def word_terms(rr, length, delay=1):
@@ -115,13 +118,15 @@ def word_terms(rr, length, delay=1):
 @EMBEDDINGS
 def test_conditional_entropy(any_rr, m, delay):
     (first, _), (short, once), (long, _) = (word_terms(any_rr, k, delay) for k in (1, m, m + 1))
-    assert alg.conditional_entropy(any_rr, m, delay=delay) == approx(long - short + once * first)
+    assert alg.conditional_entropy(any_rr, m, delay=delay) == pytest.approx(
+        long - short + once * first
+    )
 
 
 def test_corrected_conditional_entropy(any_rr):
     entropy, once = np.array([(0, 0)] + [word_terms(any_rr, k) for k in range(1, 11)]).T
     expected = min(np.diff(entropy) + once[1:] * entropy[1])
-    assert alg.corrected_conditional_entropy(any_rr) == approx(expected)
+    assert alg.corrected_conditional_entropy(any_rr) == pytest.approx(expected)
 
 
 def test_cosen_widens_its_tolerance_until_five_pairs_match():
@@ -130,7 +135,7 @@ def test_cosen_widens_its_tolerance_until_five_pairs_match():
     r = next(r for r in range(30, 900, 5) if np.sum(pairs <= r) >= 5)
     found = alg.compute(rr, ["cosen"])
     assert found.parameters["cosen"]["r_ms"] == r > 30
-    assert found.values["cosen"] == approx(sampen(rr, 1, 1, r) + math.log(2 * r / rr.mean()))
+    assert found.values["cosen"] == pytest.approx(sampen(rr, 1, 1, r) + math.log(2 * r / rr.mean()))
 
 
 @pytest.mark.parametrize(("name", "entropy"), [("sampen", sampen), ("apen", apen)])
@@ -144,9 +149,9 @@ def test_multiscale_entropy_sums_the_scales_with_100_points(name, entropy):
         coarse = np.concatenate([np.append(run, math.nan) for run in means])
         expected.append(entropy(coarse, 2, 1, 0.2 * naive.sd(rr)))
     found = alg.compute(rr, ["mse_index"], {"mse_index": {"entropy": name}}, curves=True)
-    assert found.values["mse_index"] == approx(sum(expected))
+    assert found.values["mse_index"] == pytest.approx(sum(expected))
     assert found.parameters["mse_index"]["scales"] == 4
-    assert found.curves["multiscale_entropy"]["entropy"][:4] == approx(expected)
+    assert found.curves["multiscale_entropy"]["entropy"][:4] == pytest.approx(expected)
     assert len(found.curves["multiscale_entropy"]["entropy"]) == 20
 
 
@@ -154,10 +159,12 @@ def test_known_answers_for_noise():
     white, pink = (alg.compute(noise(20_000, beta), ["mse_index"], curves=True) for beta in (0, 1))
     falling, flat = (np.array(r.curves["multiscale_entropy"]["entropy"]) for r in (white, pink))
     # Two Gaussian means of s values are within 0.2 SD with the probability erf(0.1 √s).
-    assert falling == approx([-math.log(math.erf(0.1 * s**0.5)) for s in range(1, 21)], abs=0.08)
-    assert falling[0] == approx(2.18, abs=0.02)
+    assert falling == pytest.approx(
+        [-math.log(math.erf(0.1 * s**0.5)) for s in range(1, 21)], abs=0.08
+    )
+    assert falling[0] == pytest.approx(2.18, abs=0.02)
     assert np.ptp(flat[1:]) < 0.2
-    assert alg.permutation_entropy(noise(20_000)) == approx(1, abs=0.001)
+    assert alg.permutation_entropy(noise(20_000)) == pytest.approx(1, abs=0.001)
 
 
 @pytest.mark.parametrize("part", ["rr", "magnitude", "sign", "acceleration"])
@@ -181,6 +188,6 @@ def test_renyi_grid(part):
         grid.append(np.array(bits) / np.log2(np.sum(~np.isnan(x))))
     key = f"renyi_{part}"
     found = alg.compute(rr, [key], curves=True)
-    assert np.array(found.curves[key]["entropy"]) == approx(np.array(grid), abs=1e-9)
-    assert found.values[key] == approx(grid[2][7], abs=1e-9)
+    assert np.array(found.curves[key]["entropy"]) == pytest.approx(np.array(grid), abs=1e-9)
+    assert found.values[key] == pytest.approx(grid[2][7], abs=1e-9)
     assert alg.compute(rr, [key], detrending="wavelet").values == found.values

@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from ecgmon import algorithms as alg
 from tests.algorithms import naive
@@ -32,19 +31,21 @@ def test_dfa(any_rr, order, both_ends):
     ranges = {alg.dfa_alpha1: (4, 16), alg.dfa_alpha2: (16, 64), alg.dfa_alpha_all: (4, 64)}
     for function, (smallest, largest) in ranges.items():
         expected = dfa(any_rr, range(smallest, largest + 1), order, both_ends)
-        assert function(any_rr, order=order, both_ends=both_ends) == approx(expected, abs=1e-9)
+        assert function(any_rr, order=order, both_ends=both_ends) == pytest.approx(
+            expected, abs=1e-9
+        )
 
 
 def test_dfa_counts_flat_boxes_and_ignores_the_unit():
     rr = 1000 + np.rint((sinus(300) - 800) / 80) / 0.128
     assert (box_variances(rr, 4) < 1e-12).any()
-    assert alg.dfa_alpha1(rr) == approx(dfa(rr, range(4, 17)), abs=1e-9)
-    assert alg.dfa_alpha1(rr / 1000) == approx(alg.dfa_alpha1(rr), abs=1e-9)
+    assert alg.dfa_alpha1(rr) == pytest.approx(dfa(rr, range(4, 17)), abs=1e-9)
+    assert alg.dfa_alpha1(rr / 1000) == pytest.approx(alg.dfa_alpha1(rr), abs=1e-9)
 
 
 def test_dfa_loses_no_digits_to_a_day_of_drift():
     rr = 800 + 300 * np.sin(np.arange(100_000) / 16_000) + (noise(100_000) - 800) / 500
-    assert alg.dfa_alpha1(rr) == approx(dfa(rr, range(4, 17)), abs=1e-7)
+    assert alg.dfa_alpha1(rr) == pytest.approx(dfa(rr, range(4, 17)), abs=1e-7)
 
 
 def test_dfa_is_undefined_where_the_boxes_of_one_size_are_all_flat():
@@ -74,8 +75,8 @@ def test_mfdfa(order):
         "f": q * (alpha - hurst) + 1,
     }
     for name, values in found.curves["mfdfa"].items():
-        assert values == approx(expected[name], abs=1e-6)
-    assert found.values == approx({"mfdfa_h2": h(2), "mfdfa_width": np.ptp(alpha)})
+        assert values == pytest.approx(expected[name], abs=1e-6)
+    assert found.values == pytest.approx({"mfdfa_h2": h(2), "mfdfa_width": np.ptp(alpha)})
 
 
 @pytest.mark.parametrize("a", [0.6, 0.75])
@@ -108,7 +109,7 @@ def test_rescaled_range(any_rr):
 
     sizes = spaced(10, 50)
     expected = naive.slope(np.log(sizes), np.log([mean_ratio(n) for n in sizes]))
-    assert alg.hurst_rs(any_rr, largest=50) == approx(expected)
+    assert alg.hurst_rs(any_rr, largest=50) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +117,7 @@ def test_rescaled_range(any_rr):
 )
 def test_hurst_says_which_model_it_applied(beta, model, hurst):
     found = alg.compute(noise(30_000, beta), ["hurst_dfa", "hurst_psd"])
-    assert list(found.values.values()) == approx([hurst, hurst], abs=0.05)
+    assert list(found.values.values()) == pytest.approx([hurst, hurst], abs=0.05)
     assert [used["model"] for used in found.parameters.values()] == [model, model]
     assert not found.flags
 
@@ -124,19 +125,21 @@ def test_hurst_says_which_model_it_applied(beta, model, hurst):
 def test_hurst_is_flagged_near_the_boundary_and_under_the_wrong_model():
     assert "jumps" in alg.compute(noise(30_000, 1), ["hurst_psd"]).flags["hurst_psd"]
     forced = alg.compute(walk(30_000), ["hurst_dfa"], {"hurst_dfa": {"model": "noise"}})
-    assert forced.values["hurst_dfa"] == approx(1.5, abs=0.06)
+    assert forced.values["hurst_dfa"] == pytest.approx(1.5, abs=0.06)
     assert "does not fit" in forced.flags["hurst_dfa"]
 
 
 def test_known_answers_for_noise():
     white, pink, brown = noise(30_000), noise(30_000, 1), walk(30_000)
-    assert alg.dfa_alpha1(white) == approx(0.58, abs=0.015)
-    assert [alg.dfa_alpha2(x) for x in (white, pink, brown)] == approx([0.5, 1, 1.5], abs=0.03)
-    assert [alg.higuchi_dimension(x) for x in (white, brown)] == approx([2, 1.5], abs=0.02)
-    assert alg.hurst_rs(white) == approx(0.53, abs=0.04)
+    assert alg.dfa_alpha1(white) == pytest.approx(0.58, abs=0.015)
+    assert [alg.dfa_alpha2(x) for x in (white, pink, brown)] == pytest.approx(
+        [0.5, 1, 1.5], abs=0.03
+    )
+    assert [alg.higuchi_dimension(x) for x in (white, brown)] == pytest.approx([2, 1.5], abs=0.02)
+    assert alg.hurst_rs(white) == pytest.approx(0.53, abs=0.04)
     # Box counting converges slowly, and from below.
-    assert alg.box_dimension(np.arange(30_000)) == approx(1, abs=0.05)
-    assert alg.box_dimension(brown) == approx(1.45, abs=0.08)
+    assert alg.box_dimension(np.arange(30_000)) == pytest.approx(1, abs=0.05)
+    assert alg.box_dimension(brown) == pytest.approx(1.45, abs=0.08)
     assert 1.8 < alg.box_dimension(white) < 2
 
 
@@ -146,14 +149,16 @@ def test_box_counting_counts_the_cells_that_the_curve_enters():
     height = (np.interp(t, np.arange(481), rr) - rr.min()) / np.ptp(rr)
     for n in grids:
         cells.append(len(np.unique(t * n // 480 * n + np.minimum(height * n // 1, n - 1))))
-    assert alg.box_dimension(rr, finest=6) == approx(naive.slope(np.log(grids), np.log(cells)))
+    assert alg.box_dimension(rr, finest=6) == pytest.approx(
+        naive.slope(np.log(grids), np.log(cells))
+    )
 
 
 def test_katz_and_higuchi_take_no_step_across_a_break(any_rr):
     runs = naive.runs(any_rr)
     steps = np.abs(np.diff(naive.vectors(any_rr, 2)))
     reach = np.nanmax(np.abs(any_rr - runs[0][0]))
-    assert alg.katz_dimension(any_rr) == approx(
+    assert alg.katz_dimension(any_rr) == pytest.approx(
         math.log(len(steps)) / math.log(reach / steps.mean())
     )
 
@@ -163,4 +168,4 @@ def test_katz_and_higuchi_take_no_step_across_a_break(any_rr):
 
     k = np.arange(1, 11)
     expected = naive.slope(np.log(1 / k), np.log([length(step) for step in k]))
-    assert alg.higuchi_dimension(any_rr) == approx(expected)
+    assert alg.higuchi_dimension(any_rr) == pytest.approx(expected)

@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from ecgmon import algorithms as alg
 from tests.algorithms import naive
@@ -27,9 +26,11 @@ def test_voss_words(any_rr):
         "wpsum13": np.mean([set(word) <= {"1", "3"} for word in words]),
     }
     found = alg.compute(any_rr, expected, curves=True)
-    assert found.values == approx(expected)
+    assert found.values == pytest.approx(expected)
     drawn = found.curves["voss_words"]
-    assert drawn["share"] == approx([words.count(word) / len(words) for word in drawn["word"]])
+    assert drawn["share"] == pytest.approx(
+        [words.count(word) / len(words) for word in drawn["word"]]
+    )
 
 
 def test_a_value_on_a_limit_takes_the_symbol_below_it():
@@ -54,12 +55,16 @@ def test_low_and_high_variability(any_rr, limit):
     rr = np.rint(any_rr * limit / 40)  # so that both kinds of word occur, and ties with the limit
     ones = np.abs(np.diff(naive.vectors(rr, 7))) >= limit
     expected = {f"plvar{limit}": np.mean(~ones.any(1)), f"phvar{limit}": np.mean(ones.all(1))}
-    assert alg.compute(rr, expected).values == approx(expected)
+    assert alg.compute(rr, expected).values == pytest.approx(expected)
 
 
 def test_porta_patterns(any_rr):
     a, b, c = naive.vectors(naive.quantised(any_rr, 6), 3).T
-    assert alg.porta_0v(any_rr) == approx(100 * np.mean((a == b) & (b == c)))
-    assert alg.porta_1v(any_rr) == approx(100 * np.mean((a == b) ^ (b == c)))
-    assert alg.porta_2lv(any_rr) == approx(100 * np.mean((a < b) & (b < c) | (a > b) & (b > c)))
-    assert alg.porta_2uv(any_rr) == approx(100 * np.mean((a < b) & (b > c) | (a > b) & (b < c)))
+    assert alg.porta_0v(any_rr) == pytest.approx(100 * np.mean((a == b) & (b == c)))
+    assert alg.porta_1v(any_rr) == pytest.approx(100 * np.mean((a == b) ^ (b == c)))
+    assert alg.porta_2lv(any_rr) == pytest.approx(
+        100 * np.mean((a < b) & (b < c) | (a > b) & (b > c))
+    )
+    assert alg.porta_2uv(any_rr) == pytest.approx(
+        100 * np.mean((a < b) & (b > c) | (a > b) & (b < c))
+    )
