@@ -99,6 +99,10 @@ def _check_order(seconds: Floats, rr_s: Floats, *, named: bool) -> None:
     advice = "To read the rows as they stand, give --time-column none."
     if np.mean(steps < 0) > 0.6:
         raise InputError(f"its rows run backwards in time. Sort them, oldest first. {advice}")
+    if np.mean(np.diff(rr_s) == 0) > 0.6 and 0 < np.abs(steps).sum() < 0.5 * rr_s.sum():
+        raise InputError(
+            f"its rows repeat each interval many times. Open the raw intervals. {advice}"
+        )
     step = float(np.median(steps))
     evenness = np.mean(np.abs(steps - step) < 0.01 * step) if step > 0.01 else 0.0
     # A strap reports each second, but only a name shows that such rows hold intervals.
@@ -134,6 +138,12 @@ def as_beat_times(column: Column, values: Floats, hints: Hints, options: ReadOpt
             f"{column.name} rises by {step * seconds:g} s a row, as no heartbeats do, and there is "
             "no column of ECG samples or intervals."
         )
+    if not options.kind and (column.order or column.role is Role.TIME) and _is_even(steps):
+        raise NoBeatsError("evenly spaced timestamps (if they are beats, give --kind beats)")
     if not options.kind:
         hints.notes.append("The values only rise, so they are read as beat times (--kind).")
     return BeatTimes(1 / seconds)
+
+
+def _is_even(steps: Floats) -> bool:
+    return len(steps) > 5 and bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.002) > 0.9)

@@ -119,6 +119,8 @@ def _best_signal(
         return None
     if sum(column.role is Role.FEATURE for column in beatless) > 1:
         raise NoBeatsError("results computed from beats")
+    if [column.name.lower() for column in unknown[:3]] == ["x", "y", "z"] and not options.kind:
+        raise NoBeatsError("the axes of a motion sensor (for Frank leads, give --channel)")
     if not unknown and options.kind and signals:
         return signals[0]
     if not unknown and beatless and not any(clock.role is Role.BEATS for clock in clocks):
@@ -156,9 +158,7 @@ def _no_beats(beatless: Sequence[Column]) -> NoBeatsError:
 def _by_content(
     columns: Sequence[Column], beatless: Sequence[Column], hints: Hints, options: ReadOptions
 ) -> Column:
-    names = [column.name for column in columns]
-    if len(columns) > 2 and [name.lower() for name in names[:3]] == ["x", "y", "z"]:
-        raise NoBeatsError("the axes of a motion sensor")
+    _refuse_wrapped(columns)
     if len(columns) == 1 and not beatless:
         return columns[0]
     voltages = [column for column in columns if column.unit in MILLIVOLTS]
@@ -182,6 +182,19 @@ def _by_content(
     if len(columns) > 1:
         hints.notes.append(f"No column is named as ECG or RR: reading {chosen.name} (--channel).")
     return chosen
+
+
+def _refuse_wrapped(columns: Sequence[Column]) -> None:
+    """One signal that runs along the rows would pass for several slower ones."""
+    if len(columns) < 4 or len({len(c.values) for c in columns}) > 1 or len(columns[0].values) < 20:
+        return
+    cells = np.column_stack([column.values for column in columns])
+    along, down = np.abs(np.diff(cells)).mean(), np.abs(np.diff(cells, axis=0)).mean()
+    if max(along, np.abs(cells[1:, 0] - cells[:-1, -1]).mean()) < 0.7 * down:
+        raise InputError(
+            "its rows seem to hold runs of one signal. Save it with one value on each line; "
+            "or, if the columns are leads, give --channel."
+        )
 
 
 def _beat_column(clocks: Sequence[Column]) -> Column:

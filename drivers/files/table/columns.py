@@ -25,6 +25,7 @@ from ecgmon.drivers.files.text.stamps import DateOrder, date_order, parse_stamp,
 from ecgmon.drivers.files.text.vocabulary import Role, role_of, unit_of
 
 _INTERVAL_RUN = re.compile(r"[1-9]\d{2,3}(?:[ ,][1-9]\d{2,3})+")
+_MAY_COUNT = (Role.INDEX, Role.TIME, Role.BEATS, Role.OTHER, Role.UNKNOWN)
 _SAMPLE_CELLS = 24_000
 _SAMPLE_ROWS = (300, 4000)
 
@@ -67,7 +68,7 @@ class Column:
     @cached_property
     def counts(self) -> bool:
         """Whether it numbers the rows, perhaps wrapping round."""
-        if self.order or not len(self.steps) or self.role in (Role.ECG, Role.RR, Role.FEATURE):
+        if self.order or not len(self.steps) or self.role not in _MAY_COUNT:
             return False
         step = 2 if self.role is Role.INDEX and np.median(self.steps) == 2 else 1
         return bool(np.mean(self.steps == step) >= 0.85) and not self._counts_milliseconds()

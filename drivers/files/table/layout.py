@@ -173,7 +173,7 @@ def _is_lone_name(text: str) -> bool:
     """Above a single column, `PPG` is a name, and `Deep breathing` a title."""
     telling = role_of(text) in (Role.ECG, Role.RR, Role.BEATS, Role.HEART_RATE) or unit_of(text)
     short = len(text) <= 40 and len(text.split()) <= (5 if telling else 1)
-    return short and not re.search(r"[:=,;]\s*\d|=$", text)
+    return short and not re.search(r"[:=,;]\s*\d|=$|^\d+ ", text)
 
 
 def _lengthen(

@@ -20,7 +20,8 @@ from ecgmon.drivers.files.table.choice import Choice, NoBeatsError, choose_colum
 from ecgmon.drivers.files.table.columns import Column
 from ecgmon.drivers.files.table.layout import Layout, find_layout
 from ecgmon.drivers.files.table.meaning import Meaning, interpret
-from ecgmon.drivers.files.table.rows import RowReader, Rows, lines_of
+from ecgmon.drivers.files.table.row_reader import RowReader, lines_of
+from ecgmon.drivers.files.table.rows import Rows
 from ecgmon.drivers.files.table.sampling import Waveform
 from ecgmon.drivers.files.table.survey import survey_columns
 from ecgmon.drivers.files.table.time_columns import unix_tick
@@ -45,8 +46,9 @@ def read_table(chunks: Iterator[bytes], hints: Hints, options: ReadOptions) -> R
     try:
         columns, selector = survey_columns(lines, layout, hints, options)
         choice = choose_columns(columns, hints, options)
-        if wanted and choice.beat_times and not options.kind:
-            raise NoBeatsError("only timestamps")
+        named = choice.value.role in (Role.ECG, Role.RR)
+        if wanted and not (named or options.kind or options.channel):
+            raise NoBeatsError("only " + ", ".join(column.name for column in columns[:4]))
         clock = choice.clock and choice.clock.without_sample()
         marker = _remarks(columns, choice.value)
         reader = RowReader(layout, choice.value.without_sample(), clock, marker, selector)

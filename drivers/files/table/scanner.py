@@ -10,6 +10,7 @@ from ecgmon.drivers.files.table.columns import Column
 from ecgmon.drivers.files.table.dialect import split_line
 from ecgmon.drivers.files.table.layout import Layout
 from ecgmon.drivers.files.text.encoding import decode_narrow
+from ecgmon.drivers.files.text.lines import count_lines
 
 Bytes = NDArray[np.uint8]
 
@@ -39,7 +40,7 @@ def scan(
 ) -> Scan:
     """Scan a chunk of whole lines."""
     data = np.frombuffer(chunk, np.uint8)
-    count = int(np.count_nonzero(data == _NEWLINE))
+    count = count_lines(chunk)
     starts, spans = np.empty(count + 1, np.int64), np.empty((count, 4), np.int64)
     plain = np.empty(count, np.bool_)
     wanted = (value.index, clock.index if clock else -1, marker.index if marker else -1)

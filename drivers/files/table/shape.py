@@ -20,6 +20,7 @@ HIGHEST_LEVEL = 1800  # that the network was fitted on
 
 _MAX_BLOCKS = 12
 _SUREST = 6.0  # log-odds: one odd block must not outvote the others
+_RAILS = (511, 512, 1023, 2047, 2048)  # where a converter rests, or is driven to
 _TINY = 1e-3
 _REFRACTORY, _WAVE = 12, 28  # samples: one QRS, and up to the end of T, at the lowest rates
 
@@ -38,6 +39,8 @@ def could_be_intervals(values: Floats) -> bool:
     values = values[np.isfinite(values)]
     unit = interval_unit(values)
     if unit is None or np.sum(values < 0) > 1 + len(values) / 100:
+        return False
+    if np.mean(values == 0) > 0.6 or np.isin(values, _RAILS).sum() > 20 + 0.3 * len(values):
         return False
     ms = values[values > 0] * (1000 if unit == "s" else 1)
     if len(ms) < SHORTEST:

@@ -17,12 +17,13 @@ from ecgmon.drivers.files.stream import (
 )
 from ecgmon.drivers.files.table.beats import BeatTimes, IntervalList
 from ecgmon.drivers.files.table.clock import REACH
-from ecgmon.drivers.files.table.rows import UNTRUSTED, Rows
+from ecgmon.drivers.files.table.rows import LEAD_OFF, UNTRUSTED, Rows
 from ecgmon.drivers.files.table.sampling import Waveform
 from ecgmon.drivers.source import MAX_FS, MIN_FS
 
 _WINDOW = 16384
 _BRIDGE_S = 0.03  # a hole this short cannot hide a QRS complex
+_LEAD_OFF_S = 600.0  # up to here lines of `!` become invalid samples; beyond, a gap
 _DRIFT = 0.003
 
 
@@ -50,7 +51,7 @@ def waveform_blocks(chunks: Iterable[Rows], meaning: Waveform) -> Iterator[Block
     bridged = jumps = 0
     for rows, start, stop in _windows(chunks):
         values = rows.values * (meaning.millivolts or 1.0)
-        events = [event for event in rows.events if event[1] is not UNTRUSTED]
+        events = rows.passed_on()
         holes = clock.holes(rows.times) if clock and len(rows) > 1 else []
         if clock and meaning.measured and clock.error(stop - start) < _DRIFT / 3:
             period = clock.mean_period(rows.times, holes)
@@ -58,11 +59,13 @@ def waveform_blocks(chunks: Iterable[Rows], meaning: Waveform) -> Iterator[Block
             if abs(rate / fs - 1) > _DRIFT and MIN_FS <= rate <= MAX_FS:
                 fs = rate
                 events.insert(0, (start, Rate(fs)))
+        lead_off = set(rows.marked(LEAD_OFF))
         for row, ticks in holes:
-            if start <= row < stop:
-                filler = _fill(ticks * meaning.tick, fs, values[row - 1], values[row])
+            if max(start, 2) <= row < stop:  # a log may begin in the middle of a timestamp
+                ends = None if row in lead_off else (values[row - 1], values[row])
+                filler = _fill(ticks * meaning.tick, fs, ends)
                 events.append((row, filler))
-                bridged += len(filler.values) if isinstance(filler, Samples) else 0
+                bridged += len(filler.values) if ends and isinstance(filler, Samples) else 0
                 jumps += isinstance(filler, Gap) and not filler.seconds
         yield from interleave(values[:stop], events, sample_blocks, start)
     if jumps:
@@ -72,21 +75,22 @@ def waveform_blocks(chunks: Iterable[Rows], meaning: Waveform) -> Iterator[Block
         yield Notice("warning", {"message": message, BRIDGED: bridged})
 
 
-def _fill(seconds: float, fs: float, before: float, after: float) -> Block:
+def _fill(seconds: float, fs: float, ends: tuple[float, float] | None) -> Block:
+    """What stands for a hole between two samples, or (with no `ends`) while a lead was off."""
     if not 0 < seconds <= MAX_GAP_S:
         return Gap(0.0, "clock")
-    if seconds > _BRIDGE_S:
+    if seconds > (_BRIDGE_S if ends else _LEAD_OFF_S):
         return Gap(round(seconds, 6))
-    return Samples(np.linspace(before, after, max(1, round(seconds * fs)) + 2)[1:-1])
+    return Samples(np.linspace(*(ends or (np.nan, np.nan)), max(1, round(seconds * fs)) + 2)[1:-1])
 
 
 def interval_list_blocks(chunks: Iterable[Rows], meaning: IntervalList) -> Iterator[Block]:
     """Intervals, and gaps where the timestamps run ahead of them."""
     for rows, start, stop in _windows(chunks):
         rr_ms = rows.values * meaning.ms
-        events = [event for event in rows.events if event[1] is not UNTRUSTED]
+        events = rows.passed_on()
         trusted = np.ones(stop, np.bool_)
-        trusted[[row for row, block in rows.events if block is UNTRUSTED]] = False
+        trusted[rows.marked(UNTRUSTED)] = False
         if meaning.stamps:
             holes = meaning.stamps.holes(rows.times, rr_ms / 1000)
             events += [
@@ -111,9 +115,9 @@ def beat_blocks(chunks: Iterable[Rows], meaning: BeatTimes, origin: float) -> It
     def runs() -> Iterator[Floats]:
         for rows in chunks:
             start = 0
-            for row, event in rows.events:
+            for row, event in rows.passed_on():
                 yield rows.values[start:row]
-                due.extend([event] if isinstance(event, Notice) and event is not UNTRUSTED else [])
+                due.extend([event] if isinstance(event, Notice) else [])
                 start = row
             yield rows.values[start:]
 

@@ -228,6 +228,26 @@ def test_lead_off_marks_become_invalid_samples(tmp_path):
     assert np.flatnonzero(np.isnan(values)).tolist() == [*range(40), *range(900, 940)]
 
 
+def test_lead_off_marks_without_timestamps_last_as_long_as_the_clock_says(tmp_path):
+    lines = write("", "{millis},{adc}").splitlines()
+    lines[900:1400] = ["!"] * 730
+    result = read_bytes(tmp_path, table("", lines))
+    assert np.flatnonzero(np.isnan(result.values)).tolist() == list(range(900, 1400))
+    assert (result.info.fs, result.gaps, result.warnings) == (pytest.approx(FS), [], [])
+
+
+@pytest.mark.parametrize("counts", [[512] * 900, ([0] * 30 + [1023] * 30) * 15])
+def test_a_converter_with_no_heart_on_it_does_not_pass_for_intervals(tmp_path, counts):
+    with pytest.raises(InputError, match="--fs"):
+        read_bytes(tmp_path, table("", counts))
+
+
+def test_samples_that_run_along_the_rows_do_not_pass_for_leads(tmp_path):
+    text = table("", (" ".join(map(str, row)) for row in UV.reshape(-1, 10)))
+    with pytest.raises(InputError, match="one value on each line"):
+        read_bytes(tmp_path, text, fs=FS)
+
+
 def test_one_table_gives_its_waveform_or_its_intervals(tmp_path):
     beats = {i: f",62,{900 + i % 97}" for i in range(100, 3000, 240)}
     rows = (f"{r['unix_ms']}000000,{r['mv']}{beats.get(r['i'], '')}" for r in ROWS)

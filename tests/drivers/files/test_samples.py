@@ -10,7 +10,7 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.census import take_census
 from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.monitor.events import Beat
+from ecgmon.monitor.events import Beat, Metrics
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.settings import Settings
 from tests.conftest import REFERENCE
@@ -62,10 +62,11 @@ def test_the_heart_rate_from_trusted_beats(reference, name, expected):
     with opened(reference, name, expected) as source:
         pipeline = Pipeline(source.info, Settings.for_profile("bedside"))
         steps = [pipeline.start(), *map(pipeline.push, source.blocks()), pipeline.finish()]
-    beats = [e for step in steps for e in step.events if isinstance(e, Beat) and e.trusted]
+    events = [event for step in steps for event in step.events]
+    beats = [e for e in events if isinstance(e, Beat) and e.trusted]
     rr = [beat.rr for beat in beats if np.isfinite(beat.rr)]
     if expected["mean_hr_bpm"] is None:
-        assert rr == []
+        assert [e.hr for e in events if isinstance(e, Metrics) and np.isfinite(e.hr)] == []
     else:
         right = pytest.approx(expected["mean_hr_bpm"], abs=expected["hr_tolerance_bpm"])
         assert 60000 / np.mean(rr) == right
