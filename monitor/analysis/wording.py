@@ -6,7 +6,7 @@ from typing import Any
 
 from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis.results import Analysis, Span
-from ecgmon.monitor.display.wording import DASH, count, duration, number, span
+from ecgmon.monitor.display.wording import DASH, alert_name, count, duration, number, span
 
 RHYTHMS = {
     "af": "possible atrial fibrillation",
@@ -82,7 +82,7 @@ def source_line(analysis: Analysis) -> str:
     """What was read."""
     source, whole = analysis.source, analysis.whole
     content = f"ECG at {source['fs']:g} Hz" if source["fs"] else "beat intervals"
-    channel = f" ({source['channel']})" if source["channel"] else ""
+    channel = f" ({source['channel']})" if (source["channel"] or "ecg").lower() != "ecg" else ""
     length = span(whole.end_s - whole.start_s)
     if whole.start_s:
         channel += f", {times(whole)}"
@@ -99,6 +99,18 @@ def rhythm_line(analysis: Analysis) -> str:
     if analysis.rhythm == "af" and analysis.af_burden_pct > 0:
         return f"{RHYTHMS['af']}, {number(analysis.af_burden_pct, 1)} % of the analysable time"
     return RHYTHMS[analysis.rhythm]
+
+
+def alerts_line(analysis: Analysis) -> str:
+    """How many there were of each kind, and when the first began."""
+    onsets: dict[str, list[float]] = {}
+    for alert in analysis.alerts:
+        onsets.setdefault(alert_name(alert.name), []).append(alert.start_s)
+    kinds = (
+        f"{len(t):,} {name} ({'first ' * (len(t) > 1)}at {duration(t[0])})"
+        for name, t in onsets.items()
+    )
+    return ", ".join(kinds) or "none"
 
 
 def intervals_line(part: Span) -> str:

@@ -48,7 +48,7 @@ def heart_rate_section(seen: Observation, time: TimeAxis) -> Html:
     )
     size = (PAGE_INCHES, sum(heights) + 0.14 * len(heights) + 0.25)
     image = figure(draw, "Heart rate, signal coverage and alerts over time", size)
-    caption = f"{shows if beats.count else ''} The bars: when beats were usable and alerts on."
+    caption = f"{shows if beats.count else ''} Bars show usable beats and alerts."
     limits = "Where the green bar is broken, an arrhythmia can go unseen."
     return section("Heart rate and signal coverage", card("", image, caption, limits))
 

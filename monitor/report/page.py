@@ -49,7 +49,7 @@ def article(kind: str, title: str, subtitle: str, *sections: str) -> Html:
 
 
 def _overview(analyses: Sequence[Analysis]) -> Html:
-    header = ["Recording", "Length", "Rhythm", "Coverage %", "Corrected %", "Alerts"]
+    header = ["Recording", "Length", "Rhythm", "Usable %", "Corrected %", "Alerts"]
     rows = [
         [
             tag("a", analysis.file, href=f"#r{n}"),
@@ -57,9 +57,9 @@ def _overview(analyses: Sequence[Analysis]) -> Html:
             wording.rhythm_line(analysis),
             number(analysis.whole.coverage_pct, 1),
             number(analysis.whole.corrected_pct, 1),
-            str(len(analysis.alerts)),
+            wording.alerts_line(analysis),
         ]
         for n, analysis in enumerate(analyses)
     ]
     title = count(len(analyses), "recording")
-    return article("report", title, "Each has its own report below.", table(header, rows, "<><>>>"))
+    return article("report", title, "Each has its own report below.", table(header, rows, "<><>><"))

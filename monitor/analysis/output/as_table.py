@@ -2,7 +2,6 @@
 
 import math
 import textwrap
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ecgmon.algorithms.exercise.workout import WorkoutSummary
@@ -10,7 +9,7 @@ from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.analysis.spans import leading
-from ecgmon.monitor.display.wording import alert_name, count, number
+from ecgmon.monitor.display.wording import count, number
 from ecgmon.monitor.display.workout import workout_rows
 from ecgmon.monitor.text import printable
 
@@ -82,8 +81,7 @@ def _facts(analysis: Analysis) -> Iterator[tuple[str, str]]:
         yield "Person", ", ".join(f"{name}: {text}" for name, text in analysis.identity.items())
     yield "Beats", wording.intervals_line(analysis.whole)
     yield "Rhythm", wording.rhythm_line(analysis)
-    alerts = Counter(alert_name(alert.name) for alert in analysis.alerts)
-    yield "Alerts", ", ".join(f"{n} {name}" for name, n in alerts.items()) or "none"
+    yield "Alerts", wording.alerts_line(analysis)
     yield "Method", wording.method_line(analysis)
     yield from (("Note", note) for note in analysis.notes)
     yield from (("Caution", caution) for caution in wording.cautions(analysis))

@@ -1,6 +1,8 @@
 import json
 import shutil
 
+import edfio
+import numpy as np
 import pytest
 
 from ecgmon.algorithms.measures import MEASURES
@@ -39,6 +41,17 @@ def test_a_name_stays_text(tmp_path, monkeypatch):
     name = rr_file(tmp_path / "=1+1\x1b[2J.txt", sinus_rr(60)).name
     assert run("analyze", name, "--csv", "-", *FEW).rows[0]["file"] == "'=1+1?[2J.txt"
     assert "\x1b" not in run("analyze", name, *FEW).out
+
+
+@pytest.mark.parametrize("output", [(), ("--json",), ("--csv", "-"), ("--html", "-")])
+def test_a_persons_name_is_given_only_on_request(tmp_path, output):
+    signal = edfio.EdfSignal(np.zeros(500), 100, label="ECG", physical_range=(-5, 5))
+    edfio.Edf([signal], patient=edfio.Patient(name="Quill")).write(tmp_path / "a.edf")
+    plain, named = (
+        run("analyze", tmp_path / "a.edf", *FEW, *output, *flag) for flag in ((), ["--identity"])
+    )
+    assert (plain.status, "Quill" in plain.out + plain.err) == (0, False)
+    assert ("Quill" in named.out) == ("--csv" not in output)
 
 
 def test_a_bad_file_is_reported_and_the_rest_finish(file, tmp_path):
