@@ -1,11 +1,12 @@
 """Fit the network that tells bare ECG counts from intervals, and score it on other people.
 
-    ECGMON_DATA=FOLDER python -m scripts.files.fit_shape
+    ECGMON_DATA=FOLDER python -m scripts.files.fit_shape [--score-only]
 
 Records alternate between the fitting and the scoring half. afdb, cpsc2021 and gudb only score.
 """
 
 import json
+import sys
 from contextlib import closing
 from fractions import Fraction
 
@@ -184,7 +185,9 @@ def main():
     rng = np.random.default_rng(0)
     waveforms = {name: load(name) for name in ("mitdb", "cinc2017")}
     intervals = {name: load(name, "atr") for name in ("mitdb", "ltafdb", "nsrdb")}
-    fit(rng, [r[::2] for r in waveforms.values()], [r[::2] for r in intervals.values()])
+    if "--score-only" not in sys.argv:
+        fit(rng, [r[::2] for r in waveforms.values()], [r[::2] for r in intervals.values()])
+    rng = np.random.default_rng(1)
     waveforms = {name: r[1::2] for name, r in waveforms.items()} | {"cpsc2021": load("cpsc2021")}
     intervals = {name: r[1::2] for name, r in intervals.items()}
     intervals |= {"afdb": load("afdb", "qrs"), "gudb": load_gudb()}

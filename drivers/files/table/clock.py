@@ -103,11 +103,11 @@ def _without_outliers(steps: Floats, suspects: NDArray[np.intp], limit: float) -
     return suspects[(steps[suspects] > limit) | (steps[suspects] < -4 * limit)]
 
 
-def _resolution(steps: Floats) -> float:
-    """The largest power of ten that all steps are multiples of, or 0."""
+def _resolution(steps: Floats, usual: float) -> float:
+    """The largest power of ten, up to the usual step, that all steps are multiples of, or 0."""
     for power in (1e6, 1e3, 1.0, 0.1, 0.01, 1e-3, 1e-4):
         multiples = steps / power
-        if np.all(np.abs(multiples - multiples.round()) < 0.01) and multiples.max() > 0.5:
+        if power < 1.5 * usual and np.all(np.abs(multiples - multiples.round()) < 0.01):
             return power
     return 0.0
 
@@ -133,11 +133,12 @@ def study_clock(times: Floats, *, counter: bool = False) -> Clock | None:
         stride = usual
     else:
         stride = burst or float(np.quantile(forward, 0.95, method="lower"))
-    ordinary = steps[np.abs(steps) <= 1.5 * stride + slack + _resolution(steps)]
+    resolution = _resolution(steps, usual)
+    ordinary = steps[np.abs(steps) <= 1.5 * stride + slack + resolution]
     if ordinary.sum() <= 0:
         return None
     steady = bool(even) and burst is None
-    clock = Clock(float(ordinary.mean()), stride, slack, _resolution(steps), steady, wraps)
+    clock = Clock(float(ordinary.mean()), stride, slack, resolution, steady, wraps)
     if counter:
         return replace(clock, period=usual, resolution=0.0) if steady else None
     for _ in range(2):  # a better period finds the holes better, and the other way round

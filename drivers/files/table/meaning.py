@@ -82,7 +82,7 @@ def _steps_follow(times: Floats, values: Floats) -> bool:
     for beside in (values[1:], values[:-1]):
         known = np.isfinite(steps + beside)
         ranks = [np.argsort(np.argsort(x[known])) for x in (steps, beside)]
-        if len(set(steps[known])) > 5 and np.corrcoef(ranks)[0, 1] > 0.8:
+        if len(set(steps[known])) > 5 and np.min(np.corrcoef(ranks)) > 0.8:
             return True
     return False
 

@@ -19,6 +19,7 @@ SHORTEST, BLOCK = 200, 2048  # fewer values than the first are under 4 s of any 
 HIGHEST_LEVEL = 1800  # that the network was fitted on
 
 _MAX_BLOCKS = 12
+_EVIDENCE = 1.0  # log-odds: most bare lists are intervals, so a waveform must show itself
 _SUREST = 6.0  # log-odds: one odd block must not outvote the others
 _RAILS = (511, 512, 1023, 2047, 2048)  # where a converter rests, or is driven to
 _TINY = 1e-3
@@ -45,7 +46,7 @@ def could_be_intervals(values: Floats) -> bool:
     ms = values[values > 0] * (1000 if unit == "s" else 1)
     if len(ms) < SHORTEST:
         return True
-    return waveform_odds(ms * min(1, HIGHEST_LEVEL / np.median(ms))) < 0 and not _is_hum(ms)
+    return waveform_odds(ms * min(1, HIGHEST_LEVEL / np.median(ms))) < _EVIDENCE and not _is_hum(ms)
 
 
 def looks_like_heart_rate(values: Floats) -> bool:
@@ -105,7 +106,7 @@ def _autocorrelation(values: Floats) -> Floats:
     """For lags up to two thirds of the length."""
     power = np.abs(np.fft.rfft(values - values.mean(), 2 * BLOCK)) ** 2
     sums = np.fft.irfft(power)[: 2 * len(values) // 3]
-    return sums / (sums[0] + 1e-300)
+    return sums / (float(sums[0]) + 1e-300)
 
 
 def cues(block: Floats) -> list[float]:

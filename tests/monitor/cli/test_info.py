@@ -66,14 +66,14 @@ def test_a_missing_file_and_a_wrong_flag(info):
 def test_a_recording_opens_while_it_is_being_written(info, tmp_path):
     source = SourceInfo(content="ecg", format="test", fs=250.0)
     blocks = [Samples(np.zeros(2500)), Gap(3.0), *[Samples(np.zeros(250))] * 30]
-    settings = Settings.for_profile()
-    recorder = Recorder(tmp_path / "file", settings, notify=pytest.fail, on_path=lambda path: None)
+    settings, paths = Settings.for_profile(), []
+    recorder = Recorder(tmp_path / "file", settings, notify=pytest.fail, on_path=paths.append)
     recorder.begin(source)
     try:
         for step in run_source(Listed(source, blocks), settings):
             recorder.write(step)
         deadline = time.monotonic() + 60
-        while info(None, "--json")["n_samples"] < 2500:
+        while not paths or info(None, "--json")["n_samples"] < 2500:
             assert time.monotonic() < deadline
             time.sleep(0.1)
     finally:
