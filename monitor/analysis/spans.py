@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ from ecgmon.monitor.analysis.series import Series
 
 # Many measures depend on length, so a segment needs this share of a well-filled one's time.
 LEAST_FILL = 0.7
+_THREADS = 2  # the kernels release the GIL, but more threads would queue for it
 _LEADING = ("hr", "rmssd", "sdnn", "lf_hf", "sampen", "dfa_alpha1", "porta_0v")
 
 
@@ -67,6 +69,11 @@ class Measurer:
         rr, request = self.series.between(start, end).rr, self.request
         return compute(rr, keys, request.parameters, curves=curves, detrending=request.detrend)
 
+    def _segment(self, start: float, end: float, keys: Sequence[str]) -> Span:
+        segment = self._blank(start, end)
+        _absorb(segment, self._compute(start, end, keys))
+        return segment
+
     def _segment_bounds(self, start: float, end: float) -> list[tuple[float, float]]:
         """The segments that are full enough; none if the span is to be taken whole."""
         length, part = self.request.segment_s, self.series.between(start, end)
@@ -88,14 +95,16 @@ class Measurer:
         request = self.request
         drawn = leading(request.keys) if request.report else ()
         keys = [k for k in request.keys if request.per_segment or k in short or k in drawn]
-        for number, (start, end) in enumerate(bounds):
-            self.progress("measuring segments", number / len(bounds))
-            segment = self._blank(start, end)
-            _absorb(segment, self._compute(start, end, keys))
-            for key in short:
-                _widen(span.parameters.setdefault(key, {}), segment.parameters.get(key, {}))
-            segment.parameters = {}
-            span.segments.append(segment)
+        pool = ThreadPoolExecutor(_THREADS)
+        try:
+            for segment in pool.map(lambda times: self._segment(*times, keys), bounds):
+                self.progress("measuring segments", len(span.segments) / len(bounds))
+                for key in short:
+                    _widen(span.parameters.setdefault(key, {}), segment.parameters.get(key, {}))
+                segment.parameters = {}
+                span.segments.append(segment)
+        finally:
+            pool.shutdown(cancel_futures=True)
         for key in short:
             _summarise(span, key)
 

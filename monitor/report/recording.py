@@ -63,7 +63,7 @@ def _headlines(analysis: Analysis, seen: Observation) -> Iterator[Html]:
     yield _rhythm(analysis)
     mean = 60 * corrected.count / corrected.seconds if corrected.count else math.nan
     slowest, fastest = minute_range(seen.detected())
-    spread = f"minutes of {slowest:.0f} to {fastest:.0f} bpm" if slowest < fastest else ""
+    spread = f"{slowest:.0f} to {fastest:.0f} by the minute" if slowest < fastest else ""
     yield tile("Mean heart rate", quantity(mean, "bpm"), spread)
     yield _alerts(analysis)
     if "rmssd" in whole.measures and not analysis.workout:
