@@ -105,7 +105,8 @@ def observe(name: str, request: Request, progress: Progress) -> Observation:
         last = min(source.info.duration_s or math.nan, request.end_s)
         for step in _steps(pipeline, source, request):
             seen.write(step)
-            progress("finding beats", step.end / last)
+            read = f", {step.end / 3600:.1f} h read" if math.isnan(last) else ""
+            progress(f"finding beats{read}", step.end / last)
     if request.start_s and request.start_s >= seen.end_s:
         raise InputError(f"{name} ends at {duration(seen.end_s)}: give an earlier --start.")
     seen.rhythm, seen.af_burden_pct = pipeline.rhythm.verdict(), pipeline.rhythm.burden_pct

@@ -9,10 +9,12 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
-from multiprocessing.synchronize import Lock
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ecgmon.drivers.errors import InputError
+
+if TYPE_CHECKING:
+    from multiprocessing.synchronize import Lock
 
 _Result = TypeVar("_Result")
 
@@ -70,7 +72,7 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
         lifeline.close()
 
 
-def _start_worker(lifeline: Connection, spokesman: Lock) -> None:
+def _start_worker(lifeline: Connection, spokesman: "Lock") -> None:
     def exit_when_cut() -> None:
         with suppress(OSError):
             lifeline.poll(None)
