@@ -37,13 +37,14 @@ _LATER_TIMING, _AFTER, _LATER_SURROUNDINGS, _RIVALS = LOOK_CUES, 114, 122, 128
 _PAST_EDGES = (9, 20, 32, 48, 72, 128, 256, 384)
 _FUTURE_EDGES = (9, 20, 32, 48, 80, 138)
 _SPIKE_S = 0.005
+_LEAK = 0.02
 _ECHOES = 16
 _T_WAVE_REACH = 40  # a review never comes sooner after R than this
 
 
 @inner
-def measure(state: Record, raw: Singles, peak: Record) -> None:
-    """Take the complex's span, steepest slope and sharpness, and look for a pacemaker's spike."""
+def measure(state: Record, raw: Singles, peak: Record) -> bool:
+    """Take the complex's size, slope and sharpness. False if it is only hum that leaked through."""
     signal, r = state.signal, round(peak.r) - state.first
     slope = bend = 0.0
     for i in range(r - 7, r + 8):
@@ -59,6 +60,7 @@ def measure(state: Record, raw: Singles, peak: Record) -> None:
     near = greatest_kink(raw, start, start + width, stride)
     before = greatest_kink(raw, start - width - stride, start - stride, stride)
     peak.spike = max(near - before, 0.0) / (peak.span + TINY)
+    return bool(peak.span > _LEAK * before)
 
 
 @inner

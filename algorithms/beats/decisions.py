@@ -7,13 +7,14 @@ dropped. The rest wait for a review, which takes the place of Pan and Tompkins's
 import math
 
 from ecgmon.algorithms.beats.cues import NO_ODDS, first_cues, later_cues, measure
-from ecgmon.algorithms.beats.levels import LONGEST_RR, learn_beat, learn_miss
+from ecgmon.algorithms.beats.levels import LONGEST_RR, forget_false_start, learn_beat, learn_miss
 from ecgmon.algorithms.beats.network import LOOK, REVIEW, evaluate
 from ecgmon.algorithms.beats.state import (
     LOBE_REACH,
     LOOK_AHEAD,
     LOOK_CUES,
     PEAKS,
+    RATE,
     REFRACTORY,
     REVIEW_WAIT,
     Record,
@@ -26,32 +27,61 @@ from ecgmon.algorithms.beats.state import (
 )
 from ecgmon.algorithms.beats.templates import learn_shape, locate
 from ecgmon.algorithms.beats.trust import report
-from ecgmon.algorithms.beats.vectors import at, highest, share
+from ecgmon.algorithms.beats.vectors import at, extent, highest, share
 
 _PEAK_REACH = 8  # a peak is the highest point this far to either side
 _ROUNDING = 2e-5  # of the signal's offset: anything smaller is an artefact of single precision
-_NEGLIGIBLE = 0.1  # of the level of beats, while they keep coming
+# Thresholds, as shares of the level of beats. Once the next beat is due there is none.
+_T_WAVE_HEIGHT, _EARLY_HEIGHT = 0.22, 0.1
+_T_WAVE = 0.4 * RATE
+_T_WAVE_RR, _DUE = 0.55, 0.9  # shares of the running interval
+_CERTAIN = 6.0
 _ROUTINE_ODDS = 9.0
-_ROUTINE_RUN = 8  # one beat in so many goes to the network regardless
+_ROUTINE_RUN = 16  # one beat in so many goes to the network regardless
 
 
 @inner
 def scan(state: Record, raw: Singles, networks: Records, since: int) -> None:
     """Make every decision that falls due from index `since` on, in order."""
     envelope, lag = state.envelope, state.first + LOOK_AHEAD
-    due = _review_due(state)
-    for now in range(since, state.end):
-        i = now - lag
-        height = at(envelope, i)
-        is_top = (height > at(envelope, i - 1)) & (height >= at(envelope, i + 1))
-        if is_top and _deserves_look(state, i):
-            state.now = now
+    now = since
+    while now < state.end:
+        # Until the next decision or change of threshold, only a peak above it can matter.
+        threshold, until = _threshold(state, now - LOOK_AHEAD)
+        last = min(state.end - 1, max(now, _review_due(state)), until + LOOK_AHEAD)
+        top = _next_top(envelope, now - lag, last - lag + 1, threshold)
+        state.now = now = min(top + lag, last)
+        if top + lag <= last and _deserves_look(state, top):
             _look(state, raw, networks, now - LOOK_AHEAD)
-            due = _review_due(state)
-        while now >= due:
-            state.now = now
+        while now >= _review_due(state):
             _review(state, networks)
-            due = _review_due(state)
+        now += 1
+
+
+@inner
+def _threshold(state: Record, index: int) -> tuple[float, int]:
+    """The least height that is looked at, and the last index to which that applies."""
+    level, beat = min(state.level, state.last_height), int(state.last_r)
+    blind = beat + REFRACTORY - LOBE_REACH
+    if index <= blind:
+        return math.inf, blind
+    t_wave, early = beat + int(min(_T_WAVE_RR * state.rr, _T_WAVE)), beat + int(_DUE * state.rr)
+    if index <= t_wave:
+        return _T_WAVE_HEIGHT * level, t_wave
+    if index <= early:
+        return _EARLY_HEIGHT * level, early
+    return 0.0, 1 << 60
+
+
+@inner
+def _next_top(envelope: Singles, start: int, stop: int, threshold: float) -> int:
+    """The first local maximum above a threshold, or else `stop`."""
+    if threshold < math.inf:
+        for i in range(start, stop):
+            height = at(envelope, i)
+            if (height > max(threshold, at(envelope, i - 1))) & (height >= at(envelope, i + 1)):
+                return i
+    return stop
 
 
 @inner
@@ -67,27 +97,23 @@ def _review_due(state: Record) -> int:
 
 @inner
 def _deserves_look(state: Record, i: int) -> bool:
-    envelope, index = state.envelope, state.first + i
-    height, since = at(envelope, i), index - state.last_r
-    if since < REFRACTORY - LOBE_REACH or index < 0:
+    height = at(state.envelope, i)
+    if height < highest(state.envelope, i - _PEAK_REACH, i + _PEAK_REACH + 1):
         return False
-    if height < highest(envelope, i - _PEAK_REACH, i + _PEAK_REACH + 1):
-        return False
-    if height < _NEGLIGIBLE * min(state.level, state.last_height) and since < 0.85 * state.rr:
-        state.noise += 0.1 * (height - state.noise)
-        return False
-    return bool(height > _ROUNDING * abs(at(state.signal, i)))
+    return bool(state.first + i >= 0 and height > _ROUNDING * abs(at(state.signal, i)))
 
 
 @inner
 def _look(state: Record, raw: Singles, networks: Records, index: int) -> None:
     peak = state.peaks[state.n_peaks % PEAKS]
     peak.index, peak.height = index, at(state.envelope, index - state.first)
+    forget_false_start(state, index)
     locate(state, peak)
     position = state.origin + peak.r * state.step
     if peak.r - state.last_r < REFRACTORY or not state.origin <= position <= state.count - 1:
         return
-    measure(state, raw, peak)
+    if not measure(state, raw, peak):
+        return
     peak.routine, peak.reviewed = _is_routine(state, peak), False
     if peak.routine:
         peak.odds, peak.wide = _ROUTINE_ODDS, state.templates[state.usual].wide
@@ -102,7 +128,7 @@ def _look(state: Record, raw: Singles, networks: Records, index: int) -> None:
 @inner
 def _is_routine(state: Record, peak: Record) -> bool:
     """Whether this is the usual beat, not early, in a signal that has left no doubt."""
-    usual = state.templates[state.usual]
+    usual, centre = state.templates[state.usual], peak.index - state.first
     return bool(
         (peak.usual_match > 0.96)
         & (abs(share(peak.height, usual.height)) < 0.15)
@@ -110,8 +136,10 @@ def _is_routine(state: Record, peak: Record) -> bool:
         & (0.7 * state.rr < peak.r - state.last_r < 1.5 * state.rr)
         & (peak.spike < 0.6 * SPIKY)
         & (state.doubt < 0.02)
-        & (state.n_sure > _ROUTINE_RUN)
+        & (state.n_sure > 8)
         & (state.n_beats % _ROUTINE_RUN != 0)
+        # What has a larger wave just ahead may be a P wave.
+        and extent(state.signal, centre + 12, centre + LOOK_AHEAD + 1) < 0.7 * peak.span
     )
 
 
@@ -130,9 +158,9 @@ def _review(state: Record, networks: Records) -> None:
     state.n_decided += 1
     uncertainty = 2.0 / (1.0 + math.exp(abs(peak.odds))) if abs(peak.odds) < 8 else 0.0
     if peak.odds > 0:
-        state.doubt += 0.2 * (uncertainty - state.doubt)
-        report(state, peak)
+        state.doubt += (0.4 if peak.odds > _CERTAIN else 0.2) * (uncertainty - state.doubt)
         learn_beat(state, peak)
+        report(state, peak)
         learn_shape(state, peak)
     else:
         state.doubt += 0.2 * uncertainty * (1 - state.doubt)

@@ -9,7 +9,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ecgmon.algorithms.beats.state import RATE, Record, Singles, inner, reduction
+from ecgmon.algorithms.beats.lanes import LANES, dot_lanes
+from ecgmon.algorithms.beats.state import RATE, Record, Singles, inner
 from ecgmon.algorithms.beats.vectors import at
 
 CUTOFF_HZ = 37.0  # half amplitude; 50 Hz and above is stopped
@@ -18,7 +19,6 @@ _LOWEST_CUTOFF_HZ = 22.0
 _REACH_S = 0.07
 _KAISER_BETA = 5.0
 _PHASES_A_SECOND = 8192
-_LANES = 64  # filters are padded to a multiple of this, which vectorises without a remainder
 
 _BAND_REACH = 6
 _WINDOW_REACH = 5
@@ -47,7 +47,7 @@ def resampling_table(fs: float) -> Singles:
     offsets = np.arange(1 - reach, reach + 1) - (np.arange(phases)[:, None] + 0.5) / phases
     window = np.i0(_KAISER_BETA * np.sqrt(1 - (offsets / reach) ** 2))
     taps = np.sinc(2 * cutoff_hz(fs) / fs * offsets) * window
-    table = np.zeros((phases, math.ceil(2 * reach / _LANES) * _LANES), np.float32)
+    table = np.zeros((phases, math.ceil(2 * reach / LANES) * LANES), np.float32)
     table[:, : 2 * reach] = taps / taps.sum(axis=1, keepdims=True)
     return table
 
@@ -63,28 +63,18 @@ _BAND = _band_taps()
 _WINDOW = np.hanning(2 * _WINDOW_REACH + 5)[2:-2].astype(np.float32)
 
 
-@reduction
-def _weigh(raw: Singles, start: int, table: Singles, phase: int) -> float:
-    total = np.float32(0.0)
-    for part in range(table.shape[1] // _LANES):
-        for lane in range(_LANES):
-            tap = part * _LANES + lane
-            total += raw[np.uint64(start + tap)] * table[np.uint64(phase), np.uint64(tap)]
-    return total  # type: ignore[return-value]
-
-
 @inner
 def resample(state: Record, raw: Singles, table: Singles) -> None:
     """Extend the signal as far as the raw buffer allows."""
     step, first, signal = state.step, state.first, state.signal
     limit = state.raw_first + state.raw_size - state.reach
     lead = state.raw_first + state.reach - 1
-    index = state.end
+    index, (phases, taps) = state.end, table.shape
     while index * step < limit:
         position = index * step
         whole = math.floor(position)
-        phase = int((position - whole) * table.shape[0])
-        signal[np.uint64(index - first)] = _weigh(raw, whole - lead, table, phase)
+        row = int((position - whole) * phases) * taps
+        signal[np.uint64(index - first)] = dot_lanes(raw, whole - lead, table, row, taps // LANES)
         index += 1
     state.end = index
 

@@ -5,9 +5,11 @@ They move only when a peak is decided, never with time, so they cannot sink duri
 
 from ecgmon.algorithms.beats.cues import NO_ODDS
 from ecgmon.algorithms.beats.state import RATE, SPIKY, SURE_BEAT, Record, inner
+from ecgmon.algorithms.beats.templates import SAME_SHAPE
 from ecgmon.algorithms.beats.vectors import share
 
 LONGEST_RR = 3.0 * RATE
+_FALSE_START = 2.2 * RATE
 _NEAR_MISS = -2.0  # log odds
 
 
@@ -38,6 +40,7 @@ def learn_beat(state: Record, peak: Record) -> None:
 @inner
 def _learn_sure_beat(state: Record, peak: Record) -> None:
     state.n_sure += 1
+    state.established |= peak.match > SAME_SHAPE and abs(share(peak.height, state.sure_level)) < 0.4
     rate = max(1.0 / state.n_sure, 0.04)
     state.sure_level = follow(state.sure_level, peak.height, rate)
     state.sure_bend = follow(state.sure_bend, peak.sharpness * peak.slope + 1e-30, rate)
@@ -51,6 +54,14 @@ def _learn_sure_beat(state: Record, peak: Record) -> None:
         state.sure_irregularity += rate * (abs(share(rr, state.sure_rr)) - state.sure_irregularity)
         state.sure_rr = follow(state.sure_rr, rr, rate)
     state.sure_r = peak.r
+
+
+@inner
+def forget_false_start(state: Record, index: int) -> None:
+    """Start afresh if a silence follows beats that never repeated: they may have been a jolt."""
+    if state.n_beats and not state.established and index - state.last_r > _FALSE_START:
+        state.n_beats = state.n_sure = 0
+        state.level = state.noise = state.sure_level = state.sure_bend = state.span = 0.0
 
 
 @inner

@@ -4,6 +4,7 @@ import math
 from enum import IntEnum
 
 from ecgmon.algorithms.beats.filters import ENVELOPE_DELAY
+from ecgmon.algorithms.beats.levels import follow
 from ecgmon.algorithms.beats.state import (
     LOBE_REACH,
     LOOK_AHEAD,
@@ -75,7 +76,8 @@ def close_frame(state: Record, networks: Records) -> None:
     judge_rhythm(state, networks)
     frame.wide = state.ventricular and frame.quality < Quality.FLAT.value
     if frame.quality == Quality.GOOD.value:
-        state.usual_travel += 0.1 * (min(state.travel, 20 * state.span) - state.usual_travel)
+        rate = 0.15 if state.usual_travel else 1.0
+        state.usual_travel = follow(state.usual_travel, state.travel, rate)
     if state.still < state.longest_still:  # a coarse or noiseless signal rests between beats
         state.usual_still = max(state.usual_still, min(state.longest_still, 2 * fs))
     state.usual_still *= 0.95
@@ -109,7 +111,17 @@ def _quality(state: Record) -> int:
         return Quality.NOISY.value if noisy else Quality.GOOD.value
     if state.end < _LEARNING and state.last_r < 0:
         return Quality.LEARNING.value
+    if _beat_is_pending(state):
+        return Quality.GOOD.value if state.last_trusted and _is_calm(state) else Quality.NOISY.value
     return Quality.QUIET.value if _is_calm(state) else Quality.NOISY.value
+
+
+@inner
+def _beat_is_pending(state: Record) -> bool:
+    pending = False
+    for number in range(state.n_decided, state.n_peaks):
+        pending |= state.peaks[number % PEAKS].odds > 0
+    return pending
 
 
 @inner

@@ -138,6 +138,7 @@ STATE = _record(
     noise_sharpness="f8",
     # The same from sure beats alone, and more slowly, so that noise does not wear it away
     n_sure="i8",
+    established="?",  # a sure beat has been like an earlier one
     sure_level="f8",
     sure_span="f8",
     sure_bend="f8",

@@ -66,7 +66,7 @@ class BeatStream:
         state["rr"] = state["last_rr"] = state["earlier_rr"] = state["sure_rr"] = 0.8 * RATE
         state["raw_kept"] = kept = filter_reach(fs) + math.ceil(_RAW_HISTORY * fs / RATE)
         self._attach()
-        room = math.ceil(BLOCK * fs / RATE) + kept + 2 * self._table.shape[1]
+        room = math.ceil(BLOCK * fs / RATE) + kept + 2 * self._table.shape[1] + 1
         self._raw = np.zeros(room, np.float32)
 
     def _attach(self) -> None:

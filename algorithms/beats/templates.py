@@ -14,6 +14,7 @@ from ecgmon.algorithms.beats.state import (
 from ecgmon.algorithms.beats.vectors import at, copy, dot, normalise
 
 SAME_SHAPE = 0.85  # correlation from which a complex counts as a template's
+_THE_USUAL = 0.93
 _CENTRE = OUTLINE - 10  # the band-passed signal is known to 10 samples past the latest lobe
 _LESSER_LOBE = 0.4  # of the largest lobe: the least that a template may claim as R
 _EARLIER_LOBE = 0.8  # an earlier lobe this large is preferred, so R wins against an equal S
@@ -48,6 +49,13 @@ def locate(state: Record, peak: Record) -> None:
     for i in range(start, stop):
         if abs(at(band, i)) > largest:
             largest, main = abs(at(band, i)), i
+    # Most beats are the usual one, marked on its largest lobe.
+    offset = _trace_outline(band, main, peak.outline)
+    match = dot(peak.outline, state.templates[state.usual].outline)
+    if match > _THE_USUAL:
+        _mark(state, peak, main, offset)
+        peak.template, peak.match, peak.usual_match = state.usual, match, match
+        return
     best_claim = -1.0
     for i in range(start, stop):
         size = abs(at(band, i))
@@ -65,10 +73,15 @@ def locate(state: Record, peak: Record) -> None:
             claim = min(size / largest, _EARLIER_LOBE)
         if claim > best_claim:
             best_claim = claim
-            peak.r = state.first + i + offset
-            peak.sign = 1.0 if at(band, i) > 0 else -1.0
+            _mark(state, peak, i, offset)
             peak.template, peak.match, peak.usual_match = template, match, usual_match
             copy(state.trial, 0, peak.outline, OUTLINE)
+
+
+@inner
+def _mark(state: Record, peak: Record, lobe: int, offset: float) -> None:
+    peak.r = state.first + lobe + offset
+    peak.sign = 1.0 if at(state.band, lobe) > 0 else -1.0
 
 
 @inner
@@ -80,7 +93,7 @@ def _best_template(state: Record) -> tuple[int, float, float]:
             usual_match = match
         if match > best_match:
             best, best_match = slot, match
-    if usual_match > 0.93:  # near twins must not split the usual beat between them
+    if usual_match > _THE_USUAL:  # near twins must not split the usual beat between them
         return state.usual, usual_match, usual_match
     return best, best_match, usual_match
 

@@ -34,7 +34,7 @@ def report(state: Record, peak: Record) -> None:
             whole &= not np.isnan(state.shapes[state.n_found][k])
         beat.trusted = state.last_trusted = whole and _is_convincing(state, peak)
         beat.wide = peak.wide > 0
-        if beat.trusted:
+        if beat.trusted and state.established:
             _learn_scale(state, peak)
     state.n_found += 1
 

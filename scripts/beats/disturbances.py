@@ -51,11 +51,14 @@ def _electrode_pops(rng: np.random.Generator) -> Floats:
     return rng.choice([1.5, -1.5]) * noise / np.diff(noise[::4]).std()
 
 
-def any_noise(rng: np.random.Generator, noises: list[Floats], strides: float = 0.12) -> Floats:
-    """Noise whose steps over 11 ms are of about unit size."""
-    if rng.random() < strides:
+def any_noise(rng: np.random.Generator, noises: list[Floats], *, beating: bool) -> Floats:
+    """Noise whose steps over 11 ms are of about unit size.
+
+    Where the heart is not `beating`, rhythmic noise is rare: it could be an escape rhythm.
+    """
+    if beating and rng.random() < 0.12:
         return _strides(rng)
-    if rng.random() < 0.4:
+    if rng.random() < (0.35 if beating else 0.04):
         return _electrode_pops(rng)
     return _recorded_noise(rng, noises) if rng.random() < 0.75 else _coloured_noise(rng)
 
@@ -66,7 +69,8 @@ def add_noise(rng: np.random.Generator, clip: Clip, noises: list[Floats]) -> Non
     if rng.random() < 0.4:
         clip.signal += log_uniform(rng, 0.03, 1.0) * wander(rng, _COUNT, rng.uniform(0.3, 1.5))
     for _ in range(rng.choice([0, 1, 2], p=[0.45, 0.4, 0.15])):
-        noise = any_noise(rng, noises) * log_uniform(rng, 0.01, 0.06 if clip.ventricular else 0.22)
+        noise = any_noise(rng, noises, beating=len(clip.beats) > 0 and not clip.stopped)
+        noise *= log_uniform(rng, 0.01, 0.06 if clip.ventricular else 0.22)
         if rng.random() < 0.6:
             burst = np.zeros(_COUNT)
             burst[samples_of(random_span(rng, 0.5, 50))] = rng.choice(
@@ -86,7 +90,7 @@ def bare_hum(rng: np.random.Generator) -> Floats:
 
 def _add_jolts(rng: np.random.Generator, clip: Clip) -> None:
     """Spikes, and steps that die away as after an electrode has been touched."""
-    for time in rng.uniform(-8, SECONDS - 1, rng.integers(1, 8)):
+    for time in rng.uniform(-15, SECONDS - 1, rng.integers(1, 8)):
         first = int((time if time > 0 else rng.choice([0, rng.random()])) * FS)
         size = log_uniform(rng, 0.5, 50) * rng.choice([1, -1])
         if rng.random() < 0.4:

@@ -6,10 +6,9 @@ These share no code with the project's simulator, which therefore remains a fair
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import fftconvolve
 
 from ecgmon.algorithms.kernel import Floats, kernel
-from scripts.beats.clip import FS, SECONDS, Clip, Span, log_uniform, random_span, samples_of, wander
+from scripts.beats.clip import FS, SECONDS, Clip, log_uniform, random_span, wander
 
 Wave = tuple[float, float, float, float]  # centre, height, and the widths of rise and fall
 _COUNT = int(SECONDS * FS)
@@ -38,7 +37,7 @@ class Complex:
 
     def waves(self, time: float, rr: float, gain: float) -> list[Wave]:
         centre, height, rise, fall = self.t_wave
-        pace = min(max(rr, 0.25), 1.4) ** 0.45
+        pace = min(max(rr, 0.25), 1.8) ** 0.45
         t_wave = (centre * pace, height, rise * pace**0.6, fall * pace**0.6)
         return [(time + c, gain * h, a, b) for c, h, a, b in (*self.qrs, t_wave)]
 
@@ -51,6 +50,13 @@ def narrow_complex(rng: np.random.Generator) -> Complex:
         (0.0, 1.0, width * rng.uniform(0.9, 1.3), width),
         (width * rng.uniform(2, 3.4), s, width * 0.9, width * rng.uniform(0.8, 1.4)),
     ]
+    if rng.random() < 0.3:  # fragmented, as in a lead across the heart's axis
+        places = np.cumsum(rng.uniform(0.012, 0.03, rng.integers(2, 6)))
+        sizes = rng.uniform(0.25, 0.8, len(places)) * (-1.0) ** np.arange(len(places))
+        width = rng.uniform(0.004, 0.009)
+        qrs = [
+            (t - places.mean(), size, width, width) for t, size in zip(places, sizes, strict=True)
+        ]
     height = rng.uniform(0.05, 0.5) if rng.random() < 0.6 else rng.uniform(0.5, 1.7)
     breadth = rng.uniform(0.028 + 0.005 * height, 0.07)
     sign = rng.choice([1, 1, -1])
@@ -66,13 +72,15 @@ def wide_complex(rng: np.random.Generator, size: float = 1.0) -> Complex:
             lesser = rng.uniform(0.01, 0.028)
             centre = side * rng.uniform(0.035, 0.075)
             qrs.append((centre, size * rng.uniform(-0.7, 0.6), lesser, lesser))
-    breadth = rng.uniform(0.045, 0.08)
-    t_wave = (rng.uniform(0.26, 0.38), -size * rng.uniform(0.15, 0.7), breadth * 1.3, breadth)
+    breadth, height = rng.uniform(0.028, 0.08), -size * rng.uniform(0.15, 0.9)
+    t_wave = (rng.uniform(0.26, 0.4), height, breadth * rng.uniform(1.1, 2), breadth)
+    if rng.random() < 0.4:  # a displaced ST segment
+        qrs.append((rng.uniform(0.1, 0.15), height * rng.uniform(0.2, 0.5), 0.025, 0.07))
     return Complex(qrs, t_wave, 1.0)
 
 
 def p_wave(rng: np.random.Generator, tallest: float = 0.26) -> Wave:
-    width = rng.uniform(0.016, 0.032)
+    width = rng.uniform(0.016 if tallest < 0.5 else 0.013, 0.032)
     height = rng.uniform(0.03, tallest) * rng.choice([1, 1, 1, -1])
     return -rng.uniform(0.12, 0.24), height, width, width * rng.uniform(0.8, 1.2)
 
@@ -81,10 +89,13 @@ def _rate(rng: np.random.Generator) -> float:
     return log_uniform(rng, 45, 130) if rng.random() < 0.55 else rng.uniform(18, 235)
 
 
-def _rhythm(rng: np.random.Generator, irregular: bool) -> list[tuple[float, bool]]:
+def _rhythm(rng: np.random.Generator, kind: str) -> list[tuple[float, bool]]:
     """Beat times, each marked as ectopic or not."""
     rates, change = (_rate(rng), _rate(rng)), rng.uniform(10, 2 * SECONDS)
-    sway, jitter = rng.uniform(0, 0.12) * rng.random(), 0.22 if irregular else 0.02 * rng.random()
+    if kind == "escape":
+        rates = (rng.uniform(15, 50), rng.uniform(15, 50))
+    sway = rng.uniform(0, 0.12) * rng.random()
+    jitter = 0.22 if kind == "af" else 0.02 * rng.random()
     every, chance = rng.choice([2, 3, 10**6], p=[0.1, 0.05, 0.85]), rng.choice([0, 0, 0.05, 0.25])
     coupling = rng.uniform(0.45, 0.8)
     time, owed, beats = -rng.uniform(1, 3), 0.0, []
@@ -108,23 +119,23 @@ def _atrial_waves(rng: np.random.Generator) -> Floats:
 
 def invented_clip(rng: np.random.Generator) -> Clip:
     """Sinus rhythm, AF or pacing at any rate, with ectopy, blocked beats or a stopped heart."""
-    kind = rng.choice(["sinus", "af", "paced", "block"], p=[0.58, 0.15, 0.15, 0.12])
-    usual = wide_complex(rng) if kind in ("paced", "block") else narrow_complex(rng)
+    kind = rng.choice(["sinus", "af", "paced", "block", "escape"], p=[0.52, 0.13, 0.15, 0.1, 0.1])
+    usual = wide_complex(rng) if kind in ("paced", "block", "escape") else narrow_complex(rng)
     odd = [wide_complex(rng, log_uniform(rng, 0.5, 2.5) * rng.choice([1, -1])) for _ in range(2)]
     odd[1] = usual if rng.random() < 0.4 else odd[1]
     stopped = random_span(rng, 3, 120) if rng.random() < 0.3 else (0.0, 0.0)
     stopped = (max(stopped[0], 5.0), stopped[1])
-    tallest = 0.8 if stopped[1] == 0 and rng.random() < 0.3 else 0.26
+    tallest = 0.9 if stopped[1] == 0 and rng.random() < 0.3 else 0.26
     atrium, atria_go_on = p_wave(rng, tallest), rng.random() < 0.7
     blocked, breathing = rng.choice([0, 0.15], p=[0.9, 0.1]), rng.uniform(0, 0.25)
     spike_lead, previous = rng.uniform(0.03, 0.08), -4.0
     waves, beats, wide, spikes, unsure = [], [], [], [], []
-    for time, ectopic in _rhythm(rng, kind == "af"):
+    for time, ectopic in _rhythm(rng, kind):
         rr, previous = time - previous, time
         silent = stopped[0] < time < stopped[1]
         if kind == "paced" and not ectopic:
             spikes.append(time - spike_lead)
-        elif kind != "af" and not ectopic and (atria_go_on or not silent):
+        elif kind not in ("af", "escape") and not ectopic and (atria_go_on or not silent):
             waves.append((time + atrium[0] * min(rr, 1) ** 0.4, *atrium[1:]))
         if not silent and rng.random() >= blocked:
             shape = odd[int(rng.random() < 0.3)] if ectopic else usual
@@ -133,66 +144,10 @@ def invented_clip(rng: np.random.Generator) -> Clip:
             wide.append(shape.wide)
             if shape.wide == 1 and rr < 0.42:  # from one lead, this cannot be told from VT
                 unsure.append((time - 1, time + 1))
+    if kind == "escape":  # complete block: the atria keep their own time
+        sinus = np.arange(rng.random(), SECONDS, rng.uniform(0.55, 1.1))
+        waves += [(time, min(atrium[1], 0.2), *atrium[2:]) for time in sinus]
     signal = draw(waves) + (_atrial_waves(rng) if kind == "af" else 0)
     clip = Clip(signal, np.array(beats), np.array(wide), spikes=np.array(spikes))
     clip.unsure, clip.stopped = unsure, [stopped] if stopped[1] else []
     return clip
-
-
-def _repeated(beat: Floats, times: Floats, gains: Floats, pace: float) -> Floats:
-    """A recorded complex at each time, played `pace` times as fast."""
-    train = np.zeros(2 * _COUNT)
-    train[(times * FS).astype(int)] = gains
-    quicker = np.interp(np.arange(0, len(beat), pace), np.arange(len(beat)), beat)
-    return fftconvolve(train[:_COUNT], quicker)[int(0.15 * FS / pace) :][:_COUNT]
-
-
-def _tachycardia(rng: np.random.Generator, span: Span, beat: Floats) -> tuple[Floats, Floats]:
-    rr, shape = 60 / rng.uniform(130, 250), wide_complex(rng)
-    steps = rr * (1 + rng.uniform(0, 0.05) * rng.standard_normal(int(SECONDS / rr)))
-    times = span[0] + 0.15 + np.cumsum(steps) - steps[0]
-    times = times[times < span[1] - 0.15]
-    varied = rng.choice([0.03, 0.1, 0.25])
-    gains = 1 + varied * rng.uniform(-1.7, 1.7, len(times))
-    if rng.random() < 0.5:
-        return _repeated(beat, times, gains, rng.uniform(0.8, 1.05)), times
-    waves = [w for t, gain in zip(times, gains, strict=True) for w in shape.waves(t, rr, gain)]
-    return draw(waves), times
-
-
-def _oscillation(rng: np.random.Generator, disorder: float) -> Floats:
-    """From flutter's steady wave, through torsades' spindles, to fibrillation."""
-    hz = rng.uniform(2.8, 5.5 + 2 * disorder) * (1 + 0.17 * disorder * wander(rng, _COUNT, 4))
-    phase = 2 * np.pi * np.cumsum(hz) / FS
-    signal = np.sin(phase)
-    for harmonic, most in ((2, 0.5), (3, 0.22), (4, 0.08)):
-        drift = rng.uniform(0, 6.3) + disorder * wander(rng, _COUNT, 2)
-        signal += rng.uniform(0, most) * np.sin(harmonic * phase + drift)
-    signal *= np.exp(0.4 * disorder * wander(rng, _COUNT, rng.uniform(0.5, 3)))
-    if rng.random() < 0.2:
-        signal *= 0.65 + 0.45 * np.sin(np.arange(_COUNT) / FS * rng.uniform(1.2, 3.5))
-    return 0.5 * (signal + disorder * rng.uniform(0, 0.5) * wander(rng, _COUNT, 14))
-
-
-def add_ventricular(rng: np.random.Generator, clip: Clip, beat: Floats) -> None:
-    """Replace a stretch of any clip with ventricular tachycardia, flutter or fibrillation."""
-    span = (0.0, SECONDS) if rng.random() < 0.12 else random_span(rng, 8, 60)
-    clip.drop_beats(*span)
-    clip.spikes = np.empty(0)
-    if rng.random() < 0.45:
-        signal, times = _tachycardia(rng, span, beat)
-        signal *= log_uniform(rng, 0.5, 2.5) * rng.choice([1, -1])
-        order = np.argsort(np.r_[clip.beats, times])
-        clip.beats = np.r_[clip.beats, times][order]
-        clip.wide = np.r_[clip.wide, np.ones(len(times))][order]
-        clip.unscored += [(edge - 0.2, edge + 0.2) for edge in span]
-    else:
-        disorder = rng.choice([0.1, rng.random(), 1.0])
-        signal = _oscillation(rng, disorder) * log_uniform(rng, 0.12, 2.0)
-        if disorder < 0.7:
-            clip.unscored.append((span[0] - 0.2, span[1] + 0.2))
-    blend = np.zeros(_COUNT)
-    blend[samples_of(span)] = 1
-    blend = np.convolve(blend, np.full(25, 1 / 25), "same")
-    clip.signal += blend * (signal + np.median(clip.signal) - clip.signal)
-    clip.ventricular.append(span)

@@ -12,7 +12,9 @@ from ecgmon.algorithms.kernel import Floats
 from scripts.beats.clip import Clip, within
 
 _MATCH_S = 0.13
-_STOPPED_WEIGHT = 2.0
+_TWIN_S = 0.11
+_BEAT_WEIGHT = 1.3  # real recordings lack a beat far less often than these clips do
+_STOPPED_WEIGHT = 2.5
 _EASY_ODDS = 7.0
 _EASY_SHARE = 0.15  # of the peaks that are already judged rightly, this many stand for all
 
@@ -69,16 +71,18 @@ def _rhythm_lesson(clip: Clip, times: Floats, cues: np.ndarray) -> Lesson:
 
 
 def _targets(clip: Clip, times: Floats, heights: Floats) -> tuple[np.ndarray, Floats]:
-    """Each beat belongs to the highest peak near it. Its other peaks are half wrong."""
+    """Each beat belongs to the highest peak near it. Its other peaks are hardly wrong."""
     targets, weights = np.zeros((len(times), 2)), np.ones(len(times))
     targets[:, 1] = np.nan
     if len(clip.beats) and len(times):
         away = np.abs(clip.beats[:, None] - times)
         claims = np.where(away < _MATCH_S, heights * np.exp(-0.5 * (away / 0.06) ** 2), 0)
         weights[claims.any(axis=0)] = 0.3
+        twins = (away < _TWIN_S) & (heights > 0.6 * heights[claims.argmax(axis=1), None])
+        weights[twins.any(axis=0)] = 0.03
         found = claims.any(axis=1)
         chosen = claims.argmax(axis=1)[found]
-        targets[chosen, 0], targets[chosen, 1], weights[chosen] = 1, clip.wide[found], 1
+        targets[chosen, 0], targets[chosen, 1], weights[chosen] = 1, clip.wide[found], _BEAT_WEIGHT
     weights[within(times, clip.stopped, -0.2)] *= _STOPPED_WEIGHT
     weights[within(times, clip.unscored)] = 0
     return targets, weights * clip.importance

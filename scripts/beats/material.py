@@ -9,23 +9,25 @@ from ecgmon.algorithms.kernel import Floats
 from scripts.beats.clip import SECONDS, Clip, log_uniform, random_span, samples_of
 from scripts.beats.disturbances import add_noise, any_noise, bare_hum, pass_through_recorder
 from scripts.beats.handheld import Strip, handheld_clip, read_strips
-from scripts.beats.hearts import add_ventricular, invented_clip
+from scripts.beats.hearts import invented_clip
 from scripts.beats.recordings import (
     Recording,
     fold_of,
+    normal_beat,
     read_noises,
     read_recordings,
     recorded_clip,
     stop_heart,
     ventricular_beat,
 )
+from scripts.beats.tachycardias import add_fast_run, add_ventricular
 
 _MIX = {"recorded": 0.5, "handheld": 0.15, "invented": 0.29, "noise": 0.05, "hum": 0.01}
 
 
 def _take_over(rng: np.random.Generator, clip: Clip, other: Clip) -> None:
     """Go on with another heart, as when an escape rhythm starts or an electrode is moved."""
-    if len(clip.beats) < 12 or len(other.beats) < 12 or other.stopped or clip.stopped:
+    if len(clip.beats) < 10 or len(other.beats) < 10 or other.stopped or clip.stopped:
         return
     when = rng.uniform(8, SECONDS - 15)
     pause = rng.choice([1.0, rng.uniform(1, 7)])
@@ -36,7 +38,7 @@ def _take_over(rng: np.random.Generator, clip: Clip, other: Clip) -> None:
     if stop < start:
         return
     part = samples_of((start, stop))
-    gain = log_uniform(rng, 0.4, 2) * rng.choice([1, -1])
+    gain = log_uniform(rng, 0.18, 2) * rng.choice([1, -1])
     level = clip.signal[part.start]
     clip.signal[part] = level + 0.005 * rng.standard_normal(part.stop - part.start)
     clip.signal[part.stop :] = level + gain * (other.signal[part.stop :] - other.signal[part.stop])
@@ -73,10 +75,12 @@ class Material:
 
     def random_clip(self, rng: np.random.Generator) -> Clip:
         clip = self._clean_clip(rng)
-        if len(clip.beats) and rng.random() < 0.15:
+        if len(clip.beats) and rng.random() < 0.22:
             _take_over(rng, clip, self._clean_clip(rng))
         if len(clip.beats) and rng.random() < 0.12:
             add_ventricular(rng, clip, ventricular_beat(rng, self.recordings))
+        elif len(clip.beats) and not clip.stopped and rng.random() < 0.08:
+            add_fast_run(rng, clip, normal_beat(rng, self.recordings))
         add_noise(rng, clip, self.noises)
         pass_through_recorder(rng, clip)
         # Beginnings are rare otherwise, and short records are all beginning.
@@ -91,7 +95,7 @@ class Material:
         if kind == "invented":
             return invented_clip(rng)
         if kind in ("noise", "hum"):
-            signal = bare_hum(rng) if kind == "hum" else any_noise(rng, self.noises, strides=0)
+            signal = bare_hum(rng) if kind == "hum" else any_noise(rng, self.noises, beating=False)
             return Clip(signal * log_uniform(rng, 0.01, 0.3), np.empty(0), np.empty(0))
         if kind == "handheld":
             clip = handheld_clip(rng, self.strips[rng.integers(len(self.strips))])

@@ -74,16 +74,25 @@ def recorded_clip(rng: np.random.Generator, recording: Recording) -> Clip:
     return clip
 
 
-def ventricular_beat(rng: np.random.Generator, recordings: list[Recording]) -> Floats:
-    """A real ventricular or paced complex with its T wave: 0.6 s, marked 0.15 s in."""
+def _one_beat(rng: np.random.Generator, recordings: list[Recording], kinds: str) -> Floats:
     while True:
         recording = recordings[rng.integers(len(recordings))]
-        times = recording.beats[2:-2][np.isin(recording.symbols[2:-2], ["V", "E", "/"])]
+        times = recording.beats[2:-2][np.isin(recording.symbols[2:-2], list(kinds))]
         if len(times) >= 10:
             first = int((rng.choice(times) - 0.15) * FS)
-            beat = recording.leads[int(rng.random() < 0.25), first : first + int(0.6 * FS)]
+            beat = recording.leads[int(rng.random() < 0.35), first : first + int(0.6 * FS)]
             beat = beat - np.linspace(beat[:10].mean(), beat[-10:].mean(), len(beat))
             return beat * tukey(len(beat), 0.25) / np.ptp(beat)
+
+
+def ventricular_beat(rng: np.random.Generator, recordings: list[Recording]) -> Floats:
+    """A real ventricular or paced complex with its T wave: 0.6 s, marked 0.15 s in."""
+    return _one_beat(rng, recordings, "VE/")
+
+
+def normal_beat(rng: np.random.Generator, recordings: list[Recording]) -> Floats:
+    """Likewise a normal one."""
+    return _one_beat(rng, recordings, "N")
 
 
 def stop_heart(rng: np.random.Generator, clip: Clip) -> None:
