@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ecgmon.algorithms.dynamics.dimensions import correlation_dimension, information_dimension
     from ecgmon.algorithms.dynamics.embedding import dimension_cao, dimension_fnn
     from ecgmon.algorithms.dynamics.jacobians import lyapunov_jacobian, lyapunov_spectrum
-    from ecgmon.algorithms.dynamics.lyapunov import lyapunov_rosenstein, lyapunov_wolf
+    from ecgmon.algorithms.dynamics.rosenstein import lyapunov_rosenstein
     from ecgmon.algorithms.dynamics.rqa import (
         rqa_det,
         rqa_div,
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         rqa_tt,
         rqa_vmax,
     )
+    from ecgmon.algorithms.dynamics.wolf import lyapunov_wolf
     from ecgmon.algorithms.entropy.discrete import (
         conditional_entropy,
         corrected_conditional_entropy,

@@ -4,7 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ecgmon.algorithms.dynamics import delay, dimensions, embedding, jacobians, lyapunov, rqa
+from ecgmon.algorithms.dynamics import (
+    delay,
+    dimensions,
+    embedding,
+    jacobians,
+    rosenstein,
+    rqa,
+    wolf,
+)
 from ecgmon.algorithms.entropy import discrete, multiscale, pairwise, renyi, templates
 from ecgmon.algorithms.estimator import Estimator
 from ecgmon.algorithms.fractal import curve, dfa, hurst, mfdfa
@@ -124,9 +132,9 @@ MEASURES: Mapping[str, Measure] = {
     **_family(
         "Lyapunov exponent",
         Measure(
-            "lyapunov_rosenstein", "Lyapunov, Rosenstein", "1/beat", lyapunov.lyapunov_rosenstein
+            "lyapunov_rosenstein", "Lyapunov, Rosenstein", "1/beat", rosenstein.lyapunov_rosenstein
         ),
-        Measure("lyapunov_wolf", "Lyapunov, Wolf", "1/beat", lyapunov.lyapunov_wolf),
+        Measure("lyapunov_wolf", "Lyapunov, Wolf", "1/beat", wolf.lyapunov_wolf),
         Measure("lyapunov_jacobian", "Lyapunov, Jacobians", "1/beat", jacobians.lyapunov_jacobian),
     ),
     **_family(

@@ -2,7 +2,8 @@
 
 Each value is replaced by its rank among the distinct values, so "within r" becomes a range of
 ranks, and a vector register compares 16 or 32 at once. With the templates sorted by their first
-value, only a window of them can match.
+value, only a window of them can match. A long series is also cut into strips by another value,
+and only the strips within r are searched.
 """
 
 from typing import Any
@@ -15,6 +16,7 @@ from ecgmon.algorithms.numerics.cores import sum_of_parts
 from ecgmon.algorithms.series import Series
 
 _MOST_SWEPT = 300_000  # about where the range tree overtakes the sweep
+_STRIP, _MOST_STRIPS = 2048, 64
 _BLOCK = 8192  # a block's count must fit in 16 bits
 
 
@@ -43,11 +45,29 @@ def _count(rr: Series, m: int, delay: int, r: float, span: int, *, each: bool) -
     if m <= 2 and count > _MOST_SWEPT:
         count_by_ranges(table, first, last, each, found)
         return found
+    strips = _cut_into_strips(table[:, :count], len(first))
     sum_of_parts(
-        lambda part, parts: _sweep(table, first, last, len(first), each, found, part, parts),
-        count * count * m / 300,
+        lambda part, parts: _sweep(table, strips, first, last, each, found, part, parts),
+        count * count * m / 600,
     )
     return found
+
+
+def _cut_into_strips(table: Any, levels: int) -> Ints:
+    """Group the columns by their m-th value, keeping their order within each group.
+
+    Returns a row for each strip, and one for the end: its first column and its first rank.
+    """
+    count = table.shape[1]
+    if count < 2 * _STRIP:
+        return np.array([[0, 0], [count, levels]], np.int64)
+    below = np.bincount(table[-2], minlength=levels).cumsum()
+    ranks = np.unique(below.searchsorted(np.arange(0, count, max(_STRIP, count // _MOST_STRIPS))))
+    sizes = np.diff(ranks, append=levels)
+    strip = np.repeat(np.arange(len(ranks), dtype=np.uint8), sizes)[table[-2]]
+    table[:] = table.take(strip.argsort(kind="stable"), axis=1)
+    columns = np.append(0, below)[ranks]
+    return np.column_stack([np.append(columns, count), np.append(ranks, levels)])
 
 
 def _order(rr: Series) -> Ints:
@@ -93,33 +113,62 @@ def _fill_table(
 
 @kernel(nogil=True)
 def _sweep(
-    table: Any, first: Ints, last: Ints, absent: int, each: bool, found: Ints, part: int, parts: int
+    table: Any,
+    strips: Ints,
+    first: Ints,
+    last: Ints,
+    each: bool,
+    found: Ints,
+    part: int,
+    parts: int,
 ) -> int:
-    """Compare each template with its whole window if `each`, else with the later half."""
-    small, m, count = table.dtype.type, len(table) - 1, found.shape[1]
+    """Compare each template with all that could match if `each`, else with the later ones."""
+    m, count = len(table) - 1, found.shape[1]
     alike = np.ones(min(count, _BLOCK), table.dtype)
-    start = stop = 0
-    for i in range(part * count // parts, (part + 1) * count // parts):
-        while table[0, start] < first[table[0, i]]:
-            start += 1
-        while stop < count and table[0, stop] <= last[table[0, i]]:
-            stop += 1
-        for block in range(start if each else i + 1, stop, _BLOCK):
-            end = min(block + _BLOCK, stop)
-            for k in range(1, m - 1):
-                ranks, own = table[k, block:end], table[k, i]
-                low, width = small(first[own]), small(last[own] - first[own])
-                for j in range(len(ranks)):
-                    alike[j] = (small(ranks[j] - low) <= width) & ((k == 1) | (alike[j] != 0))
-            ranks, own = table[m - 1, block:end], table[m - 1, i]
-            low, width = small(first[own]), small(last[own] - first[own])
-            further, own = table[m, block:end], min(table[m, i], absent - 1)
-            further_low, further_width = small(first[own]), small(last[own] - first[own])
-            short, long = small(0), small(0)
-            for j in range(len(ranks)):
-                hit = small(alike[j] & (small(ranks[j] - low) <= width))
-                short = small(short + hit)
-                long = small(long + (hit & (small(further[j] - further_low) <= further_width)))
-            found[0, i] += short
-            found[1, i] += long * (table[m, i] != absent)
+    for strip in range(len(strips) - 1):
+        begin, end = strips[strip, 0], strips[strip + 1, 0]
+        start = stop = begin
+        for i in range(
+            part * count // parts, min((part + 1) * count // parts, count if each else end)
+        ):
+            if i and table[0, i] < table[0, i - 1]:  # the first template of another strip
+                start = stop = begin
+            own = table[m - 1, i]
+            if last[own] < strips[strip, 1] or first[own] >= strips[strip + 1, 1]:
+                continue
+            while start < end and table[0, start] < first[table[0, i]]:
+                start += 1
+            while stop < end and table[0, stop] <= last[table[0, i]]:
+                stop += 1
+            for block in range(start if each else max(start, i + 1), stop, _BLOCK):
+                short, long = _compare(
+                    table, i, block, min(block + _BLOCK, stop), first, last, alike
+                )
+                found[0, i] += short
+                found[1, i] += long
     return 0
+
+
+@kernel(nogil=True)
+def _compare(
+    table: Any, i: int, start: int, stop: int, first: Ints, last: Ints, alike: Any
+) -> tuple[int, int]:
+    """Template `i`'s matches at m and m + 1 values, among those that match at the first.
+
+    In unsigned arithmetic, one comparison tests both ends of a range of ranks.
+    """
+    small, m = table.dtype.type, len(table) - 1
+    offset, count = np.uint64(start), np.uint64(stop - start)
+    for k in range(1, m - 1):
+        low, width = small(first[table[k, i]]), small(last[table[k, i]] - first[table[k, i]])
+        for j in range(count):
+            alike[j] = (small(table[k, offset + j] - low) <= width) & ((k == 1) | (alike[j] != 0))
+    own, further = table[m - 1, i], min(table[m, i], len(first) - 1)
+    low, width = small(first[own]), small(last[own] - first[own])
+    further_low, further_width = small(first[further]), small(last[further] - first[further])
+    short, long = small(0), small(0)
+    for j in range(count):
+        hit = small(alike[j] & (small(table[m - 1, offset + j] - low) <= width))
+        short = small(short + hit)
+        long = small(long + (hit & (small(table[m, offset + j] - further_low) <= further_width)))
+    return int(short), int(long) * (further == table[m, i])

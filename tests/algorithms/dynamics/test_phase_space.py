@@ -119,6 +119,26 @@ def test_rosensteins_curve(any_rr):
     assert alg.lyapunov_rosenstein(any_rr, theiler=10, fit_steps=5) == pytest.approx(expected)
 
 
+def test_wolfs_exponent():
+    """In two stretches, since the series is longer than one."""
+    rr = sinus(2100) + np.random.default_rng(0).uniform(0, 0.001, 2100)  # with no ties
+    states, logs = naive.vectors(rr / naive.sd(rr), 3), []
+    j, direction = None, None
+    for i in range(len(states) - 1):
+        if j is None:
+            offsets = states[:-1] - states[i]
+            d = np.linalg.norm(offsets, axis=1)
+            allowed = np.flatnonzero((np.abs(np.arange(len(d)) - i) > 10) & (d >= 0.001))
+            cosine = np.abs(offsets[allowed] @ direction) / d[allowed] if i else d[allowed] * 0 + 1
+            cone = allowed[cosine >= math.cos(0.3)]
+            j = cone[d[cone].argmin()] if len(cone) else allowed[cosine.argmax()]
+        after = np.linalg.norm(states[j + 1] - states[i + 1])
+        logs.append(math.log(after / np.linalg.norm(states[j] - states[i])))
+        direction = (states[j + 1] - states[i + 1]) / after
+        j = j + 1 if after <= 0.3 and j + 2 < len(states) else None
+    assert alg.lyapunov_wolf(rr) == pytest.approx(np.mean(logs))
+
+
 @pytest.mark.parametrize("start", [0.123, 0.456, 0.789])
 def test_the_logistic_map(start):
     found = alg.compute(logistic(2000, start), LYAPUNOV + DIMENSIONS).values

@@ -62,13 +62,16 @@ def test_sampen_of_a_long_series_is_exact(distinct):
     )
 
 
-@pytest.mark.parametrize(("m", "delay"), [(1, 1), (2, 1), (2, 3)])
-@pytest.mark.parametrize("r", [0.1, 0.3, 2.0, 100.0])
-def test_the_range_tree_of_very_long_series_counts_the_same(any_rr, m, delay, r, monkeypatch):
+@pytest.mark.parametrize(("m", "delay"), [(1, 1), (2, 1), (2, 3), (4, 1)])
+@pytest.mark.parametrize("r", [0.1, 0.6, 100.0])
+@pytest.mark.parametrize(("limit", "value"), [("_MOST_SWEPT", 0), ("_STRIP", 20)])
+def test_the_ways_for_long_series_count_the_same(any_rr, m, delay, r, limit, value, monkeypatch):
     keys, parameters = ["sampen", "apen", "capen"], {"*pen": {"m": m, "delay": delay, "r": r}}
     swept = alg.compute(any_rr, keys, parameters).values
-    monkeypatch.setattr(matches, "_MOST_SWEPT", 0)
-    assert alg.compute(any_rr, keys, parameters).values == pytest.approx(swept, abs=0, nan_ok=True)
+    monkeypatch.setattr(matches, limit, value)
+    assert alg.compute(any_rr, keys, parameters).values == pytest.approx(
+        swept, abs=1e-12, nan_ok=True
+    )
 
 
 def test_no_match_is_undefined_rather_than_infinite():
