@@ -58,6 +58,7 @@ def hour_of_frames(seed):
     )
     artefacts = [Artefact("muscle", 200, 290, 1.5), Artefact("lead_off", 2400, 2430)]
     microvolts = np.rint(1000 * render(beats, FS, wander=0.1, artefacts=artefacts, seed=seed))
+    microvolts[np.isnan(microvolts)] = 19_000  # a strap that is off sits at its rail
     packed = microvolts.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :3]
     return [packed[n : n + PACKET].tobytes() for n in range(0, len(packed) - PACKET, PACKET)]
 
