@@ -17,7 +17,6 @@ from ecgmon.drivers.files.limits import MAX_BYTES
 from ecgmon.drivers.files.options import NO_OVERRIDES, ReadOptions
 from ecgmon.drivers.files.stream import FileSource, Reading
 from ecgmon.drivers.files.text.encoding import is_binary
-from ecgmon.drivers.files.text.layouts import read_text
 from ecgmon.drivers.source import Source
 
 _Reader = Callable[[IO[bytes], ReadOptions], Reading]
@@ -101,6 +100,8 @@ def _read_content(content: packing.Content, options: ReadOptions, held: ExitStac
             "this is binary data in no format that ecgmon reads. If it is part of a WFDB record, "
             f"put the .hea file beside it. {_EXPORT}"
         )
+    from ecgmon.drivers.files.text.layouts import read_text
+
     return read_text(content.chunks(), options)
 
 

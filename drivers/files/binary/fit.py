@@ -15,10 +15,6 @@ import numpy as np
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading, intervals_only, warning
-from ecgmon.drivers.files.table.beats import IntervalList
-from ecgmon.drivers.files.table.dropouts import Stamps
-from ecgmon.drivers.files.table.rows import Rows
-from ecgmon.drivers.files.table.timeline import interval_list_blocks
 from ecgmon.drivers.source import SourceInfo
 
 SIGNATURE = rb"[\x0c-\x20].{7}\.FIT"
@@ -33,6 +29,11 @@ _Beat = tuple[float, float]  # when it arrived (NaN if unknown), and its interva
 
 def read_fit(file: IO[bytes], options: ReadOptions) -> Reading:
     """Open the intervals. Nothing is kept of the track or the user's profile."""
+    from ecgmon.drivers.files.table.beats import IntervalList
+    from ecgmon.drivers.files.table.dropouts import Stamps
+    from ecgmon.drivers.files.table.rows import Rows
+    from ecgmon.drivers.files.table.timeline import interval_list_blocks
+
     intervals_only("a FIT file", options)
     activity = _Activity(file)
     beats = activity.beats()

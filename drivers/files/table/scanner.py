@@ -1,4 +1,8 @@
-"""The compiled scanner for the plain lines of a large table."""
+"""The compiled scanner for the plain lines of a large table.
+
+The kernels allocate nothing, so they go without the reference counting (`_nrt`) that would cost
+more than their work.
+"""
 
 from dataclasses import dataclass
 
@@ -15,8 +19,9 @@ from ecgmon.drivers.files.text.lines import count_lines
 Bytes = NDArray[np.uint8]
 
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PERCENT, _APOSTROPHE = b"\t\n \"#%'"
-_PLUS, _COMMA, _MINUS, _POINT, _ZERO, _COLON, _E = b"+,-.0:e"
+_PLUS, _COMMA, _MINUS, _POINT, _ZERO, _NINE, _COLON, _E = b"+,-.09:e"
 _FIRST_LETTER = ord("A")
+_EXACT_DIGITS = 18  # as many as an int64 holds
 _POWERS = 10.0 ** np.arange(23)  # those that a float holds exactly
 
 
@@ -71,7 +76,13 @@ def _read_stamps(
         out[first:stop] += np.nan if whole is None else np.round(whole - out[first])
 
 
-@kernel(nogil=True)
+@kernel(inline="always")
+def _byte(data: Bytes, at: int) -> int:
+    """An unsigned index spares the test for counting from the end."""
+    return np.int64(data[np.uint64(at)])  # type: ignore[return-value]
+
+
+@kernel(nogil=True, _nrt=False)
 def _find_cells(
     data: Bytes,
     separator: int,
@@ -87,7 +98,7 @@ def _find_cells(
         starts[line] = at
         for slot in range(4):
             spans[line, slot] = 0
-        plain[line] = data[at] != _HASH and data[at] != _PERCENT
+        plain[line] = _byte(data, at) != _HASH and _byte(data, at) != _PERCENT
         column = 0
         while True:
             first, stop, at, tidy = _next_cell(data, at, separator)
@@ -98,7 +109,7 @@ def _find_cells(
             if not tidy or (stop > first and (column >= width or column == wanted[2])):
                 plain[line] = False
             at += 1
-            if data[at - 1] == _NEWLINE:
+            if _byte(data, at - 1) == _NEWLINE:
                 break
             column += 1
     starts[len(plain)] = at
@@ -108,44 +119,43 @@ def _find_cells(
 def _next_cell(data: Bytes, at: int, separator: int) -> tuple[int, int, int, bool]:
     """A cell's text, the byte that ends it, and whether any quotes simply enclose it."""
     other = _TAB if separator == _SPACE else separator
-    while data[at] == _SPACE or (data[at] == _TAB and separator == _SPACE):
+    while _byte(data, at) == _SPACE or (_byte(data, at) == _TAB and separator == _SPACE):
         at += 1
     first, quotes = at, 0
-    while data[at] != _NEWLINE and (quotes == 1 or (data[at] != separator and data[at] != other)):
-        quotes += data[at] == _QUOTE
+    while _byte(data, at) != _NEWLINE and (
+        quotes == 1 or (_byte(data, at) != separator and _byte(data, at) != other)
+    ):
+        quotes += _byte(data, at) == _QUOTE
         at += 1
     stop = at
-    while stop > first and data[stop - 1] == _SPACE:
+    while stop > first and _byte(data, stop - 1) == _SPACE:
         stop -= 1
-    enclosed = stop - first > 1 and data[first] == data[stop - 1]
-    if enclosed and (data[first] == _QUOTE or data[first] == _APOSTROPHE):
-        return first + 1, stop - 1, at, quotes == (2 if data[first] == _QUOTE else 0)
+    enclosed = stop - first > 1 and _byte(data, first) == _byte(data, stop - 1)
+    if enclosed and (_byte(data, first) == _QUOTE or _byte(data, first) == _APOSTROPHE):
+        return first + 1, stop - 1, at, quotes == (2 if _byte(data, first) == _QUOTE else 0)
     return first, stop, at, quotes == 0
 
 
 @kernel(inline="always")
 def _digits(data: Bytes, at: int, stop: int, total: float) -> tuple[float, int]:
     """`total` with the digits from `at` written after it, and where they end."""
-    whole, count = 0, 0
-    while at + count < stop and count < 18 and 0 <= np.int64(data[at + count]) - _ZERO <= 9:
-        whole = whole * 10 + int(data[at + count]) - _ZERO
-        count += 1
-    total = total * _POWERS[count] + whole
-    at += count
-    while at < stop and 0 <= np.int64(data[at]) - _ZERO <= 9:
-        total = total * 10.0 + (np.int64(data[at]) - _ZERO)
+    whole, first = 0, at
+    while at < stop and _ZERO <= _byte(data, at) <= _NINE:
+        if at - first == _EXACT_DIGITS:
+            total, whole, first = total * _POWERS[_EXACT_DIGITS] + whole, 0, at
+        whole = whole * 10 + _byte(data, at) - _ZERO
         at += 1
-    return total, at
+    return total * _POWERS[at - first] + whole, at
 
 
 @kernel(inline="always")
 def _sign(data: Bytes, at: int) -> tuple[float, int]:
-    if data[at] == _MINUS:
+    if _byte(data, at) == _MINUS:
         return -1.0, at + 1
-    return 1.0, at + (data[at] == _PLUS)
+    return 1.0, at + (_byte(data, at) == _PLUS)
 
 
-@kernel(nogil=True)
+@kernel(nogil=True, _nrt=False)
 def _read_numbers(data: Bytes, spans: Ints, slot: int, mark: int, out: Floats) -> None:
     """NaN for all but digits with a sign, a decimal mark and an exponent."""
     for line in range(len(out)):
@@ -153,10 +163,10 @@ def _read_numbers(data: Bytes, spans: Ints, slot: int, mark: int, out: Floats) -
         sign, first = _sign(data, spans[line, slot])
         number, at = _digits(data, first, stop, 0.0)
         valid, power = at > first, 0
-        if at < stop and data[at] == mark:
+        if at < stop and _byte(data, at) == mark:
             number, end = _digits(data, at + 1, stop, number)
             power, at = at + 1 - end, end
-        if at + 1 < stop and data[at] | 32 == _E:
+        if at + 1 < stop and _byte(data, at) | 32 == _E:
             direction, first = _sign(data, at + 1)
             exponent, at = _digits(data, first, stop, 0.0)
             valid = valid and first < at < first + 4
@@ -167,7 +177,7 @@ def _read_numbers(data: Bytes, spans: Ints, slot: int, mark: int, out: Floats) -
             out[line] = sign * (number / _POWERS[-power] if power < 0 else number * _POWERS[power])
 
 
-@kernel(nogil=True)
+@kernel(nogil=True, _nrt=False)
 def _read_clocks(
     data: Bytes, spans: Ints, slot: int, out: Floats, changed: NDArray[np.bool_]
 ) -> None:
@@ -176,23 +186,29 @@ def _read_clocks(
     for line in range(len(out)):
         first, stop = spans[line, slot], spans[line, slot + 1]
         at = first
-        while at < stop and data[at] != _COLON:
+        while at < stop and _byte(data, at) != _COLON:
             at += 1
-        if at + 3 < stop and data[at + 3] == _COLON:
+        if at + 3 < stop and _byte(data, at + 3) == _COLON:
             at += 3
         seconds, end = _digits(data, at + 1, stop, 0.0)
-        exact = end == at + 3 and end < stop and (data[end] == _POINT or data[end] == _COMMA)
+        exact = (
+            end == at + 3
+            and end < stop
+            and (_byte(data, end) == _POINT or _byte(data, end) == _COMMA)
+        )
         if exact:
             fraction, last = _digits(data, end + 1, min(stop, end + 13), 0.0)
             seconds, end = seconds + fraction / _POWERS[last - end - 1], last
-        elif end == stop or data[end] != _COLON:
+        elif end == stop or _byte(data, end) != _COLON:
             seconds, at = 0.0, end  # whole seconds, or minutes: leave them to the text
         key = 1
         for i in range(first, min(at, stop)):
-            key = key * 1_000_003 + data[i]
+            key = key * 1_000_003 + _byte(data, i)
         for i in range(end, stop):
-            key = key * 1_000_003 + data[i]
+            key = key * 1_000_003 + _byte(data, i)
         usable = at < stop or end == stop
-        out[line] = seconds if usable and not (end < stop and data[end] == _COLON) else np.nan
+        out[line] = (
+            seconds if usable and not (end < stop and _byte(data, end) == _COLON) else np.nan
+        )
         changed[line] = line == 0 or key != previous or np.isnan(out[line - 1])
         previous = key
