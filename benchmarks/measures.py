@@ -76,14 +76,14 @@ def beside_peers(rr, only):
         )
 
 
-def sample_entropy_of_a_day(rr):
+def sample_entropy_of_a_day(name, rr):
     r = 0.2 * float(rr.std(ddof=1))
     start = time.process_time()
     theirs = antropy.sample_entropy(rr, tolerance=r)
     peer = time.process_time() - start
     ours = best_time(lambda: sample_entropy(rr))
     wall = best_time(lambda: sample_entropy(rr), clock=time.perf_counter)
-    print(f"\nSampEn of {len(rr):,} beats: {sample_entropy(rr):.12f}; antropy {theirs:.12f}")
+    print(f"\nSampEn of {len(rr):,} {name}: {sample_entropy(rr):.12f}; antropy {theirs:.12f}")
     print(
         f"{ours:.3f} s of CPU ({wall:.3f} s elapsed) against {peer:.2f} s: {peer / ours:.0f} times"
     )
@@ -112,7 +112,8 @@ def main():
     compute(day[:1000], curves=True)  # load the kernels
     beside_peers(day[20_000:][: args.beats or 300].copy(), args.only)
     if not (args.beats or args.only):
-        sample_entropy_of_a_day(day)
+        sample_entropy_of_a_day("beats", day)
+        sample_entropy_of_a_day("random values", np.random.default_rng(0).normal(800, 50, DAY))
         every_measure_of_a_day(day)
 
 

@@ -15,8 +15,9 @@ from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.cores import sum_of_parts
 from ecgmon.algorithms.series import Series
 
-_MOST_SWEPT = 300_000  # about where the range tree overtakes the sweep
-_STRIP, _MOST_STRIPS = 2048, 64
+_MOST_SWEPT = 400_000  # about where the range tree overtakes the sweep
+_STRIP, _MOST_STRIPS = 8192, 64
+_LANES = 64
 _BLOCK = 8192  # a block's count must fit in 16 bits
 
 
@@ -39,7 +40,7 @@ def _count(rr: Series, m: int, delay: int, r: float, span: int, *, each: bool) -
     order = rr.shared(_order)
     rank, first, last = _ranks(rr.x, order, r)
     kind = np.uint16 if len(first) < np.iinfo(np.uint16).max else np.uint32
-    table = np.empty((m + 1, rr.count), kind)
+    table = np.zeros((m + 1, rr.count + _LANES), kind)
     count = _fill_table(table, rank, order, rr.edges, delay, span, len(first))
     found = np.zeros((2, count), np.int64)
     if m <= 2 and count > _MOST_SWEPT:
@@ -124,7 +125,7 @@ def _sweep(
 ) -> int:
     """Compare each template with all that could match if `each`, else with the later ones."""
     m, count = len(table) - 1, found.shape[1]
-    alike = np.ones(min(count, _BLOCK), table.dtype)
+    alike = np.ones(min(count, _BLOCK) + _LANES, table.dtype)
     for strip in range(len(strips) - 1):
         begin, end = strips[strip, 0], strips[strip + 1, 0]
         start = stop = begin
@@ -141,34 +142,46 @@ def _sweep(
             while stop < end and table[0, stop] <= last[table[0, i]]:
                 stop += 1
             for block in range(start if each else max(start, i + 1), stop, _BLOCK):
-                short, long = _compare(
-                    table, i, block, min(block + _BLOCK, stop), first, last, alike
-                )
+                size = min(_BLOCK, stop - block)
+                if m > 2:
+                    _compare_middle(table, i, block, size, first, last, alike)
+                further = min(table[m, i], len(first) - 1)
+                ranges = first[own], last[own], first[further], last[further]
+                short, long = _compare_end(table, block, size, ranges, alike)
                 found[0, i] += short
-                found[1, i] += long
+                found[1, i] += long * (further == table[m, i])
     return 0
 
 
 @kernel(nogil=True)
-def _compare(
-    table: Any, i: int, start: int, stop: int, first: Ints, last: Ints, alike: Any
-) -> tuple[int, int]:
-    """Template `i`'s matches at m and m + 1 values, among those that match at the first.
+def _compare_middle(
+    table: Any, i: int, start: int, size: int, first: Ints, last: Ints, alike: Any
+) -> None:
+    """Mark the templates that match template `i` in all but the first and the last two values."""
+    small = table.dtype.type
+    for k in range(1, len(table) - 2):
+        low, width = small(first[table[k, i]]), small(last[table[k, i]] - first[table[k, i]])
+        for j in range(size):
+            near = small(table[k, np.uint64(start + j)] - low) <= width
+            alike[j] = near & ((k == 1) | (alike[j] != 0))
 
-    In unsigned arithmetic, one comparison tests both ends of a range of ranks.
+
+@kernel(inline="always")
+def _compare_end(
+    table: Any, start: int, size: int, ranges: tuple[int, int, int, int], alike: Any
+) -> tuple[int, int]:
+    """Of the marked templates, those in range at the last value but one, and at both last values.
+
+    In unsigned arithmetic, one comparison tests both ends of a range. The loop runs on, masked, to
+    a whole number of registers, since a scalar remainder would cost more than the rest.
     """
     small, m = table.dtype.type, len(table) - 1
-    offset, count = np.uint64(start), np.uint64(stop - start)
-    for k in range(1, m - 1):
-        low, width = small(first[table[k, i]]), small(last[table[k, i]] - first[table[k, i]])
-        for j in range(count):
-            alike[j] = (small(table[k, offset + j] - low) <= width) & ((k == 1) | (alike[j] != 0))
-    own, further = table[m - 1, i], min(table[m, i], len(first) - 1)
-    low, width = small(first[own]), small(last[own] - first[own])
-    further_low, further_width = small(first[further]), small(last[further] - first[further])
-    short, long = small(0), small(0)
-    for j in range(count):
-        hit = small(alike[j] & (small(table[m - 1, offset + j] - low) <= width))
+    low, width = small(ranges[0]), small(ranges[1] - ranges[0])
+    further_low, further_width = small(ranges[2]), small(ranges[3] - ranges[2])
+    short, long, left = small(0), small(0), small(size)
+    for j in range((size + _LANES - 1) // _LANES * _LANES):
+        at = np.uint64(start + j)
+        hit = small(alike[j] & (small(table[m - 1, at] - low) <= width) & (small(j) < left))
         short = small(short + hit)
-        long = small(long + (hit & (small(table[m, offset + j] - further_low) <= further_width)))
-    return int(short), int(long) * (further == table[m, i])
+        long = small(long + (hit & (small(table[m, at] - further_low) <= further_width)))
+    return int(short), int(long)
