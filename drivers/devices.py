@@ -4,10 +4,13 @@ import re
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.options import DeviceOptions
-from ecgmon.drivers.source import MAX_FS, MIN_FS, Source
+
+if TYPE_CHECKING:  # `--help` imports this module, and must not wait for NumPy
+    from ecgmon.drivers.source import Source
 
 __all__ = ["DeviceOptions", "check_raw", "is_device", "open_device"]
 
@@ -29,11 +32,13 @@ def open_device(
     *,
     report: Callable[[str], None],
     cancel: threading.Event | None = None,
-) -> Source:
+) -> "Source":
     """Connect, or raise InputError. From then on the source reconnects by itself.
 
     `report` gets sentences about the progress. Setting `cancel` ends the attempt.
     """
+    from ecgmon.drivers.source import MAX_FS, MIN_FS
+
     parsed = _parse(spec)
     if parsed is None:
         replay = f" To play the file, use `ecgmon replay {spec}`." if _is_file(spec) else ""
