@@ -4,11 +4,15 @@ Blocks carry no timestamps. Signal time is the running sum of their lengths, so 
 at any speed and however the data is cut up.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-import numpy as np
-from numpy.typing import NDArray
+if TYPE_CHECKING:  # `--help` reaches this module, and must not wait for NumPy
+    import numpy as np
+    from numpy.typing import NDArray
 
 Detail = str | int | float | bool | None
 
