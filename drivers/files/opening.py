@@ -47,6 +47,10 @@ def open_file(path: Path, options: ReadOptions = NO_OVERRIDES) -> Source:
     with ExitStack() as held:
         try:
             reading = _read_path(path, options, held)
+            if options.kind and (options.kind == "ecg") != (reading[0].content == "ecg"):
+                raise InputError(
+                    f"--kind {options.kind} does not fit what it holds. Drop the flag."
+                )
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         except OSError as error:

@@ -1,19 +1,29 @@
 """The beats that were lost from a list of intervals, as its timestamps show.
 
 Lag is the clock less the sum of the intervals. A beat may be stamped late, but then the lag falls
-back. Where its floor rises, at once or a beat at a time, time has passed without beats.
+back. Where its floor jumps, there is a gap. Where it creeps up, beats were lost one by one, at
+places that the timestamps are too coarse to show.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgmon.drivers.files.stream import Floats
-from ecgmon.drivers.files.table.clock import REACH, Hole, clock_steps
+from ecgmon.drivers.files.table.clock import REACH, clock_steps
 
 _DAY_WRAPS = (3600.0, 43200.0, 86400.0)
 _DRIFT = 0.01  # the two clocks may disagree by this much
+
+
+class Loss(NamedTuple):
+    """Seconds without beats: a gap just before `row` if `located`, else somewhere before it."""
+
+    row: int
+    seconds: float
+    located: bool
 
 
 @dataclass(frozen=True)
@@ -27,7 +37,7 @@ class Stamps:
     tolerance: float
     leading: bool = False
 
-    def holes(self, times: Floats, rr_s: Floats) -> list[Hole]:
+    def losses(self, times: Floats, rr_s: Floats) -> list[Loss]:
         """Where seconds are missing between these rows. A time may be NaN."""
         rows = np.flatnonzero(np.isfinite(times))
         if len(rows) < 2:
@@ -39,10 +49,10 @@ class Stamps:
         lag = np.median(sliding_window_view(np.pad(elapsed - summed, 1, "edge"), 3), axis=1)
         if np.ptp(lag) <= self.tolerance:
             return []
-        return [(int(rows[i]), size) for i, size in self._rises(lag, summed)]
+        return [loss._replace(row=int(rows[loss.row])) for loss in self._rises(lag, summed)]
 
-    def _rises(self, lag: Floats, summed: Floats) -> list[Hole]:
-        rises: list[Hole] = []
+    def _rises(self, lag: Floats, summed: Floats) -> list[Loss]:
+        rises: list[Loss] = []
         floor = float(lag[0])
         drifts = np.diff(summed, prepend=summed[0]) * _DRIFT
         for row, (now, drift) in enumerate(zip(lag.tolist(), drifts.tolist(), strict=True)):
@@ -50,7 +60,8 @@ class Stamps:
                 # Beats that were held up arrive together, within about as many rows as were late.
                 lasting = float(lag[row : row + int(min(REACH, 8 + 4 * (now - floor)))].min())
                 if lasting - floor > self.tolerance:
-                    rises.append((row, lasting - floor))
+                    jump = lasting - float(np.median(lag[max(row - 3, 0) : row]))
+                    rises.append(Loss(row, lasting - floor, jump > 0.8 * self.tolerance))
                     floor = lasting
             floor = min(now, floor + drift)
         return rises

@@ -79,9 +79,9 @@ class RowReader:
 
         found = scan(chunk, self.layout, self.value, self.clock, self.marker)
         first, self.line = self.line, self.line + len(found.values)
-        others = np.flatnonzero(~found.plain).tolist()
-        if not others:
+        if found.plain.all():
             return Rows(found.times, found.values)
+        others = np.flatnonzero(~found.plain & (np.diff(found.starts) > 1)).tolist()
         lines = [self.read_line(found.text(i), first + i) for i in others]
         counts = found.plain.astype(np.intp)
         counts[others] = [len(values) for _, values, _ in lines]

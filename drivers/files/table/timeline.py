@@ -24,6 +24,7 @@ from ecgmon.drivers.source import MAX_FS, MIN_FS
 _WINDOW = 16384
 _BRIDGE_S = 0.03  # a hole this short cannot hide a QRS complex
 _LEAD_OFF_S = 600.0  # up to here lines of `!` become invalid samples; beyond, a gap
+_NOTABLE_LOSS = 0.02
 _DRIFT = 0.003
 
 
@@ -86,20 +87,27 @@ def _fill(seconds: float, fs: float, ends: tuple[float, float] | None) -> Block:
 
 def interval_list_blocks(chunks: Iterable[Rows], meaning: IntervalList) -> Iterator[Block]:
     """Intervals, and gaps where the timestamps run ahead of them."""
+    covered = scattered = 0.0
     for rows, start, stop in _windows(chunks):
         rr_ms = rows.values * meaning.ms
         events = rows.passed_on()
         trusted = np.ones(stop, np.bool_)
         trusted[rows.marked(UNTRUSTED)] = False
-        if meaning.stamps:
-            holes = meaning.stamps.holes(rows.times, rr_ms / 1000)
-            events += [
-                (row, Gap(round(seconds, 3) if seconds <= MAX_GAP_S else 0.0))
-                for row, seconds in holes
-                if start <= row < stop
-            ]
+        for loss in meaning.stamps.losses(rows.times, rr_ms / 1000) if meaning.stamps else ():
+            if start <= loss.row < stop and loss.located:
+                seconds = round(loss.seconds, 3) if loss.seconds <= MAX_GAP_S else 0.0
+                events.append((loss.row, Gap(seconds)))
+            elif start <= loss.row < stop:
+                scattered += loss.seconds
+        covered += np.nansum(rr_ms[start:stop].clip(0)) / 1000
         table = np.column_stack([rr_ms[:stop], trusted])
         yield from interleave(table, events, _by_trust, start)
+    if scattered > _NOTABLE_LOSS * covered:
+        yield warning(
+            f"Beats are missing here and there: {scattered:.0f} s in all, beside {covered:.0f} s "
+            "of intervals. Neighbours in the list may not be neighbours in time, which biases "
+            "HRV and can look like AF."
+        )
 
 
 def _by_trust(table: Floats) -> Iterator[Block]:

@@ -96,7 +96,7 @@ def role_of(name: str) -> Role:
     """What the name claims for its column."""
     words = words_of(name)
     role = next((r for r, pattern in _ROLE_PATTERNS.items() if pattern.search(words)), Role.UNKNOWN)
-    label = re.sub(r"\s*[(\[].*", "", name)
+    label = re.sub(r"\s*[(\[].*", "", name[:200])
     if role in (Role.UNKNOWN, Role.INDEX) and is_ecg_label(label):
         return Role.ECG
     return role

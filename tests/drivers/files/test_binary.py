@@ -94,6 +94,11 @@ def test_ishne_goes_by_the_size_of_the_file(tmp_path, claimed, warned):
     assert result.info.identity == {"name": "Ada Quill", "date of birth": "1971-02-02"}
 
 
+def test_a_kind_that_the_file_does_not_hold_is_refused(tmp_path):
+    with pytest.raises(InputError, match="--kind rr"):
+        read_bytes(tmp_path, binaries.ishne(), kind="rr")
+
+
 def test_a_wrong_kardia_checksum_only_warns(tmp_path):
     result = read_bytes(tmp_path, binaries.atc()[:-4] + struct.pack("<I", 7))
     assert (len(result.values), "checksum" in result.warnings[0]) == (len(UV), True)

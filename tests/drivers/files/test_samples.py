@@ -83,3 +83,10 @@ def test_a_look_alike_names_the_file_that_is_wanted(reference, name, expected):
 def test_a_bare_column_asks_for_its_rate(reference, name):
     with pytest.raises(InputError, match="--fs"):
         open_file(reference(f"samples/{name}"))
+
+
+def test_a_run_with_heavy_dropouts_says_how_much_is_missing(reference):
+    with closing(open_file(reference("samples/garmin_fit/hrv_2.fit"))) as source:
+        census = take_census(source)
+    assert 0 < census.gaps < 40
+    assert "beside 2240 s of intervals" in census.warnings[0]
