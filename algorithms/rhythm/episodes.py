@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 # Evidence is log-odds times seconds. These were chosen by cross-validation (docs/af.md).
 _MOST_ODDS = 3.0  # so that a few beats never outweigh many
-_START_ODDS = 0.5
-_STAY_ODDS = -0.5
+_START_ODDS = 0.0
+_STAY_ODDS = -1.0
 _SUPPORT_A_SECOND = 1.8  # of the minimum length: weaker evidence must last longer
 _LENGTHS_S = (10.0, 30.0)  # a minimum outside these needs the support of the nearer
 _DOUBT_TO_DROP = 8.0

@@ -11,6 +11,9 @@ from ecgmon.algorithms.rhythm.shapes import (
     new_shape_memory,
 )
 
+# Noise hides P waves too, so their absence must never outweigh a regular rhythm.
+_MOST_ADDED = np.float32(2)
+
 
 class Judge:
     """One committee reads the intervals, and a second corrects it from the waveform.
@@ -38,4 +41,4 @@ class Judge:
             describe_shape(self._shapes, shape, self._looks)
             add_timing(self._timing, self.odds, self._looks)
             self._waveform.push(self._looks)
-            self.odds = self.odds + self._waveform.odds
+            self.odds = self.odds + np.minimum(self._waveform.odds, _MOST_ADDED)

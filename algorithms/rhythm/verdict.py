@@ -6,7 +6,7 @@ Verdict = Literal["af", "not_af", "unreadable"]
 
 # These were chosen by cross-validation (docs/af.md).
 _MOST_ODDS = 3.0
-_AF_ODDS = 0.5  # on average
+_AF_ODDS = 0.25  # on average
 _FEWEST_INTERVALS = 4
 _FEWEST_FOR_AF = 6  # a single premature beat disturbs two
 _SHORTEST_S = 4.0

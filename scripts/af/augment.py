@@ -129,6 +129,25 @@ def with_faults(rng: Generator, rr: Floats, af: Floats, worst: float) -> tuple[F
     return np.diff(beats), af[np.minimum(np.searchsorted(times, beats[1:]), n - 1)]
 
 
+def from_dry_strap(rng: Generator, n: int) -> Floats:
+    """A steady, fast heart as a strap reports it when, in bursts, it takes footfalls for beats."""
+    mean = rng.uniform(340, 680)
+    beats = np.cumsum(mean * np.exp(0.04 * _drift(rng, n, 0.99) + 0.006 * rng.normal(size=n)))
+    exposed = _drift(rng, n, rng.uniform(0.6, 0.92)) > rng.uniform(-1.2, 0.1)
+    stride = rng.uniform(305, 400) if rng.random() < 0.75 else rng.uniform(400, 620)
+    steps = np.arange(0, beats[-1], stride)
+    felt = exposed[np.searchsorted(beats, steps)] & (rng.random(len(steps)) < rng.uniform(0.15, 1))
+    steps += log_uniform(rng, 5, 70) * rng.normal(size=len(steps))
+    beats += exposed * rng.choice([0, log_uniform(rng, 10, 70)]) * rng.normal(size=n)
+    seen = ~exposed | (rng.random(n) > rng.uniform(0, 0.5))
+    refractory = rng.uniform(240, max(260, 0.7 * mean))
+    reported = [0.0]
+    for time in np.sort(np.append(beats[seen], steps[felt])):
+        if time - reported[-1] > refractory:
+            reported.append(time)
+    return np.diff(reported)[:n]
+
+
 def as_measured(rng: Generator, rr: Floats) -> Floats:
     """The intervals as some device would time them: with jitter, on its own clock."""
     tick = rng.choice([1.0, 1.0, 4.0, 1000 / 128, 10.0])

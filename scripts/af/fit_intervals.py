@@ -12,7 +12,7 @@ from scripts.af.gru import Batch, Recipe
 from scripts.af.records import Record
 from scripts.af.sequences import draw_sequences
 
-RECIPE = Recipe(units=32, steps=4000, batch=64, rate=0.008, decay=0.03)
+RECIPE = Recipe(units=48, steps=6000, batch=64, rate=0.008, decay=0.03)
 
 
 def fit_intervals(records: Sequence[Record], recipe: Recipe = RECIPE) -> Weights:

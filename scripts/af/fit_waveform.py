@@ -20,7 +20,7 @@ from scripts.af.sequences import describe_intervals
 from scripts.af.tracks import Track
 
 RECIPE = Recipe(units=16, steps=1200, batch=64, rate=0.008, decay=0.1)
-SHARES = {"cinc2017": 0.4, "mitdb": 0.25, "simulated": 0.35}
+SHARES = {"cinc2017": 0.5, "mitdb": 0.25, "simulated": 0.25}
 
 _LENGTH = 2 * CHUNK
 

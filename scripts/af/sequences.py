@@ -26,6 +26,7 @@ _SHARES = {
     "made_up_block": 0.03,
     "made_up_af": 0.03,
 }
+_DRY_STRAP_SHARE = 0.05
 
 
 class Stretches:
@@ -86,7 +87,10 @@ def _sequence(rng: Generator, stretches: Stretches) -> tuple[Floats, Floats]:
     while len(intervals) < LENGTH:
         n = LENGTH if rng.random() < 0.6 else rng.integers(25, 170)
         rr, af = draw_piece(rng, stretches, n)
-        if rng.random() < 0.2 and len(rr) > 8:
+        if rng.random() < _DRY_STRAP_SHARE:
+            rr = augment.from_dry_strap(rng, n)
+            af = np.zeros(len(rr))
+        elif rng.random() < 0.2 and len(rr) > 8:
             rr, af = augment.with_faults(rng, rr, af, worst=0.12 if af.any() else 0.35)
         rr = augment.as_measured(rng, rr)
         possible = is_possible(rr)

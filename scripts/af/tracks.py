@@ -24,6 +24,7 @@ from scripts.af.sequences import Stretches, draw_piece
 
 _NOISE_FS = 360
 _SIMULATED_BEATS = 200
+_REGULAR = 0.03  # the median step from one interval to the next
 
 
 class Track(NamedTuple):
@@ -90,7 +91,14 @@ def hand_held_tracks(data: Path, noises: Sequence[Floats], copies: int) -> Itera
             played = _spoiled(rng, ecg, fs, noises) if copy and rng.random() < 0.6 else ecg
             speed = np.exp(rng.normal(0, 0.1)) if copy else 1.0
             track = find_track("cinc2017", fold, played[rng.integers(2 * fs) :], fs, speed)
-            yield track._replace(af=track.af + (label == "A"))
+            yield track._replace(af=track.af + _hand_held_label(label, track.rr))
+
+
+def _hand_held_label(label: str, rr: Floats) -> float:
+    """Some records labelled AF are as regular as flutter. They would teach that a run is AF."""
+    if label != "A":
+        return 0.0
+    return 1.0 if len(rr) > 2 and np.median(np.abs(np.diff(np.log(rr)))) > _REGULAR else np.nan
 
 
 def holter_tracks(data: Path, noises: Sequence[Floats], copies: int) -> Iterator[Track]:

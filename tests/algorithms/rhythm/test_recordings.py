@@ -1,12 +1,16 @@
-"""Floors of accuracy on real recordings, through the pipeline."""
+"""Floors of accuracy on whole recordings, through the pipeline."""
 
 from contextlib import closing
 
 import pytest
 
 from benchmarks.af import held_out, run
+from ecgmon.drivers.blocks import Samples
 from ecgmon.drivers.files.annotations import read_annotations
 from ecgmon.drivers.files.opening import open_file
+from ecgmon.drivers.simulator.rhythms import sinus
+from ecgmon.drivers.simulator.waveform import Artefact, render
+from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.evaluation.af import AfScore, score_af
 from ecgmon.monitor.evaluation.af_verdicts import VerdictScore, read_labels, score_verdict
 
@@ -47,3 +51,12 @@ def test_hand_held_records_get_the_right_verdict(reference):
     figures = sum(scores, VerdictScore()).as_dict()
     assert figures["f1"] > 0.75
     assert figures["unreadable"] < 0.08 * figures["records"]
+
+
+@pytest.mark.parametrize("hr", [75, 135, 175])
+def test_a_steady_heart_in_a_noisy_ecg_is_not_af(hr):
+    beats = sinus(120, hr, variability=0.02)
+    ecg = render(beats, 130, wander=0.2, artefacts=[Artefact("muscle", 0, 120, 0.07)])
+    alerts, verdict = run(SourceInfo(content="ecg", format="test", fs=130), [Samples(ecg)], None)
+    assert verdict == "not_af"
+    assert "af" not in {alert.name for alert in alerts}
