@@ -9,6 +9,7 @@ import math
 from ecgmon.algorithms.beats.cues import NO_ODDS, first_cues, later_cues, measure
 from ecgmon.algorithms.beats.levels import LONGEST_RR, forget_false_start, learn_beat, learn_miss
 from ecgmon.algorithms.beats.network import LOOK, REVIEW, evaluate
+from ecgmon.algorithms.beats.repeats import goes_on_alike, is_routine
 from ecgmon.algorithms.beats.state import (
     LOBE_REACH,
     LOOK_AHEAD,
@@ -17,17 +18,16 @@ from ecgmon.algorithms.beats.state import (
     RATE,
     REFRACTORY,
     REVIEW_WAIT,
-    Record,
-    Records,
     SURE_BEAT,
     SURE_MISS,
-    SPIKY,
+    Record,
+    Records,
     Singles,
     inner,
 )
 from ecgmon.algorithms.beats.templates import learn_shape, locate
 from ecgmon.algorithms.beats.trust import report
-from ecgmon.algorithms.beats.vectors import at, extent, highest, share
+from ecgmon.algorithms.beats.vectors import at, highest
 
 _PEAK_REACH = 8  # a peak is the highest point this far to either side
 _ROUNDING = 2e-5  # of the signal's offset: anything smaller is an artefact of single precision
@@ -35,9 +35,10 @@ _ROUNDING = 2e-5  # of the signal's offset: anything smaller is an artefact of s
 _T_WAVE_HEIGHT, _EARLY_HEIGHT = 0.22, 0.1
 _T_WAVE = 0.4 * RATE
 _T_WAVE_RR, _DUE = 0.55, 0.9  # shares of the running interval
-_CERTAIN = 6.0
+_DWARFS = 8.0
+_CUT_SHORT = 4  # a mark this near the end of the input may be on the flank of its R
+_PLAUSIBLE, _CERTAIN = -2.0, 6.0  # log odds
 _ROUTINE_ODDS = 9.0
-_ROUTINE_RUN = 16  # one beat in so many goes to the network regardless
 
 
 @inner
@@ -109,12 +110,12 @@ def _look(state: Record, raw: Singles, networks: Records, index: int) -> None:
     peak.index, peak.height = index, at(state.envelope, index - state.first)
     forget_false_start(state, index)
     locate(state, peak)
-    position = state.origin + peak.r * state.step
-    if peak.r - state.last_r < REFRACTORY or not state.origin <= position <= state.count - 1:
+    last = (state.count - 1 - state.origin) / state.step - _CUT_SHORT
+    if peak.r - state.last_r < REFRACTORY or not 0 <= peak.r <= last:
         return
     if not measure(state, raw, peak):
         return
-    peak.routine, peak.reviewed = _is_routine(state, peak), False
+    peak.routine, peak.reviewed = is_routine(state, peak), False
     if peak.routine:
         peak.odds, peak.wide = _ROUTINE_ODDS, state.templates[state.usual].wide
     else:
@@ -122,25 +123,9 @@ def _look(state: Record, raw: Singles, networks: Records, index: int) -> None:
         peak.odds, peak.wide = evaluate(networks[LOOK], peak.cues[:LOOK_CUES], state.hidden)
         if peak.r - state.last_r > LONGEST_RR:  # with no rhythm to go by, see what follows
             peak.odds = min(peak.odds, SURE_BEAT - 0.01)
+        elif peak.odds > _PLAUSIBLE and goes_on_alike(state, peak):
+            peak.odds = max(peak.odds, _CERTAIN)
     state.n_peaks += 1
-
-
-@inner
-def _is_routine(state: Record, peak: Record) -> bool:
-    """Whether this is the usual beat, not early, in a signal that has left no doubt."""
-    usual, centre = state.templates[state.usual], peak.index - state.first
-    return bool(
-        (peak.usual_match > 0.96)
-        & (abs(share(peak.height, usual.height)) < 0.15)
-        & (abs(share(peak.sharpness, usual.sharpness)) < 0.12)
-        & (0.7 * state.rr < peak.r - state.last_r < 1.5 * state.rr)
-        & (peak.spike < 0.6 * SPIKY)
-        & (state.doubt < 0.02)
-        & (state.n_sure > 8)
-        & (state.n_beats % _ROUTINE_RUN != 0)
-        # What has a larger wave just ahead may be a P wave.
-        and extent(state.signal, centre + 12, centre + LOOK_AHEAD + 1) < 0.7 * peak.span
-    )
 
 
 @inner
@@ -149,6 +134,8 @@ def _review(state: Record, networks: Records) -> None:
     peak, newest = state.peaks[state.n_decided % PEAKS], state.peaks[(state.n_peaks - 1) % PEAKS]
     is_newest = state.n_decided == state.n_peaks - 1
     outdone = not is_newest and newest.odds >= SURE_BEAT and newest.r - peak.r < REFRACTORY
+    # With no level yet, a ripple ahead of the first true beat has nothing to be small against.
+    outdone |= not state.n_sure and newest.odds > 0 and newest.height > _DWARFS * peak.height
     if outdone or peak.r - state.last_r < REFRACTORY:
         peak.odds = NO_ODDS
     elif SURE_MISS < peak.odds < SURE_BEAT:

@@ -19,6 +19,9 @@ _LOWEST_CUTOFF_HZ = 22.0
 _REACH_S = 0.07
 _KAISER_BETA = 5.0
 _PHASES_A_SECOND = 8192
+_FRACTION_BITS = 24  # of a position in fixed point, which leaves room for 8 years at 2,048 Hz
+_ONE = 1 << _FRACTION_BITS
+_CACHE_LINE = 64
 
 _BAND_REACH = 6
 _WINDOW_REACH = 5
@@ -35,6 +38,11 @@ def cutoff_hz(fs: float) -> float:
     return cutoff
 
 
+def resampling_step(fs: float) -> float:
+    """Input samples for each output, exact in fixed point."""
+    return round(fs / RATE * _ONE) / _ONE
+
+
 def filter_reach(fs: float) -> int:
     """Input samples that the resampler needs on either side of an output."""
     return math.ceil(_REACH_S * fs)
@@ -47,7 +55,9 @@ def resampling_table(fs: float) -> Singles:
     offsets = np.arange(1 - reach, reach + 1) - (np.arange(phases)[:, None] + 0.5) / phases
     window = np.i0(_KAISER_BETA * np.sqrt(1 - (offsets / reach) ** 2))
     taps = np.sinc(2 * cutoff_hz(fs) / fs * offsets) * window
-    table = np.zeros((phases, math.ceil(2 * reach / LANES) * LANES), np.float32)
+    size = phases * math.ceil(2 * reach / LANES) * LANES
+    room = np.zeros(size + _CACHE_LINE, np.float32)
+    table = room[-room.ctypes.data % _CACHE_LINE // room.itemsize :][:size].reshape(phases, -1)
     table[:, : 2 * reach] = taps / taps.sum(axis=1, keepdims=True)
     return table
 
@@ -66,17 +76,16 @@ _WINDOW = np.hanning(2 * _WINDOW_REACH + 5)[2:-2].astype(np.float32)
 @inner
 def resample(state: Record, raw: Singles, table: Singles) -> None:
     """Extend the signal as far as the raw buffer allows."""
-    step, first, signal = state.step, state.first, state.signal
+    step, first, signal = int(state.step * _ONE), state.first, state.signal
     limit = state.raw_first + state.raw_size - state.reach
     lead = state.raw_first + state.reach - 1
-    index, (phases, taps) = state.end, table.shape
-    while index * step < limit:
+    end, (phases, taps) = max(state.end, (limit * _ONE + step - 1) // step), table.shape
+    for index in range(state.end, end):
         position = index * step
-        whole = math.floor(position)
-        row = int((position - whole) * phases) * taps
-        signal[np.uint64(index - first)] = dot_lanes(raw, whole - lead, table, row, taps // LANES)
-        index += 1
-    state.end = index
+        start = (position >> _FRACTION_BITS) - lead
+        row = (position & (_ONE - 1)) * phases >> _FRACTION_BITS
+        signal[np.uint64(index - first)] = dot_lanes(raw, start, table, row * taps, taps // LANES)
+    state.end = end
 
 
 @inner

@@ -70,6 +70,7 @@ def learn_miss(state: Record, peak: Record) -> None:
     state.noise_sharpness += 0.1 * (peak.sharpness - state.noise_sharpness)
     state.passed_odds = max(state.passed_odds, peak.odds)
     sizeable = peak.height > 0.5 * state.level and peak.span > 0.5 * state.span
+    likely = peak.odds > _NEAR_MISS and peak.height > 0.08 * state.level
     is_t_wave = peak.r - state.last_r < 0.45 * RATE
-    if not is_t_wave and (peak.odds > _NEAR_MISS or (sizeable and peak.spike < 0.3 * SPIKY)):
+    if not is_t_wave and (likely or (sizeable and peak.spike < 0.3 * SPIKY)):
         state.near_miss = peak.r

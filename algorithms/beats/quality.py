@@ -6,12 +6,13 @@ from enum import IntEnum
 from ecgmon.algorithms.beats.filters import ENVELOPE_DELAY
 from ecgmon.algorithms.beats.levels import follow
 from ecgmon.algorithms.beats.state import (
-    LOBE_REACH,
+    APEX_REACH,
     LOOK_AHEAD,
     PEAKS,
     RATE,
     Record,
     Records,
+    Singles,
     inner,
 )
 from ecgmon.algorithms.beats.trust import MOST_DOUBT
@@ -40,12 +41,14 @@ _CALM = 0.2  # of the beats' envelope: a calm signal stays below this most of th
 _JUMP = 0.9  # times the beats' span in a second: the amplifier may be blind for a while
 _RECOVERY = 4 * RATE
 _RAIL = 1.1  # times the beats' span: further from the baseline than any beat goes
+_HUM = 0.15  # times the beats' span
+_HALF_CYCLE_S = 0.009
 _FLAT_FRAMES = 0.8
 
 
 @inner
 def inspect(state: Record, samples: Floats) -> None:
-    """Note what the filters would hide: repeated values, extremes and mains hum."""
+    """Note what the filters would hide: repeated values and extremes."""
     for value in samples:
         if state.n_top == 0:
             state.top = state.bottom = value
@@ -57,12 +60,11 @@ def inspect(state: Record, samples: Floats) -> None:
             state.bottom = value
         state.still = state.still + 1 if value == state.previous else 0
         state.longest_still = max(state.longest_still, state.still)
-        state.travel += abs(value - state.previous)
         state.previous = value
 
 
 @inner
-def close_frame(state: Record, networks: Records) -> None:
+def close_frame(state: Record, raw: Singles, networks: Records) -> None:
     """Add the verdict on the frame that has just ended to the findings, and begin the next."""
     frame, fs = state.found[state.n_found], state.step * RATE
     state.n_found += 1
@@ -70,19 +72,19 @@ def close_frame(state: Record, networks: Records) -> None:
     if state.n_decided < state.n_peaks:
         settled = state.peaks[state.n_decided % PEAKS].index
     frame.at = state.count
-    frame.position = state.origin + max(settled - LOBE_REACH - 1, 0.0) * state.step
+    frame.position = state.origin + max(settled - APEX_REACH, 0.0) * state.step
     _note_jump(state)
+    _note_hum(state, raw)
     frame.quality = _quality(state)
     judge_rhythm(state, networks)
     frame.wide = state.ventricular and frame.quality < Quality.FLAT.value
     if frame.quality == Quality.GOOD.value:
-        rate = 0.15 if state.usual_travel else 1.0
-        state.usual_travel = follow(state.usual_travel, state.travel, rate)
+        rate = 0.15 if state.usual_hum else 1.0
+        state.usual_hum = follow(state.usual_hum, state.steady_hum, rate)
     if state.still < state.longest_still:  # a coarse or noiseless signal rests between beats
         state.usual_still = max(state.usual_still, min(state.longest_still, 2 * fs))
     state.usual_still *= 0.95
     state.n_top = state.n_bottom = state.longest_still = 0
-    state.travel = 0.0
     state.n_frames += 1
     state.frame_start, state.frame_end = state.count, math.ceil((state.n_frames + 1) * fs / 2)
 
@@ -96,6 +98,18 @@ def _note_jump(state: Record) -> None:
 
 
 @inner
+def _note_hum(state: Record, raw: Singles) -> None:
+    stride = max(1, round(_HALF_CYCLE_S * RATE * state.step))
+    total = limited = 0.0
+    for i in range(stride, state.raw_kept):
+        step = abs(raw[i] - raw[i - stride])
+        total += step
+        limited += min(step, state.trusted_span)
+    state.hum = total / (state.raw_kept - stride)
+    state.steady_hum = limited / (state.raw_kept - stride)
+
+
+@inner
 def _quality(state: Record) -> int:
     length, silence = state.count - state.frame_start, state.end - state.last_r
     if state.hole_end > max(state.hole_start, state.frame_start):
@@ -106,14 +120,19 @@ def _quality(state: Record) -> int:
         return Quality.FLAT.value
     if silence < _PAUSE:
         overdue = silence > 1.3 * state.rr + LOOK_AHEAD
-        spoilt = not state.last_trusted or state.doubt > MOST_DOUBT
-        noisy = spoilt or (overdue and not _is_calm(state))
-        return Quality.NOISY.value if noisy else Quality.GOOD.value
+        return _while_beating(state, overdue)
     if state.end < _LEARNING and state.last_r < 0:
         return Quality.LEARNING.value
     if _beat_is_pending(state):
-        return Quality.GOOD.value if state.last_trusted and _is_calm(state) else Quality.NOISY.value
+        return _while_beating(state, True)
     return Quality.QUIET.value if _is_calm(state) else Quality.NOISY.value
+
+
+@inner
+def _while_beating(state: Record, overdue: bool) -> int:
+    spoilt = not state.trusted_run or state.doubt > MOST_DOUBT
+    hides_a_beat = overdue and state.trusted_level > 0 and not _is_calm(state)
+    return Quality.NOISY.value if spoilt or hides_a_beat else Quality.GOOD.value
 
 
 @inner
@@ -145,7 +164,7 @@ def _is_calm(state: Record) -> bool:
     if state.upset > max(state.end - _RECOVERY, state.last_r):
         return False
     # A lead that has come off picks up hum, which the filters remove.
-    if state.travel > max(3 * state.usual_travel, 6 * state.trusted_span):
+    if state.steady_hum > max(2.5 * state.usual_hum, _HUM * state.trusted_span):
         return False
     start, stop = start - state.first, stop - state.first
     return share_above(state.envelope, start, stop, _CALM * state.trusted_level) < 0.45

@@ -34,6 +34,7 @@ SURE_BEAT = 4.0  # log odds
 SURE_MISS = -5.0
 SPIKY = 1.0  # a peak's `spike` from which it is too brief for a QRS
 LOBE_REACH = 8  # how far an R peak may lie from the envelope's peak
+APEX_REACH = 12  # how far before it the top of a wide complex may lie
 
 SHAPE_POINTS = 64
 SHAPE_PEAK = 48
@@ -150,7 +151,7 @@ STATE = _record(
     sure_irregularity="f8",
     # Trust, which the decisions never depend on
     monitoring="?",  # whether trust, shapes and frames are wanted
-    last_trusted="?",
+    trusted_run="i8",  # trusted beats in a row
     trusted_level="f8",
     trusted_span="f8",
     baseline="f8",  # in the caller's values
@@ -158,6 +159,7 @@ STATE = _record(
     upset="f8",  # index of the last jump of the baseline
     ventricular_odds="f8",
     ventricular="?",
+    wide_run="i8",  # fast, wide beats in a row
     rhythm_judged="?",  # by the network, in the last frame
     # The caller's samples in the present frame
     n_frames="i8",
@@ -171,8 +173,9 @@ STATE = _record(
     n_top="i8",
     bottom="f8",
     n_bottom="i8",
-    travel="f8",  # the sum of the steps' sizes
-    usual_travel="f8",
+    hum="f8",  # the mean step over half a cycle of the mains
+    steady_hum="f8",  # the same with no step above a beat's span, so that spikes add little
+    usual_hum="f8",
     # Results and scratch space
     n_found="i8",
     wave=("f4", (WAVE,)),

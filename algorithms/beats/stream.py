@@ -14,6 +14,7 @@ from ecgmon.algorithms.beats.filters import (
     extend_envelope,
     filter_reach,
     resample,
+    resampling_step,
     resampling_table,
 )
 from ecgmon.algorithms.beats.network import fitted_networks
@@ -60,7 +61,7 @@ class BeatStream:
             raise ValueError(f"fs must be from {LOWEST_FS:g} to {HIGHEST_FS:g} Hz, not {fs}")
         self.fs = fs = float(fs)
         self.state = state = np.zeros(1, STATE)
-        state["step"], state["reach"] = fs / RATE, filter_reach(fs)
+        state["step"], state["reach"] = resampling_step(fs), filter_reach(fs)
         state["bandwidth"], state["monitoring"] = cutoff_hz(fs) / CUTOFF_HZ, monitoring
         state["frame_end"] = math.ceil(fs / 2)
         state["rr"] = state["last_rr"] = state["earlier_rr"] = state["sure_rr"] = 0.8 * RATE
@@ -125,7 +126,7 @@ def _feed(
             if state.missing == 0:
                 inspect(state, samples[start : start + taken])
             if state.count == state.frame_end:
-                close_frame(state, networks)
+                close_frame(state, raw, networks)
         start += taken
     return start, state.n_found
 

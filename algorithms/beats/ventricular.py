@@ -9,6 +9,7 @@ import math
 from ecgmon.algorithms.beats.filters import ENVELOPE_DELAY
 from ecgmon.algorithms.beats.network import RHYTHM, evaluate
 from ecgmon.algorithms.beats.state import PEAKS, RATE, WAVE, Record, Records, Singles, inner
+from ecgmon.algorithms.beats.trust import DROWNED
 from ecgmon.algorithms.beats.vectors import (
     TINY,
     at,
@@ -28,6 +29,8 @@ _RUN_IN = 16
 _LONGEST_LAG = 36  # a cycle at 107 a minute
 _PARTS = 5
 _ON, _OFF = 1.5, -1.0  # smoothed log odds
+_RMS_TO_SPAN = 2.8
+_WIDE_RUN = 6
 _MOST_ODDS = 6.0
 
 
@@ -46,6 +49,11 @@ def judge_rhythm(state: Record, networks: Records) -> None:
         _activity(state, stop, size, cues[34:])
         _complexes(state, cues[52:])
         odds, _ = evaluate(networks[RHYTHM], cues[:], state.hidden)
+        if state.hum > DROWNED * _RMS_TO_SPAN * size:  # a lead in the air swings as well as hums
+            odds = -_MOST_ODDS
+    # The network looks for a change, and a recording may begin in a tachycardia.
+    if state.wide_run >= _WIDE_RUN and state.end - state.last_r < RATE:
+        odds = _MOST_ODDS
     odds = min(max(odds, -_MOST_ODDS), _MOST_ODDS)
     state.ventricular_odds += 0.5 * (odds - state.ventricular_odds)
     state.ventricular = state.ventricular_odds > (_OFF if state.ventricular else _ON)
@@ -55,7 +63,7 @@ def judge_rhythm(state: Record, networks: Records) -> None:
 def _is_plainly_slow(state: Record) -> bool:
     """Trusted beats keep coming at under 100 a minute, and nothing else."""
     slow = min(state.last_rr, state.rr) > 0.6 * RATE and state.end - state.last_r < 1.5 * RATE
-    return bool(slow and state.last_trusted and state.doubt < 0.02 and not state.ventricular)
+    return bool(slow and state.trusted_run and state.doubt < 0.02 and not state.ventricular)
 
 
 @inner

@@ -57,7 +57,7 @@ class Scores:
 
 
 def find_records(path: Path, reference: str) -> tuple[list[Path], dict[str, str]]:
-    """The annotated records in a folder, or the one that is named, and any labels that they have."""
+    """The annotated records in a folder, or the one that is named, and any labels of theirs."""
     if path.is_dir():
         headers, folder = sorted(path.glob("[!.]*.hea")), path
     elif header_path(path).is_file():

@@ -187,6 +187,11 @@ def test_a_ventricular_rhythm_is_recognised_within_five_seconds(rhythm, lead_in,
     assert all(frame.ventricular for frame in frames)
 
 
+def test_fibrillation_shows_through_hum():
+    beats = rhythms.join(rhythms.sinus(20), rhythms.ventricular_fibrillation(30))
+    assert all(frame.ventricular for frame in frames_between(render(beats, FS, hum=1), 25, 48))
+
+
 def test_fibrillation_has_no_trusted_beats():
     samples = render(rhythms.join(rhythms.sinus(20), rhythms.ventricular_fibrillation(60)), FS)
     assert not len(between(trusted_times(samples), 22, 80))
