@@ -28,7 +28,7 @@ IDENTITY_KEY = re.compile(
 )
 _UNIT_CELL = re.compile(
     r"[(\[]?([\d.]+ )?(\w{0,3}|sec\w*|\w*(seconds|volts?)|counts?|no_units|local|.*mm:ss.*|\S*/\S*"
-    r"|%|unit\w*)[)\]]?",
+    r"|%|-|unit\w*)[)\]]?",
     re.IGNORECASE,
 )
 _MAX_TITLE_LINES = 2000

@@ -52,6 +52,7 @@ LAYOUTS = {
     "German with spaces": ("", "{s_de} {mv_de}", True),
     "Russian": ("Время, мс;ЭКГ, мкВ", "{ms};{uv}", True),
     "Chinese": ("时间(秒),心电(毫伏)", "{s},{mv}", True),
+    "a row of units": ("n;time;ecg [uV]\n;ms;-", "{i};{ms};{uv}", True),
     "pipes": ("t|lead II [uV]", "{ms}|{uv}", True),
     "value first": ("ECG (µV),Unix time", "{uv},{unix:.3f}", True),
     "date and time apart": ("Date;Time;ECG [uV]", "14.03.2025;{clock};{uv}", True),
