@@ -14,6 +14,7 @@ from ecgmon.monitor.analysis.observation import Progress
 from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.results import Span, Spread
 from ecgmon.monitor.analysis.series import Series
+from ecgmon.monitor.analysis.wording import families
 
 # Many measures depend on length, so a segment needs this share of a well-filled one's time.
 LEAST_FILL = 0.7
@@ -42,8 +43,9 @@ class Measurer:
         span, keys = self._blank(start, end), self.request.keys
         bounds = self._segment_bounds(start, end)
         short = [key for key in keys if bounds and not MEASURES[key].whole_record]
-        self.progress("measuring", math.nan)
-        _absorb(span, self._compute(start, end, [k for k in keys if k not in short], curves))
+        for family, measures in families(key for key in keys if key not in short).items():
+            self.progress(f"measuring ({family})", math.nan)
+            _absorb(span, self._compute(start, end, [m.key for m in measures], curves))
         if bounds:
             self._measure_segments(span, bounds, short)
         if curves and short:
@@ -114,7 +116,7 @@ def _absorb(span: Span, results: Results) -> None:
     span.unavailable |= results.unavailable
     span.flags |= results.flags
     span.parameters |= results.parameters
-    span.curves |= results.curves
+    span.curves = results.curves | span.curves
 
 
 def _widen(stated: dict[str, Any], used: Mapping[str, Any]) -> None:
