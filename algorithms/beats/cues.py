@@ -153,7 +153,7 @@ def _echo(state: Record, peak: Record, cues: Singles) -> None:
 @inner
 def _on_the_beat(state: Record, r: float) -> float:
     """From 1 where the sure beats' rhythm would put a beat, to -1 halfway between."""
-    cycles = (r - state.sure_r) / state.sure_rr
+    cycles = float((r - state.sure_r) / state.sure_rr)
     return (1 - 4 * abs(cycles - math.floor(cycles + 0.5))) / (1 + 0.1 * cycles * cycles)
 
 

@@ -76,7 +76,8 @@ def greatest_kink(values: Singles, start: int, stop: int, stride: int) -> float:
     """The furthest that a value lies from the midpoint of those `stride` to either side."""
     best = np.float32(0.0)
     for i in range(start, stop):
-        kink = abs(at(values, i - stride) + at(values, i + stride) - at(values, i) - at(values, i))
+        middle = values[np.uint64(i)]
+        kink = abs(at(values, i - stride) + at(values, i + stride) - middle - middle)
         best = kink if kink > best else best
     return 0.5 * float(best)
 
