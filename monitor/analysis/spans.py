@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -71,9 +72,9 @@ class Measurer:
         rr, request = self.series.between(start, end).rr, self.request
         return compute(rr, keys, request.parameters, curves=curves, detrending=request.detrend)
 
-    def _segment(self, start: float, end: float, keys: Sequence[str]) -> Span:
-        segment = self._blank(start, end)
-        _absorb(segment, self._compute(start, end, keys))
+    def _segment(self, keys: Sequence[str], times: tuple[float, float]) -> Span:
+        segment = self._blank(*times)
+        _absorb(segment, self._compute(*times, keys))
         return segment
 
     def _segment_bounds(self, start: float, end: float) -> list[tuple[float, float]]:
@@ -99,7 +100,7 @@ class Measurer:
         keys = [k for k in request.keys if request.per_segment or k in short or k in drawn]
         pool = ThreadPoolExecutor(_THREADS)
         try:
-            for segment in pool.map(lambda times: self._segment(*times, keys), bounds):
+            for segment in pool.map(partial(self._segment, keys), bounds):
                 self.progress("measuring segments", len(span.segments) / len(bounds))
                 for key in short:
                     _widen(span.parameters.setdefault(key, {}), segment.parameters.get(key, {}))
