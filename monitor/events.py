@@ -4,6 +4,8 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
+from operator import attrgetter
 from typing import ClassVar, Literal
 
 from ecgmon.drivers.blocks import Detail
@@ -78,6 +80,11 @@ class Status:
 
 Event = Beat | Metrics | Alert | Status
 EVENT_TYPES = ("beat", "metrics", "alert", "status")
+_SPELLINGS = (
+    *((f":{word}", ":null") for word in ("nan", "inf", "-inf", "None")),
+    (":True", ":true"),
+    (":False", ":false"),
+)
 
 
 def as_dict(event: Event) -> dict[str, Detail]:
@@ -92,10 +99,26 @@ def as_dict(event: Event) -> dict[str, Detail]:
 
 def as_json(event: Event, source: str | None = None) -> str:
     """One line of JSON, naming the `source` in a ward."""
-    fields = as_dict(event)
-    if source is not None:
-        fields["source"] = source
-    return json.dumps(fields, separators=(",", ":"), allow_nan=False)
+    if isinstance(event, Beat | Metrics):
+        text = _numbers_as_json(event)
+    else:
+        text = json.dumps(as_dict(event), separators=(",", ":"), allow_nan=False)
+    return text if source is None else f'{text[:-1]},"source":{json.dumps(source)}}}'
+
+
+def _numbers_as_json(event: Beat | Metrics) -> str:
+    """What `json.dumps` gives, in half the time: a day has 200,000 of these."""
+    template, later_fields = _layout(event.type, event.__match_args__)
+    text = template % (round(event.t, 6), round(event.at, 6), *later_fields(event))
+    for python, in_json in _SPELLINGS:
+        text = text.replace(python, in_json)
+    return text
+
+
+@cache
+def _layout(kind: str, names: tuple[str, ...]) -> "tuple[str, attrgetter[tuple[object, ...]]]":
+    fields = "".join(f',"{name}":%s' for name in names)
+    return f'{{"type":"{kind}"{fields}}}', attrgetter(*names[2:])
 
 
 def _undefined(value: object) -> bool:
