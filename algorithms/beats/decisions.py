@@ -37,7 +37,7 @@ _T_WAVE = 0.4 * RATE
 _T_WAVE_RR, _DUE = 0.55, 0.9  # shares of the running interval
 _DWARFS = 8.0
 _CUT_SHORT = 4  # a mark this near the end of the input may be on the flank of its R
-_PLAUSIBLE, _CERTAIN = -2.0, 6.0  # log odds
+_PLAUSIBLE, _CERTAIN = -3.0, 6.0  # log odds
 _ROUTINE_ODDS = 9.0
 
 

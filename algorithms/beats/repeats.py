@@ -1,11 +1,12 @@
 """Beats that are known by being like the ones before."""
 
-from ecgmon.algorithms.beats.state import LOOK_AHEAD, PEAKS, RATE, REFRACTORY, SPIKY, Record, inner
+from ecgmon.algorithms.beats.levels import LONGEST_RR
+from ecgmon.algorithms.beats.state import LOOK_AHEAD, PEAKS, REFRACTORY, SPIKY, Record, inner
 from ecgmon.algorithms.beats.vectors import dot, extent, share
 
 _ROUTINE_RUN = 16  # one beat in so many goes to the network regardless
-_IDENTICAL = 0.98
-_FAST_RR = 0.6 * RATE
+_IDENTICAL = 0.97
+_SEARCH = PEAKS // 2 - 1
 
 
 @inner
@@ -28,27 +29,23 @@ def is_routine(state: Record, peak: Record) -> bool:
 
 @inner
 def goes_on_alike(state: Record, peak: Record) -> bool:
-    """Whether this is the third of a fast, even run of a known beat.
+    """Whether this is the third in a row of a known beat, with nothing as high between them.
 
-    The networks take a smooth run of wide beats for movement.
+    The networks can take smooth, wide beats for movement, and their doubt then feeds on itself.
     """
-    if peak.match < _IDENTICAL or peak.spike > 0.3 * SPIKY:
+    if peak.match < _IDENTICAL or peak.spike > 0.3 * SPIKY or peak.height < 0.4 * state.sure_level:
         return False
     last = _twin_before(state, state.n_peaks)
-    first = _twin_before(state, last) if last >= 0 else -1
-    if first < 0:
-        return False
-    middle = state.peaks[last % PEAKS].r
-    return abs(share(peak.r - middle, middle - state.peaks[first % PEAKS].r)) < 0.04
+    return last >= 0 and _twin_before(state, last) >= 0
 
 
 @inner
 def _twin_before(state: Record, number: int) -> int:
-    """The number of the last peak as high as this one, if it is recent and identical; else -1."""
+    """The number of the last peak about as high as this one, if it is identical; else -1."""
     peak = state.peaks[number % PEAKS]
-    for earlier in range(number - 1, max(number - 8, state.first_peak - 1), -1):
+    for earlier in range(number - 1, max(number - _SEARCH, state.first_peak - 1), -1):
         other = state.peaks[earlier % PEAKS]
-        if other.height > 0.88 * peak.height and peak.r - other.r > REFRACTORY:
-            alike = other.height < 1.12 * peak.height and peak.r - other.r < _FAST_RR
+        if other.height > 0.7 * peak.height and peak.r - other.r > REFRACTORY:
+            alike = other.height < 1.4 * peak.height and peak.r - other.r < LONGEST_RR
             return earlier if alike and dot(other.outline, peak.outline) > _IDENTICAL else -1
     return -1

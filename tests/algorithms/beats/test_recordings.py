@@ -37,7 +37,7 @@ def pooled(folder, pattern, new_fs=None):
     ("name", "pattern", "fs", "floor"),
     [
         ("mitdb", "*", None, 99.85),
-        ("mitdb", "11[89]", 128, 99.85),
+        ("mitdb", "*", 128, 99.85),
         ("mitdb", "11[89]", 1000, 99.85),
         ("qtdb", "*", None, 99.9),
     ],
