@@ -41,7 +41,6 @@ class RingBuffer:
         self._last_taken = time.monotonic()
         self._closed = False
         self._room = threading.Condition(threading.Lock())
-        self.overflowed = 0  # samples and intervals lost
 
     def __len__(self) -> int:
         return len(self._entries)
@@ -110,7 +109,6 @@ class RingBuffer:
             self._entries.append(_Run(count, contact))
 
     def _overflow(self, values: Floats, contact: bool | None) -> None:
-        self.overflowed += len(values)
         seconds = len(values) / self._fs if contact is None and self._fs else values.sum() / 1000
         self._put_entry(Gap(float(seconds), "overflow"))
 
