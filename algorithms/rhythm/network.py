@@ -87,7 +87,13 @@ def _layer(inputs: Singles, weights: Singles, out: Singles) -> None:
     rows, columns = weights.shape
     for j in range(columns):
         out[j] = weights[rows - 1, j]
-    for i in range(rows - 1):
+    blocked = (rows - 1) // 4 * 4  # four rows a pass spare three of four trips through `out`
+    for i in range(0, blocked, 4):
+        a, b, c, d = inputs[i], inputs[i + 1], inputs[i + 2], inputs[i + 3]
+        for j in range(columns):
+            first_two = a * weights[i, j] + b * weights[i + 1, j]
+            out[j] += first_two + c * weights[i + 2, j] + d * weights[i + 3, j]
+    for i in range(blocked, rows - 1):
         value = inputs[i]
         for j in range(columns):
             out[j] += value * weights[i, j]

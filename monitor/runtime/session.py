@@ -1,5 +1,6 @@
 """A monitoring session from start to summary, for one bed or many."""
 
+import gc
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -23,6 +24,7 @@ def run_session(plan: Plan) -> int:
     with Outlets(plan, runner.quit, lambda: runner.was_quit) as outlets:
         warm_up({bed.settings.profile: bed.settings for bed in plan.beds}.values())
         stations = [_station(plan, index, outlets) for index in range(len(plan.beds))]
+        gc.freeze()  # else each full collection walks all of Numba, and holds up the pipeline
         with on_termination(runner.quit):
             _monitor(runner, stations, outlets, ward=plan.ward)
             outlets.close()  # here, where a second Ctrl-C cannot cut a recording short
