@@ -20,10 +20,12 @@ _BINARY = getattr(os, "O_BINARY", 0)
 class LineWriter:
     """Writes to a file descriptor from its own thread. After an error it drops everything."""
 
-    def __init__(self, descriptor: int, on_error: Callable[[OSError], None]) -> None:
+    def __init__(
+        self, descriptor: int, on_error: Callable[[OSError], None], pause: float = 0.0
+    ) -> None:
         self._descriptor, self._on_error = descriptor, on_error
         self._failed = self.is_stuck = False
-        self.outbox: Outbox[str] = Outbox(self._write, room=_ROOM)
+        self.outbox: Outbox[str] = Outbox(self._write, room=_ROOM, pause=pause)
 
     def offer(self, line: str, *, important: bool = False) -> bool:
         """Queue a line unless the reader is too far behind."""

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from ecgmon.monitor.runtime.extras import ExtraMeasures
 
 _FLUSH_S = 3.0  # for a stuck reader, once the user has asked to quit
+_GATHER_S = 0.01  # in a large ward, waking the writer for each line would cost more than the line
 
 
 class Outlets(ExitStack):
@@ -128,7 +129,8 @@ class Outlets(ExitStack):
             say(f"Recording to {path}")
 
     def _writer(self, descriptor: int, name: str) -> LineWriter:
-        writer = LineWriter(descriptor, partial(self._report_write_error, name))
+        pause = _GATHER_S if self._plan.is_crowded else 0.0
+        writer = LineWriter(descriptor, partial(self._report_write_error, name), pause)
         self.callback(writer.close, lambda seconds: seconds < _FLUSH_S or not self._was_quit())
         return writer
 
