@@ -60,6 +60,11 @@ def test_a_cluster_outlives_a_worker_and_agrees_with_one_job_and_two(nodes, tmp_
     )
     assert len(one.out.splitlines()) == 3
     assert one.out == two.out == far.out
+    here, there = (
+        run("evaluate", ROOT / "replay_data", "--json", *where)
+        for where in (("--jobs", 1), ("--scheduler", address))
+    )
+    assert here == there
 
 
 def test_a_scheduler_that_is_not_there_is_named(tmp_path, monkeypatch):
