@@ -2,7 +2,7 @@
 
 Polar H10 frames pass the decoder, the ring buffer and the pipeline, into a recording, a screen's
 state and JSON Lines. Each hour has ectopy, AF, noise, lead-off, lost frames, a dropped link and
-steps of the sensor's clock. It takes about ten minutes and 300 MB of disk.
+steps of the sensor's clock. It takes about ten minutes and 260 MB of disk.
 
 python -m benchmarks.soak [DAYS]
 """
@@ -69,7 +69,8 @@ class Strap:
     info = SourceInfo(content="ecg", format="polar", fs=FS)
 
     def __init__(self, days):
-        self._hours = [hour_of_frames(seed) for seed in range(6)] * 4 * days
+        hours = [hour_of_frames(seed) for seed in range(6)]
+        self._hours = hours * 4 * days + hours[:1]  # each is a little short of an hour
 
     def blocks(self):
         decoder, timeline = EcgDecoder(), WaveformTimeline(PolarStream.signal, FS, 0.0)
@@ -113,7 +114,7 @@ class Probe:
             self._beats += isinstance(event, Beat)
             self._alerts += isinstance(event, Alert) and event.state == "on"
             self.metrics = event if isinstance(event, Metrics) else self.metrics
-        if step.end > (len(self.days) + 1) * DAY_S - 120:
+        if step.end > (len(self.days) + 1) * DAY_S:
             self._report_day()
 
     def _report_day(self):
