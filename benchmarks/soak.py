@@ -29,6 +29,7 @@ from ecgmon.drivers.simulator.waveform import Artefact, render
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.events import EVENT_TYPES, Alert, Beat, Metrics
+from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.recording.reader import Recording
 from ecgmon.monitor.recording.recorder import Recorder
 from ecgmon.monitor.runtime.lines import JsonLines, LineWriter
@@ -92,6 +93,22 @@ class Strap:
         pass
 
 
+class Yardstick:
+    """A new pipeline's first minute, timed again and again, shows how the machine's pace drifts."""
+
+    def __init__(self):
+        self._packets = np.split(render(rhythms.sinus(60), FS)[: 100 * PACKET], 100)
+        self.spent, self.packets = 0.0, 0
+
+    def run(self):
+        began = time.thread_time()
+        pipeline = Pipeline(Strap.info, Settings.for_profile())
+        for values in self._packets:
+            pipeline.push(Samples(values))
+        self.spent += time.thread_time() - began
+        self.packets += len(self._packets)
+
+
 class Probe:
     """A sink that reports on each day, and keeps the last window of intervals."""
 
@@ -101,6 +118,7 @@ class Probe:
 
     def _start_day(self):
         self._began, self._packets, self._beats, self._alerts = time.process_time(), 0, 0, 0
+        self._yardstick = Yardstick()
 
     def begin(self, info):
         self._start_day()
@@ -108,6 +126,8 @@ class Probe:
     def write(self, step):
         if isinstance(step.block, Samples):
             self._packets += 1
+            if self._packets % 1000 == 0:
+                self._yardstick.run()
             self.samples += len(step.block.values)
         self.series.extend(interval.rr for interval in step.series)
         for event in step.events:
@@ -118,11 +138,14 @@ class Probe:
             self._report_day()
 
     def _report_day(self):
-        spent, memory = time.process_time() - self._began, psutil.Process().memory_info().rss
+        spent = time.process_time() - self._began - self._yardstick.spent
+        pace = self._yardstick.spent / self._yardstick.packets
+        memory = psutil.Process().memory_info().rss
         self.days.append(memory)
         print(
             f"day {len(self.days):2}: {memory / 1e6:.1f} MB, {1e6 * spent / self._packets:.0f} µs "
-            f"a packet, {1e6 * spent / self._beats:.0f} µs a beat, {self._alerts} alerts",
+            f"a packet ({spent / self._packets / pace:.2f} times the yardstick's), "
+            f"{1e6 * spent / self._beats:.0f} µs a beat, {self._alerts} alerts",
             flush=True,
         )
         self._start_day()
