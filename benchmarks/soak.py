@@ -2,7 +2,7 @@
 
 Polar H10 frames pass the decoder, the ring buffer and the pipeline, into a recording, a screen's
 state and JSON Lines. Each hour has ectopy, AF, noise, lead-off, lost frames, a dropped link and
-steps of the sensor's clock. It takes about ten minutes and 260 MB of disk.
+steps of the sensor's clock. It takes about eight minutes and 260 MB of disk.
 
 python -m benchmarks.soak [DAYS]
 """
