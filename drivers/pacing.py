@@ -64,7 +64,7 @@ class Pace:
 
 
 class Player:
-    """A source's blocks, cut into pieces that come when they are due.
+    """A source's blocks, cut into pieces that are due one after another.
 
     A piece lasts about `step` seconds of wall time, or holds `chunk` samples or intervals.
     `duration` ends the stream at that signal time.
@@ -85,14 +85,6 @@ class Player:
         self._t = 0.0
         self._samples_before = 0  # since `_t` was last brought up to date
         self._over = False
-
-    def blocks(self) -> Iterator[Block]:
-        """Each piece, once it is due."""
-        for due, piece in self.schedule():
-            self._pace.wait_until(due)
-            if self._pace.stopped:
-                return
-            yield piece
 
     def schedule(self) -> Iterator[_Timed]:
         """Each piece at once, with the signal time at which it is due."""

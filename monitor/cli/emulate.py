@@ -31,15 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if sys.platform == "win32":
         raise InputError("Windows has no pseudo-terminals. Run the emulator under WSL.")
-    from ecgmon.monitor.runtime.signals import on_termination
+    from ecgmon.monitor.runtime.signals import interrupt_on_termination
 
-    with suppress(KeyboardInterrupt), on_termination(_interrupt):
+    with suppress(KeyboardInterrupt), interrupt_on_termination():
         _play(args)
     return 0
-
-
-def _interrupt() -> None:
-    raise KeyboardInterrupt
 
 
 def _play(args: argparse.Namespace) -> None:

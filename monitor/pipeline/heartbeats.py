@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ecgmon.algorithms.beats.finder import Frame
 from ecgmon.algorithms.live.correction import CorrectedInterval, Corrector
 from ecgmon.algorithms.rhythm.af import AfDetector
+from ecgmon.algorithms.rhythm.intervals import LONGEST_MS
 from ecgmon.monitor.alarms.bank import AlarmBank
 from ecgmon.monitor.events import Beat, Event
 from ecgmon.monitor.pipeline.heart_rate import HeartRate
@@ -16,7 +17,6 @@ from ecgmon.monitor.pipeline.step import Vitals
 from ecgmon.monitor.pipeline.window import MetricWindow
 from ecgmon.monitor.settings import Settings
 
-SHORTEST_MS, LONGEST_MS = 200.0, 4000.0
 AFRESH_AFTER_S = 60.0
 
 

@@ -6,10 +6,11 @@ from contextlib import closing
 
 from ecgmon.algorithms.live.grid import round_interval
 from ecgmon.algorithms.rhythm.af import AfDetector
+from ecgmon.algorithms.rhythm.intervals import LONGEST_MS, SHORTEST_MS
 from ecgmon.drivers.blocks import LEAD_IN, Block, Detail, Gap, Intervals, Notice, Rate, Samples
 from ecgmon.drivers.source import Source, SourceInfo
 from ecgmon.monitor.events import Beat, Status
-from ecgmon.monitor.pipeline.heartbeats import LONGEST_MS, SHORTEST_MS, HeartbeatStage
+from ecgmon.monitor.pipeline.heartbeats import HeartbeatStage
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.pipeline.timebase import OpenGap
 from ecgmon.monitor.pipeline.waveform import WaveformStage

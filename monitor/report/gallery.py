@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecgmon.algorithms.measures import MEASURES
+from ecgmon.algorithms.rhythm.intervals import LONGEST_MS
 from ecgmon.monitor.analysis.results import Span
 from ecgmon.monitor.analysis.series import Series
-from ecgmon.monitor.pipeline.heartbeats import LONGEST_MS
 from ecgmon.monitor.report.charts import chart
 from ecgmon.monitor.report.markup import Html, card, grid, join, section, tag
 from ecgmon.monitor.report.plots import complexity, dynamics, variability

@@ -16,10 +16,16 @@ def seconds_in(block):
     return len(block.values) / FS if isinstance(block, Samples) else block.rr_ms.sum() / 1000
 
 
+def play(source, pace, **options):
+    for due, piece in Player(source, pace, **options).schedule():
+        pace.wait_until(due)
+        yield piece
+
+
 def test_nothing_comes_before_it_is_due():
     blocks = [Samples(np.zeros(500)), Gap(3.0), intervals([500] * 6)]
     start, t = time.monotonic(), 0.0
-    for block in Player(Listed(ECG, blocks), Pace(speed=20)).blocks():
+    for block in play(Listed(ECG, blocks), Pace(speed=20)):
         t += seconds_in(block)
         assert time.monotonic() - start >= t / 20 - 1e-3
     assert t == pytest.approx(8)
@@ -54,11 +60,11 @@ def test_a_pause_holds_even_the_top_speed_until_it_ends():
 @pytest.mark.parametrize(("duration", "played"), [(1.5, 1.5), (4.0, 4.0), (6.2, 6.2), (99, 9)])
 def test_duration_ends_a_waveform_at_the_same_sample(chunk, duration, played):
     blocks = [Samples(np.zeros(750)), Gap(3.0), Samples(np.zeros(750))]
-    pieces = list(Player(Listed(ECG, blocks), Pace(), chunk=chunk, duration=duration).blocks())
+    pieces = list(play(Listed(ECG, blocks), Pace(), chunk=chunk, duration=duration))
     assert sum(map(seconds_in, pieces)) == pytest.approx(played)
     assert all(len(p.values) <= (chunk or math.inf) for p in pieces if isinstance(p, Samples))
 
 
 def test_duration_keeps_the_intervals_that_end_within_it():
     source = Listed(RR, [intervals([800] * 3), intervals([800] * 9)])
-    assert sum(len(piece.rr_ms) for piece in Player(source, Pace(), duration=4.5).blocks()) == 5
+    assert sum(len(piece.rr_ms) for piece in play(source, Pace(), duration=4.5)) == 5
