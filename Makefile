@@ -17,6 +17,8 @@ test: .venv/.test .venv/.kernels
 lint: .venv/.dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
+	@rm -rf .venv/typing && mkdir -p .venv/typing/ecgmon
+	@ln -s $(abspath $(wildcard api/*.py) $(SOURCE)) .venv/typing/ecgmon
 	$(BIN)/mypy
 
 clean:

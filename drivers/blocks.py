@@ -19,9 +19,17 @@ Detail = str | int | float | bool | None
 
 @dataclass(frozen=True, slots=True)
 class Samples:
-    """Consecutive ECG samples of one lead, each lasting 1/fs. NaN marks an invalid sample."""
+    """Consecutive ECG samples, each lasting 1/fs. NaN marks an invalid sample.
+
+    `values` is (n, leads). A source of one lead may give (n,) instead.
+    """
 
     values: NDArray[np.float64]
+
+    @property
+    def by_lead(self) -> NDArray[np.float64]:
+        """The values as (n, leads), however they were given."""
+        return self.values[:, None] if self.values.ndim == 1 else self.values
 
 
 @dataclass(frozen=True, slots=True)

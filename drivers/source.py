@@ -21,7 +21,8 @@ class SourceInfo:
     format : the file format or device protocol.
     fs : sample rate in Hz, until a `Rate` block says otherwise; None for intervals.
     unit : of the samples: `mV`, or `counts` where the scale is unknown.
-    channel, channels : the lead that is read, and all that the source has.
+    channel, channels : the first lead that is read, and all that the source has.
+    leads : a name for each column of the samples. A source of one lead may leave it empty.
     start : the time of t = 0, where known. Naive where the source names no time zone.
     duration_s : where a header gives it, for progress bars.
     live : true if data is lost when nobody reads it.
@@ -35,11 +36,17 @@ class SourceInfo:
     unit: Literal["mV", "counts"] = "mV"
     channel: str | None = None
     channels: tuple[str, ...] = ()
+    leads: tuple[str, ...] = ()
     start: datetime | None = None
     duration_s: float | None = None
     live: bool = False
     notes: tuple[str, ...] = ()
     identity: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def lead_names(self) -> tuple[str, ...]:
+        """A name for each column of the samples; none for intervals."""
+        return () if self.content == "rr" else self.leads or (self.channel or "ECG",)
 
 
 class Source(Protocol):

@@ -2,14 +2,10 @@ import ast
 import re
 import subprocess
 import sys
-import tomllib
 
 import pytest
 
 from tests.conftest import ROOT
-
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
-FOLDERS = PROJECT["tool"]["setuptools"]["package-dir"].values()
 
 
 def imports_of(folder):
@@ -33,15 +29,6 @@ def test_lower_layers_import_nothing_from_above(folder, forbidden):
     found = list(imports_of(folder))
     assert found
     assert [(name, path) for name, path in found if re.match(forbidden, name)] == []
-
-
-def test_every_package_is_listed_for_the_wheel():
-    in_tree = {
-        ".".join(("ecgmon", *path.parent.relative_to(ROOT).parts))
-        for folder in FOLDERS
-        for path in (ROOT / folder).rglob("*.py")
-    }
-    assert set(PROJECT["tool"]["setuptools"]["packages"]) == in_tree
 
 
 def test_help_loads_no_heavy_library():

@@ -16,12 +16,12 @@ from ecgmon.monitor.analysis.clipping import clip
 from ecgmon.monitor.analysis.episodes import EpisodeLog
 from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.series import Series
-from ecgmon.monitor.display.wording import duration
 from ecgmon.monitor.events import Beat, ExerciseMetrics, Status
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings
 from ecgmon.monitor.sources import open_recording, recorded_settings
+from ecgmon.monitor.wording import duration
 
 # Takes the name of a phase, and the share of it that is done (NaN if unknown).
 Progress = Callable[[str, float], None]

@@ -6,7 +6,7 @@ from typing import Any
 
 from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis.results import Analysis, Span
-from ecgmon.monitor.display.wording import DASH, alert_name, count, duration, number, span
+from ecgmon.monitor.wording import DASH, alert_name, count, duration, number, span
 
 RHYTHMS = {
     "af": "possible atrial fibrillation",

@@ -12,10 +12,10 @@ from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.display.state.annunciator import Annunciator
 from ecgmon.monitor.display.state.history import History
 from ecgmon.monitor.display.state.tally import Tally
-from ecgmon.monitor.display.wording import describe
 from ecgmon.monitor.events import Alert, Beat, ExerciseMetrics, Metrics, Priority, Status
 from ecgmon.monitor.pipeline.step import Step, Vitals
 from ecgmon.monitor.settings import Settings
+from ecgmon.monitor.wording import describe
 
 Extra = tuple[str, float, str]  # name, value, unit
 

@@ -8,9 +8,9 @@ from rich.cells import cell_len
 from ecgmon.monitor.display import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.state.annunciator import RANK
-from ecgmon.monitor.display.wording import count, number, span
 from ecgmon.monitor.display.workout import workout_rows
 from ecgmon.monitor.text import printable
+from ecgmon.monitor.wording import count, number, span
 
 Row = tuple[str, str]
 

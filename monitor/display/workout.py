@@ -9,8 +9,8 @@ from ecgmon.algorithms.exercise.alpha import ZONE_EDGES
 from ecgmon.algorithms.exercise.ramp import Ramp
 from ecgmon.algorithms.exercise.recovery import Recovery
 from ecgmon.algorithms.exercise.workout import Stage, WorkoutSummary
-from ecgmon.monitor.display.wording import DASH, ZONES, duration, number, quantity
 from ecgmon.monitor.text import printable
+from ecgmon.monitor.wording import DASH, ZONES, duration, number, quantity
 
 _LABEL = 20  # cells
 

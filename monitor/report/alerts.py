@@ -6,10 +6,10 @@ import numpy as np
 
 from ecgmon.monitor.analysis.episodes import TECHNICAL, Episode, Strip
 from ecgmon.monitor.analysis.observation import Observation
-from ecgmon.monitor.display.wording import alert_name, span
 from ecgmon.monitor.report.markup import Html, card, join, section, table, tag
 from ecgmon.monitor.report.strips import ecg_strip, interval_strip
 from ecgmon.monitor.report.timeline import TimeAxis
+from ecgmon.monitor.wording import alert_name, span
 
 _PRIORITIES = ("high", "medium", "low")
 _MOST_LISTED = 20

@@ -13,11 +13,11 @@ from ecgmon.algorithms.statistics.roc import Roc
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.comparison import output
 from ecgmon.monitor.analysis.comparison.compare import Comparison, Contrast
-from ecgmon.monitor.display.wording import count, number
 from ecgmon.monitor.report.charts import BLUE, INK, ORANGE, PAGE_INCHES, SOFT, figure
 from ecgmon.monitor.report.markup import Html, card, cautions, section, table, tag, tile, tiles
 from ecgmon.monitor.report.page import article, page
 from ecgmon.monitor.text import printable
+from ecgmon.monitor.wording import count, number
 
 _MOST_PLOTTED = 12
 _SHADES = LinearSegmentedColormap.from_list("r", [ORANGE, "white", BLUE])

@@ -11,13 +11,13 @@ from ecgmon.monitor.analysis.observation import Observation
 from ecgmon.monitor.analysis.results import Span
 from ecgmon.monitor.analysis.series import Series
 from ecgmon.monitor.analysis.spans import leading
-from ecgmon.monitor.display.wording import count, number
 from ecgmon.monitor.report import timeline
 from ecgmon.monitor.report.alerts import by_urgency
 from ecgmon.monitor.report.charts import PAGE_INCHES, figure
 from ecgmon.monitor.report.markup import Html, card, section, table, tag
 from ecgmon.monitor.report.rates import af_share, minute_range
 from ecgmon.monitor.report.timeline import BEAT_BY_BEAT_S, DAY, HOUR, TimeAxis
+from ecgmon.monitor.wording import count, number
 
 _HOURLY_FROM_S = 3 * HOUR
 _FEWEST_FOR_TRENDS = 3

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.results import Analysis
-from ecgmon.monitor.display.wording import DISCLAIMER, count, number, span
 from ecgmon.monitor.report.markup import Html, table, tag
+from ecgmon.monitor.wording import DISCLAIMER, count, number, span
 
 # The page may load nothing and run nothing.
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

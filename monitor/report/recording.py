@@ -9,7 +9,13 @@ from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.episodes import TECHNICAL
 from ecgmon.monitor.analysis.observation import Observation
 from ecgmon.monitor.analysis.results import Analysis
-from ecgmon.monitor.display.wording import (
+from ecgmon.monitor.report import alerts, course, gallery, tables
+from ecgmon.monitor.report.markup import Html, cautions, tag, tile, tiles
+from ecgmon.monitor.report.page import article
+from ecgmon.monitor.report.rates import minute_range
+from ecgmon.monitor.report.timeline import TimeAxis
+from ecgmon.monitor.report.workout import workout_section
+from ecgmon.monitor.wording import (
     DASH,
     NOT_SINUS,
     alert_name,
@@ -18,12 +24,6 @@ from ecgmon.monitor.display.wording import (
     number,
     quantity,
 )
-from ecgmon.monitor.report import alerts, course, gallery, tables
-from ecgmon.monitor.report.markup import Html, cautions, tag, tile, tiles
-from ecgmon.monitor.report.page import article
-from ecgmon.monitor.report.rates import minute_range
-from ecgmon.monitor.report.timeline import TimeAxis
-from ecgmon.monitor.report.workout import workout_section
 
 _VERDICTS = {"af": "Possible", "not_af": "Not found", "unreadable": "Unreadable"}
 

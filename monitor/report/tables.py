@@ -6,9 +6,9 @@ from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.analysis.spans import leading
-from ecgmon.monitor.display.wording import number
 from ecgmon.monitor.report.markup import Html, section, table, tag
 from ecgmon.monitor.report.timeline import TimeAxis
+from ecgmon.monitor.wording import number
 
 
 def stretch_section(stretches: Sequence[Span], time: TimeAxis) -> Html:

@@ -16,10 +16,10 @@ from ecgmon.monitor.analysis.observation import Marker
 from ecgmon.monitor.analysis.results import Span
 from ecgmon.monitor.analysis.series import Series
 from ecgmon.monitor.analysis.wording import titled
-from ecgmon.monitor.display.wording import alert_name, clock, duration
 from ecgmon.monitor.report.charts import BLUE, GREEN, INK, LINE, ORANGE, PRIORITY_COLOURS, SOFT
 from ecgmon.monitor.report.rates import af_share
 from ecgmon.monitor.text import printable
+from ecgmon.monitor.wording import alert_name, clock, duration
 
 HOUR, DAY = 3600, 86_400
 BEAT_BY_BEAT_S = 1500.0

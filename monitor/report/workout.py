@@ -13,7 +13,6 @@ from ecgmon.algorithms.exercise.trace import trailing_mean
 from ecgmon.algorithms.exercise.workout import WorkoutSummary
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.monitor.analysis.observation import Observation
-from ecgmon.monitor.display.wording import DASH, ZONES, duration, number, quantity
 from ecgmon.monitor.report import timeline
 from ecgmon.monitor.report.charts import (
     BLUE,
@@ -29,6 +28,7 @@ from ecgmon.monitor.report.charts import (
 )
 from ecgmon.monitor.report.markup import Html, card, grid, section, table, tile, tiles
 from ecgmon.monitor.report.timeline import TimeAxis
+from ecgmon.monitor.wording import DASH, ZONES, duration, number, quantity
 
 _ZONE_COLOURS = (GREEN, ORANGE, RED)
 _STALE_S = 5  # a reading stands for no more seconds than this

@@ -19,7 +19,7 @@ from ecgmon.monitor.analysis.comparison.compare import (
 from ecgmon.monitor.analysis.output.as_csv import csv_text
 from ecgmon.monitor.analysis.output.as_json import to_json
 from ecgmon.monitor.analysis.output.as_table import aligned, wrapped
-from ecgmon.monitor.display.wording import DASH, count, number
+from ecgmon.monitor.wording import DASH, count, number
 
 STATISTICS = ("test", "p", "Bonferroni", "d", "ROC area (95 %)", "grade")
 STATISTICS_SIDES = "<>>>><"

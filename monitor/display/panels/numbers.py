@@ -9,7 +9,7 @@ from ecgmon.monitor.display.drawing.canvas import Canvas, Span
 from ecgmon.monitor.display.drawing.digits import draw_number
 from ecgmon.monitor.display.drawing.theme import PRIORITY_INK, Ink
 from ecgmon.monitor.display.panels.trends import Trends
-from ecgmon.monitor.display.wording import METRICS, Metric
+from ecgmon.monitor.wording import METRICS, Metric
 
 # Each metric's ink, and the least range of its trend line.
 _LOOK = {

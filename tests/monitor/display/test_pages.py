@@ -11,8 +11,8 @@ from ecgmon.monitor.display.drawing.ascii import to_ascii
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.digits import draw_number
 from ecgmon.monitor.display.drawing.theme import Ink
-from ecgmon.monitor.display.wording import METRICS
 from ecgmon.monitor.settings import Settings
+from ecgmon.monitor.wording import METRICS
 from tests.algorithms.live import naive
 from tests.monitor.display.rig import Person, Station, demo_person, resting, strap
 
