@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime
 
 from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.display import wording
+from ecgmon.monitor import wording
 from ecgmon.monitor.events import Alert, ExerciseMetrics, Metrics, Status
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings

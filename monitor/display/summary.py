@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from ecgmon.monitor.display import wording
+from ecgmon.monitor import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.state.annunciator import RANK
 from ecgmon.monitor.display.workout import workout_rows

@@ -1,6 +1,6 @@
 """One person in full."""
 
-from ecgmon.monitor.display import wording
+from ecgmon.monitor import wording
 from ecgmon.monitor.display.drawing.canvas import Canvas, Span, width_of
 from ecgmon.monitor.display.drawing.theme import Ink
 from ecgmon.monitor.display.panels import effort, numbers, rhythm

@@ -2,7 +2,7 @@
 
 import math
 
-from ecgmon.monitor.display import wording
+from ecgmon.monitor import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.desk import Desk
 from ecgmon.monitor.display.drawing.canvas import Canvas, Span

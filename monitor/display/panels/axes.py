@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ecgmon.monitor.display import wording
+from ecgmon.monitor import wording
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.dots import Floats, draw_guide, draw_spans, envelope
 from ecgmon.monitor.display.drawing.theme import Ink

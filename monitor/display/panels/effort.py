@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ecgmon.algorithms.exercise.alpha import ZONE_EDGES, zone_of
-from ecgmon.monitor.display import wording
+from ecgmon.monitor import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.digits import draw_number

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from ecgmon.monitor.display import wording
+from ecgmon.monitor import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.drawing.canvas import Canvas, Span
 from ecgmon.monitor.display.drawing.theme import PRIORITY_INK, Ink

@@ -3,7 +3,7 @@
 import math
 
 from ecgmon.algorithms.exercise.alpha import WITHHOLD_PCT
-from ecgmon.monitor.display import wording
+from ecgmon.monitor import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.drawing.canvas import Canvas, Span
 from ecgmon.monitor.display.drawing.digits import draw_number

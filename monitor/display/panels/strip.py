@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgmon.monitor.display import wording
+from ecgmon.monitor import wording
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.dots import Floats, draw_spans
 from ecgmon.monitor.display.drawing.theme import Ink
