@@ -7,6 +7,7 @@ from typing import Any
 from ecgmon.monitor.events import Priority
 
 PROFILES = ("bedside", "treadmill", "wearable")
+DETECTORS = ("default", "classic")
 DEFAULT_WINDOW = 300
 MIN_WINDOW, MAX_WINDOW = 32, 5000
 
@@ -71,17 +72,25 @@ class Settings:
     window: int
     correction: bool
     alarms: Mapping[str, Alarm]
+    detector: str = "default"
 
     @classmethod
     def for_profile(
-        cls, profile: str = "bedside", *, window: int = DEFAULT_WINDOW, correction: bool = True
+        cls,
+        profile: str = "bedside",
+        *,
+        window: int = DEFAULT_WINDOW,
+        correction: bool = True,
+        detector: str = "default",
     ) -> "Settings":
         """The defaults of `bedside`, `treadmill` or `wearable`."""
         if profile not in PROFILES:
             raise ValueError(f"unknown profile {profile!r}; choose from {', '.join(PROFILES)}")
+        if detector not in DETECTORS:
+            raise ValueError(f"unknown detector {detector!r}; choose from {', '.join(DETECTORS)}")
         changes = _CHANGES[profile]
         alarms = {name: replace(a, **changes.get(name, {})) for name, a in _BEDSIDE.items()}
-        return cls(profile, window, correction, alarms)
+        return cls(profile, window, correction, alarms, detector)
 
     def as_dict(self) -> dict[str, Any]:
         """Plain data that `from_dict` reads back."""
@@ -89,9 +98,12 @@ class Settings:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Settings":
-        """Read `as_dict`'s output. Alarms that it lacks take the profile's defaults."""
+        """Read `as_dict`'s output. What an older version lacks takes the defaults."""
         base = cls.for_profile(
-            data["profile"], window=data["window"], correction=data["correction"]
+            data["profile"],
+            window=data["window"],
+            correction=data["correction"],
+            detector=data.get("detector", "default"),
         )
         stored = {name: Alarm(**fields) for name, fields in data["alarms"].items()}
         return replace(base, alarms={**base.alarms, **stored})
