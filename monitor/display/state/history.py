@@ -116,7 +116,7 @@ class History:
         """Take in a step, and the metrics that are current after it."""
         with self._lock:
             if isinstance(step.block, Samples):
-                self._waveform.extend(step.block.values, step.start, step.end)
+                self._waveform.extend(step.block.by_lead[:, 0], step.start, step.end)
             for interval in step.series:
                 self._intervals.append(interval)
             for event in step.events:
