@@ -20,6 +20,7 @@ class _Run:
 
     count: int
     contact: bool | None  # None for samples
+    row: tuple[int, ...]  # (leads,), or () where the values came as one column
 
 
 class RingBuffer:
@@ -46,7 +47,7 @@ class RingBuffer:
         return len(self._entries)
 
     def put(self, block: Block) -> None:
-        """Add a block of at most `capacity` values. Does nothing once closed."""
+        """Add a block of at most `capacity` values, all leads counted. Does nothing once closed."""
         with self._room:
             if isinstance(block, Samples):
                 self._put_values(block.values, None)
@@ -75,7 +76,7 @@ class RingBuffer:
             self._room.notify()
 
     def _put_values(self, values: Floats, contact: bool | None) -> None:
-        count, capacity = len(values), len(self._values)
+        count, capacity = values.size, len(self._values)
         if count > capacity:
             raise ValueError(f"a block of {count} values does not fit a ring of {capacity}")
         while self._used + count > capacity or len(self._entries) >= _MOST_ENTRIES:
@@ -89,8 +90,8 @@ class RingBuffer:
         if not self._entries:
             self._last_taken = time.monotonic()  # an idle taker is not a stalled one
         if not self._closed:
-            self._store(values)
-            self._count_in(count, contact)
+            self._store(values.reshape(-1))
+            self._count_in(_Run(count, contact, values.shape[1:]))
 
     def _store(self, values: Floats) -> None:
         start = (self._head + self._used) % len(self._values)
@@ -100,13 +101,17 @@ class RingBuffer:
             self._values[: len(values) - fits] = values[fits:]
         self._used += len(values)
 
-    def _count_in(self, count: int, contact: bool | None) -> None:
+    def _count_in(self, run: _Run) -> None:
         """A device's small packets join up while they wait. A file's chunks stay as asked."""
         last = self._entries[-1] if self._live and self._entries else None
-        if isinstance(last, _Run) and last.contact == contact and last.count < _LONG_RUN:
-            last.count += count
+        if (
+            isinstance(last, _Run)
+            and (last.contact, last.row) == (run.contact, run.row)
+            and last.count < _LONG_RUN
+        ):
+            last.count += run.count
         else:
-            self._entries.append(_Run(count, contact))
+            self._entries.append(run)
 
     def _overflow(self, values: Floats, contact: bool | None) -> None:
         seconds = len(values) / self._fs if contact is None and self._fs else values.sum() / 1000
@@ -134,4 +139,6 @@ class RingBuffer:
             values = np.concatenate((self._values[self._head :], wrapped))
         self._head = end % len(self._values)
         self._used -= run.count
-        return Samples(values) if run.contact is None else Intervals(values, run.contact)
+        if run.contact is None:
+            return Samples(values.reshape(-1, *run.row) if run.row else values)
+        return Intervals(values, run.contact)

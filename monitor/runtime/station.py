@@ -159,8 +159,9 @@ class Station:
     def _play(self, source: Source, pace: Pace) -> Iterator[float]:
         how, info = self.playback, source.info
         capacity = max(_SMALLEST_RING, round(_RING_SECONDS * (info.fs or 0)))
+        leads = max(1, len(info.lead_names))
         self._source = source
-        self._ring = ring = RingBuffer(capacity, live=info.live, fs=info.fs)
+        self._ring = ring = RingBuffer(capacity * leads, live=info.live, fs=info.fs)
         self.wake(self)
         outboxes: Sequence[Outbox[Any]] = () if info.live else self.outboxes
         chunk = how.chunk and min(how.chunk, capacity // 2)

@@ -68,3 +68,9 @@ def test_duration_ends_a_waveform_at_the_same_sample(chunk, duration, played):
 def test_duration_keeps_the_intervals_that_end_within_it():
     source = Listed(RR, [intervals([800] * 3), intervals([800] * 9)])
     assert sum(len(piece.rr_ms) for piece in play(source, Pace(), duration=4.5)) == 5
+
+
+def test_leads_are_cut_together():
+    rows = np.arange(3000.0).reshape(-1, 3)
+    pieces = play(Listed(ECG, [Samples(rows)]), Pace(), chunk=73, duration=800 / FS)
+    assert np.array_equal(np.concatenate([piece.values for piece in pieces]), rows[:800])

@@ -38,10 +38,11 @@ def convert(source: Source, fs: float, range_mv: float) -> Iterator[Piece]:
 
 
 def _cut(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The first lead, in pieces."""
     for block in blocks:
         if isinstance(block, Samples):
             for first in range(0, len(block.values), _PIECE):
-                yield Samples(block.values[first : first + _PIECE])
+                yield Samples(block.by_lead[first : first + _PIECE, 0])
         else:
             yield block
 

@@ -85,3 +85,18 @@ def test_a_burst_from_a_device_is_waited_out():
         taken += drain(ring)
         producer.join(0.0005)
     assert sum(len(block.values) for block in taken) == 99 * 50
+
+
+@pytest.mark.parametrize("leads", [1, 2, 3])
+def test_leads_stay_side_by_side_and_a_loss_counts_rows(leads):
+    rows = np.arange(300.0 * leads).reshape(-1, leads)
+    ring = RingBuffer(50 * leads + 1, live=True, fs=100.0, patience=0)
+    taken = []
+    for pair in rows.reshape(-1, 2, 15, leads):
+        ring.put(Samples(pair[0]))
+        ring.put(Samples(np.asfortranarray(pair[1])))
+        taken += drain(ring)
+    assert np.array_equal(np.concatenate([block.values for block in taken]), rows)
+    ring.put(Samples(rows[:50]))
+    ring.put(Samples(rows[:20]))
+    assert drain(ring)[1] == Gap(0.2, "overflow")
