@@ -30,8 +30,8 @@ from ecgmon.monitor.evaluation.af_verdicts import VerdictScore, read_labels, sco
 from ecgmon.monitor.events import Alert
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.settings import Settings
-from scripts.af.folds import fold_of
 from scripts.af.records import gudb_intervals
+from scripts.training.folds import fold_of
 
 INDEPENDENT = ("afdb", "cpsc2021")
 FITTED = ("ltafdb", "nsrdb", "gudb", "mitdb", "nstdb", "cinc2017")

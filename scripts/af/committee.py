@@ -7,8 +7,8 @@ import numba
 import numpy as np
 
 from ecgmon.algorithms.rhythm.network import LAG, Singles, Weights, step
-from scripts.af.folds import FOLDS
 from scripts.af.gru import Batch, Recipe, initial_weights, train
+from scripts.training.folds import FOLDS
 
 # Endless batches from everyone outside the given fold.
 Lessons = Callable[[int, np.random.Generator], Iterator[Batch]]

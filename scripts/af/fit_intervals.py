@@ -7,10 +7,10 @@ import numpy as np
 from ecgmon.algorithms.rhythm.intervals import N_FEATURES
 from ecgmon.algorithms.rhythm.network import Weights
 from scripts.af.committee import fit_committee, side_by_side
-from scripts.af.folds import FOLDS
 from scripts.af.gru import Batch, Recipe
 from scripts.af.records import Record
 from scripts.af.sequences import draw_sequences
+from scripts.training.folds import FOLDS
 
 RECIPE = Recipe(units=48, steps=6000, batch=64, rate=0.008, decay=0.03)
 

@@ -14,10 +14,10 @@ from ecgmon.algorithms.rhythm.shapes import (
     new_shape_memory,
 )
 from scripts.af.committee import fit_committee, member_odds, side_by_side
-from scripts.af.folds import FOLDS
 from scripts.af.gru import CHUNK, Batch, Recipe
 from scripts.af.sequences import describe_intervals
 from scripts.af.tracks import Track
+from scripts.training.folds import FOLDS
 
 RECIPE = Recipe(units=16, steps=1200, batch=64, rate=0.008, decay=0.1)
 SHARES = {"cinc2017": 0.5, "mitdb": 0.25, "simulated": 0.25}

@@ -8,7 +8,7 @@ import numpy as np
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.rhythm.intervals import LONGEST_MS, SHORTEST_MS
 from ecgmon.drivers.files.annotations import BEAT_SYMBOLS, Annotations, read_annotations
-from scripts.af.folds import fold_of
+from scripts.training.folds import fold_of
 
 GUDB_FS = 250
 

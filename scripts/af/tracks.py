@@ -18,9 +18,9 @@ from ecgmon.drivers.simulator.beats import ATRIAL, NORMAL, VENTRICULAR, Beats, E
 from ecgmon.drivers.simulator.waveform import Morphology, render
 from ecgmon.monitor.evaluation.af_verdicts import read_labels
 from scripts.af.augment import log_uniform
-from scripts.af.folds import FOLDS, fold_of
 from scripts.af.records import Record, is_possible, labels_at
 from scripts.af.sequences import Stretches, draw_piece
+from scripts.training.folds import FOLDS, fold_of
 
 _NOISE_FS = 360
 _SIMULATED_BEATS = 200

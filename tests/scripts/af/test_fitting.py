@@ -8,9 +8,9 @@ from ecgmon.algorithms.rhythm.network import LAG, Committee, fitted_weights
 from ecgmon.drivers.files.annotations import Annotations
 from ecgmon.drivers.simulator.rhythms import atrial_fibrillation, join, sinus, with_ectopy
 from scripts.af.fit_intervals import fit_intervals
-from scripts.af.folds import FOLDS, fold_of
 from scripts.af.gru import Recipe, gradient, initial_weights
 from scripts.af.records import Record, labels_at
+from scripts.training.folds import FOLDS, fold_of
 
 
 def test_the_slopes_match_finite_differences():

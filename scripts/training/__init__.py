@@ -1,0 +1,1 @@
+"""What every fitted model shares: the data, the folds, the loop and the weights files."""
