@@ -13,11 +13,11 @@ import numpy as np
 from ecgmon.drivers.blocks import Block, Gap, Notice, Rate, Samples
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.events import Alert
+from ecgmon.monitor.outbox import Outbox
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.recording import schema
 from ecgmon.monitor.recording.file import RecordingFile, Timed
 from ecgmon.monitor.recording.naming import next_day_path
-from ecgmon.monitor.runtime.outbox import Outbox
 from ecgmon.monitor.settings import Settings
 
 _COMMIT_EVERY_S = 0.25

@@ -8,9 +8,9 @@ import numpy as np
 
 from ecgmon.algorithms.measures import MEASURES, compute
 from ecgmon.drivers.source import SourceInfo
+from ecgmon.monitor.outbox import Outbox
 from ecgmon.monitor.pipeline.heartbeats import AFRESH_AFTER_S
 from ecgmon.monitor.pipeline.step import Step
-from ecgmon.monitor.runtime.outbox import Outbox
 from ecgmon.monitor.runtime.warmup import announce_compilation
 
 Shown = Callable[[list[tuple[str, float, str]]], None]

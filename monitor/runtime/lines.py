@@ -9,8 +9,8 @@ from pathlib import Path
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.events import Alert, Event, Status, as_json
+from ecgmon.monitor.outbox import Outbox
 from ecgmon.monitor.pipeline.step import Step
-from ecgmon.monitor.runtime.outbox import Outbox
 
 _ROOM = 2000
 _MOST_LINES = 50_000  # hours of one person's events; alerts get as many again

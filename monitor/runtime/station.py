@@ -12,9 +12,9 @@ from ecgmon.drivers.blocks import Notice
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.pacing import Pace, Player
 from ecgmon.drivers.source import Source
+from ecgmon.monitor.outbox import Outbox
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.pipeline.step import Sink, Step
-from ecgmon.monitor.runtime.outbox import Outbox
 from ecgmon.monitor.runtime.ring import RingBuffer
 from ecgmon.monitor.settings import Settings
 

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
@@ -11,12 +12,14 @@ class Outbox(Generic[Item]):
     """Hands batches of items to `deliver`, at most once each `pause` seconds.
 
     `put` never waits. A file's feeder calls `wait_for_room`, so files lose nothing; a device
-    cannot wait, so its sink looks at `backlog` and decides what to drop.
+    cannot wait, so its sink looks at `backlog` and decides what to drop. If `deliver` raises, that
+    batch is lost, `on_error` is told, and the next one is delivered as usual.
     """
 
     def __init__(
         self, deliver: Callable[[list[Item]], None], *, room: int, pause: float = 0.0
     ) -> None:
+        self.on_error: Callable[[Exception], None] = lambda error: None
         self._deliver, self._room, self._pause = deliver, room, pause
         self._items: list[Item] = []
         self._closing = False
@@ -51,7 +54,11 @@ class Outbox(Generic[Item]):
 
     def _run(self) -> None:
         while batch := self._next_batch():
-            self._deliver(batch)
+            try:
+                self._deliver(batch)
+            except Exception as error:
+                with suppress(Exception):
+                    self.on_error(error)
 
     def _next_batch(self) -> list[Item]:
         with self._arrived:
