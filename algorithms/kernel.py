@@ -7,6 +7,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgmon.algorithms.kernel_cache import keep_on_disk
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
@@ -14,13 +16,17 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(**options: Any) -> Callable[[_Function], _Function]:
-    """Compile with Numba on first use, cache on disk, and keep the signature for mypy.
-
-    Numba checks only a kernel's own file for changes. After editing a kernel or constant that
-    another file's kernel uses, run `make clean`.
-    """
+    """Compile with Numba on first use, cache on disk, and keep the signature for mypy."""
 
     def compile_lazily(function: _Function) -> _Function:
-        return cast(_Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+        dispatcher = numba.njit(error_model="numpy", **options)(function)
+        keep_on_disk(dispatcher, function)
+        return cast(_Function, dispatcher)
 
     return compile_lazily
+
+
+# For kernels that allocate nothing, and for those of them that only other kernels call. Saying so
+# halves the time to compile.
+entry = kernel(_nrt=False, no_cfunc_wrapper=True)
+inner = kernel(_nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)

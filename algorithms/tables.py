@@ -6,6 +6,7 @@ rows are the same however the input is cut up.
 """
 
 from enum import IntEnum
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +17,7 @@ Row: TypeAlias = Any  # one element of a table, as a kernel sees it
 Singles: TypeAlias = NDArray[np.float32]
 
 SHORTEST_MS, LONGEST_MS = 200.0, 4000.0  # of an interval that can be measured
+AFRESH_AFTER_S = 60.0  # so long without an interval, and the earlier ones no longer count
 WAVE_RATE = 128
 WAVE_HISTORY = 5 * WAVE_RATE
 
@@ -23,6 +25,12 @@ WAVE_HISTORY = 5 * WAVE_RATE
 def record(**fields: Any) -> np.dtype[np.void]:
     """The type of a table's rows, or of a stage's state."""
     return np.dtype(list(fields.items()), align=True)
+
+
+@cache
+def no_rows(kind: np.dtype[np.void]) -> Table:
+    """An empty table."""
+    return np.empty(0, kind)
 
 
 class Wave(NamedTuple):
@@ -134,13 +142,14 @@ AF_CHANGE = record(t="f8", at="f8", on="?")
 # `beats` is how many make it up, and `rate` theirs in bpm. A pause has no beats and no rate.
 FINDING = record(t="f8", end="f8", at="f8", rate="f8", beats="i4", name="u1")
 
-# The normal-to-normal series, on which variability is measured. An `rr` of NaN marks a break.
-INTERVAL = record(t="f8", at="f8", rr="f8", corrected="?")
+# The normal-to-normal series, on which variability is measured. An `rr` of NaN marks a break,
+# which is `left_out` if it stands for an interval that was seen but is not normal to normal.
+INTERVAL = record(t="f8", at="f8", rr="f8", corrected="?", left_out="?")
 
 # What a screen would show. One row for each beat and each tick.
 VITALS = record(at="f8", hr="f8", signal="u1")
 
-# One row for each interval of INTERVAL that is no break. Fields are those of the event; a `zone`
+# One row for each interval of INTERVAL, left out or not. Fields are those of the event; a `zone`
 # of 0 is none, and `window_hr` is the mean rate of the intervals in the window.
 METRICS = record(
     t="f8",

@@ -26,6 +26,8 @@ class HeartbeatStage:
     def __init__(self, settings: Settings, *, metrics: bool) -> None:
         self.events: list[Event] = []
         self.series: list[CorrectedInterval] = []
+        self.beats: list[tuple[Beat, bool, bool]] = []
+        self.rates: list[tuple[float, Vitals]] = []
         self.signal = SignalState()
         self.rhythm = AfDetector(min_episode_s=settings.alarms["af"].delay)
         self.alarms = AlarmBank(settings, self.events)
@@ -43,6 +45,7 @@ class HeartbeatStage:
         self.events.append(beat)
         usable = beat.trusted and self._previous_trusted and beat.rr <= LONGEST_MS
         self._previous_trusted = beat.trusted
+        self.beats.append((beat, usable, wide))
         self.signal.on_beat(beat.t, beat.trusted, usable)
         self.alarms.on_beat(beat, wide)
         if beat.trusted:
@@ -67,6 +70,7 @@ class HeartbeatStage:
         self._rate.advance(at)
         self.alarms.on_rhythm(self.rhythm.advance(at), at)
         self.alarms.tick(at, self.signal, self._rate)
+        self.rates.append((at, self.vitals(at)))
 
     def interrupt(self, at: float) -> None:
         """End the run of neighbouring intervals."""

@@ -10,6 +10,7 @@ from ecgmon.algorithms.rhythm.intervals import LONGEST_MS, SHORTEST_MS
 from ecgmon.drivers.blocks import LEAD_IN, Block, Detail, Gap, Intervals, Notice, Rate, Samples
 from ecgmon.drivers.source import Source, SourceInfo
 from ecgmon.monitor.events import Beat, Status
+from ecgmon.monitor.pipeline.columns import as_columns
 from ecgmon.monitor.pipeline.heartbeats import HeartbeatStage
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.pipeline.timebase import OpenGap
@@ -75,11 +76,7 @@ class Pipeline:
         return self._step(None, self.now)
 
     def _step(self, block: Block | None, start: float) -> Step:
-        stage = self._heartbeats
-        events, series = stage.events.copy(), stage.series.copy()
-        stage.events.clear()
-        stage.series.clear()
-        return Step(block, start, self.now, events, series, stage.vitals(self.now))
+        return as_columns(self._heartbeats, block, start, self.now)
 
     def _samples(self, block: Samples) -> None:
         if self._waveform is None:
@@ -88,7 +85,7 @@ class Pipeline:
             self._close_gap()
             self._heartbeats.signal.on_data(self.now)
             self._at_a_beat = False
-            self.now = self._waveform.push(block.values, self.now)
+            self.now = self._waveform.push(block.by_lead[:, 0], self.now)
 
     def _interval(self, rr_ms: float, contact: bool) -> None:
         stage = self._heartbeats

@@ -39,7 +39,7 @@ class MetricWindow:
         alpha1, zone, corrected_pct = self._exercise.push(interval)
         if rhythm.active:  # the thresholds were established in sinus rhythm only
             alpha1, zone = math.nan, None
-        return ExerciseMetrics(*fields, alpha1, zone, corrected_pct)
+        return ExerciseMetrics(*fields, math.nan, math.nan, None, alpha1, zone, corrected_pct)
 
     def mark_break(self, mark: CorrectedInterval) -> None:
         """Let nothing span this point."""

@@ -10,7 +10,8 @@ from ecgmon.drivers.blocks import Gap, Intervals, Notice, Rate, Samples
 from ecgmon.drivers.simulator import rhythms
 from ecgmon.drivers.simulator.waveform import Artefact, render
 from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.events import as_dict
+from ecgmon.monitor.events import EVENT_TYPES, as_dict
+from ecgmon.monitor.pipeline import step
 from ecgmon.monitor.pipeline.pipeline import run_source
 from ecgmon.monitor.settings import Settings
 
@@ -52,12 +53,12 @@ def steps_of(info, blocks, settings=None):
     return list(run_source(Listed(info, blocks), settings or Settings.for_profile()))
 
 
-def events_in(steps):
-    return [as_dict(event) for step in steps for event in step.events]
+def events_in(steps, types=EVENT_TYPES):
+    return [as_dict(event) for each in steps for event in step.events_of(each, types)]
 
 
-def events_of(info, blocks, settings=None):
-    return events_in(steps_of(info, blocks, settings))
+def events_of(info, blocks, settings=None, types=EVENT_TYPES):
+    return events_in(steps_of(info, blocks, settings), types)
 
 
 def parse(jsonl):
