@@ -71,9 +71,8 @@ class _Locator(caching._CacheLocator):  # type: ignore[misc]
 
     def get_source_stamp(self) -> bytes:
         folder = Path(self._py_file).parent
-        return _digest(_ALGORITHMS) + (
-            b"" if folder.is_relative_to(_ALGORITHMS) else _digest(folder)
-        )
+        own = b"" if folder.is_relative_to(_ALGORITHMS) else _digest(folder)  # a reader's kernel
+        return _digest(_ALGORITHMS) + own
 
 
 class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]

@@ -61,6 +61,7 @@ class Quality(IntEnum):
     INTERVALS = 7  # no waveform: a tick follows each interval
     NO_DATA = 8  # in a gap, from its first moment on
     BREAK = 9  # the input ends, or starts anew with no time lost
+    TOO_FAST = 10  # complexes repeat at over 300 a minute, too fast to be timed
 
 
 class Label(IntEnum):

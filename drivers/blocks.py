@@ -70,8 +70,8 @@ class Notice:
     """Something that happened at this point. It takes no time and becomes a `status` event.
 
     The pipeline acts on `lead_off` (detail `off`, sent on change) and `battery` (`percent`).
-    Others in use: `connected` (`device`), `disconnected` (`reason`), `marker` (`label`) and
-    `warning` (`message`).
+    Others in use: `connected` (`device`), `disconnected` (`reason`), `marker` (`label`),
+    `warning` (`message`) and `effort` (`watts`, `speed_m_s`; at most once a second).
     """
 
     name: str

@@ -3,12 +3,21 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from ecgmon.drivers.blocks import Block
 
 MIN_FS = 50.0
 MAX_FS = 2048.0
+
+
+class Guess(NamedTuple):
+    """Something inferred of a file: what was taken, why, and the flag that overrides it."""
+
+    topic: str
+    value: str
+    reason: str
+    flag: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +36,7 @@ class SourceInfo:
     duration_s : where a header gives it, for progress bars.
     live : true if data is lost when nobody reads it.
     notes : what was inferred rather than read, as sentences for the user.
+    plan : every choice that a file's reader made. The doubtful ones are in `notes` too.
     identity : names, birth dates and the like. Never shown or stored unless the user asks.
     """
 
@@ -41,6 +51,7 @@ class SourceInfo:
     duration_s: float | None = None
     live: bool = False
     notes: tuple[str, ...] = ()
+    plan: tuple[Guess, ...] = ()
     identity: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     @property
