@@ -19,6 +19,7 @@ class Alarm:
     Its condition must hold for `delay` seconds, and be over for `clear_delay`. An alarm on a
     `metric` has one limit, `below` or `above`, and is over once back past it by `hysteresis`.
     With `notify`, it is sent to any notification URL once it has been on for `notify_after`.
+    `ventricular` also goes on at a run of `beats` ventricular beats at a rate `above` its limit.
     """
 
     priority: Priority
@@ -31,14 +32,17 @@ class Alarm:
     enabled: bool = True
     notify: bool = True
     notify_after: float = 0.0
+    beats: int = 0
 
 
 _BEDSIDE: Mapping[str, Alarm] = {
     "asystole": Alarm("high", delay=4),
-    "ventricular": Alarm("high", delay=4, clear_delay=4),
+    "ventricular": Alarm("high", delay=4, clear_delay=4, above=100, beats=5),
+    "pause": Alarm("medium", delay=3, clear_delay=10),
     "bradycardia": Alarm("medium", 1.5, 3, metric="hr", below=40, hysteresis=5),
     "tachycardia": Alarm("medium", 4, 3, metric="hr", above=150, hysteresis=10),
     "af": Alarm("medium", delay=30),
+    "frequent_pvcs": Alarm("low", 0, 60, metric="pvc_per_min", above=10, hysteresis=4),
     "low_variability": Alarm("low", 120, 60, metric="plvar10", above=0.6, hysteresis=0.2),
     "lead_off": Alarm("medium", delay=2, clear_delay=2),
     "no_data": Alarm("medium", delay=4, clear_delay=1),
@@ -52,8 +56,8 @@ _CHANGES: Mapping[str, Mapping[str, Mapping[str, Any]]] = {
     "bedside": {},
     "treadmill": {"tachycardia": {"above": 220}, "low_variability": {"enabled": False}},
     "wearable": {
-        "asystole": {"notify": False},
-        "ventricular": {"notify": False},
+        "pause": {"notify": False},
+        "frequent_pvcs": {"notify": False},
         "bradycardia": {"below": 30, "delay": 10, "notify": False},
         "tachycardia": {"above": 200, "delay": 30, "notify": False},
         "low_variability": {"enabled": False, "notify": False},
@@ -106,4 +110,9 @@ class Settings:
             detector=data.get("detector", "default"),
         )
         stored = {name: Alarm(**fields) for name, fields in data["alarms"].items()}
+        if "ventricular" in stored and not stored["ventricular"].beats:
+            usual = base.alarms["ventricular"]
+            stored["ventricular"] = replace(
+                stored["ventricular"], above=usual.above, beats=usual.beats
+            )
         return replace(base, alarms={**base.alarms, **stored})

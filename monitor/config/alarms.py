@@ -21,6 +21,8 @@ METRIC_RANGES = {
     "dfa_alpha1": _ANY,
     "corrected_pct": _PERCENT,
     "af_likelihood": _SHARE,
+    "pvc_per_min": (0.0, 350.0),
+    "breathing_rate": (0.0, 120.0),
     "exercise_alpha1": _ANY,
     "zone": (1.0, 3.0),
     "battery": _PERCENT,
@@ -28,14 +30,21 @@ METRIC_RANGES = {
 _TREADMILL_ONLY = ("exercise_alpha1", "zone")
 _PRIORITIES = ("high", "medium", "low")
 _LONGEST_DELAY_S = 86_400.0
-_DELAY_RANGES = {"af": (10.0, 3600.0), "asystole": (2.0, 60.0), "no_data": (0.5, 3600.0)}
+_DELAY_RANGES = {
+    "af": (10.0, 3600.0),
+    "asystole": (2.0, 60.0),
+    "pause": (1.5, 60.0),
+    "no_data": (0.5, 3600.0),
+}
+_RUN_BEATS = (3, 60)
 _COMMON_KEYS = ("enabled", "priority", "notify", "notify_after")
-_FEWER_KEYS = {
+_TIMING_KEYS = (*_COMMON_KEYS, "delay", "clear_delay")
+_OWN_KEYS = {
+    "ventricular": (*_TIMING_KEYS, "beats", "above"),
     "af": (*_COMMON_KEYS, "delay"),
     "asystole": (*_COMMON_KEYS, "delay"),
     "recording_failed": _COMMON_KEYS,
 }
-_TIMING_KEYS = (*_COMMON_KEYS, "delay", "clear_delay")
 _NEW_RULE = Alarm("low", delay=10, clear_delay=10)
 _BUILT_IN = Settings.for_profile().alarms
 
@@ -65,7 +74,7 @@ def _keys_of(name: str) -> tuple[str, ...]:
     if built_in is None:
         return (*_TIMING_KEYS, "metric", "below", "above", "hysteresis")
     if built_in.metric is None:
-        return _FEWER_KEYS.get(name, _TIMING_KEYS)
+        return _OWN_KEYS.get(name, _TIMING_KEYS)
     return (*_TIMING_KEYS, "above" if built_in.below is None else "below", "hysteresis")
 
 
@@ -83,9 +92,11 @@ def _changed(name: str, alarm: Alarm, table: Table) -> Alarm:
     if "below" in table and "above" in table:
         raise table.problem("above", "cannot stand beside `below`. Write one rule for each limit.")
     metric = table.choice("metric", METRIC_RANGES) or alarm.metric
-    low, high = METRIC_RANGES.get(metric or "", _ANY)
+    low, high = METRIC_RANGES.get(metric or "hr", _ANY)
     if "below" in table or "above" in table:
         alarm = replace(alarm, below=None, above=None)
+    if table.choice("priority", _PRIORITIES) == "high":  # which every profile sends at once
+        alarm = replace(alarm, notify=True, notify_after=0.0)
     given: dict[str, Any] = {
         "metric": metric,
         "enabled": table.flag("enabled"),
@@ -96,6 +107,7 @@ def _changed(name: str, alarm: Alarm, table: Table) -> Alarm:
         "notify_after": table.number("notify_after", 0, _LONGEST_DELAY_S),
         "below": table.number("below", low, high),
         "above": table.number("above", low, high),
+        "beats": table.integer("beats", *_RUN_BEATS),
         "hysteresis": table.number("hysteresis", 0, min(high - low, 1000)),
     }
     return replace(alarm, **{key: value for key, value in given.items() if value is not None})

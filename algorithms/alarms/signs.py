@@ -1,0 +1,41 @@
+"""What the vitals stage hands to the alarms."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from ecgmon.algorithms.tables import Table, record
+
+TICK_S = 0.5
+
+
+class Kind(IntEnum):
+    """The kind of a ventricular rhythm. Events have the names in lower case."""
+
+    NONE = 0
+    TACHYCARDIA = 1
+    FIBRILLATION = 2
+
+
+# One row for each tick. Each `*_since` is when that state began, and NaN while it is absent.
+SIGNS = record(
+    at="f8",
+    settled="f8",
+    hr="f8",
+    at_least="f8",  # the rate if one beat was false; NaN until there are enough beats to alarm on
+    at_most="f8",  # the rate if one beat was missed
+    no_data_since="f8",
+    lead_off_since="f8",
+    poor_since="f8",
+    ventricular_since="f8",
+    wave_rate="f8",  # of a ventricular rhythm, in cycles a minute
+    kind="u1",
+    readable="?",  # a beat would have been seen
+    silent="?",  # and there has been none of late
+)
+
+
+class Tracked(NamedTuple):
+    """What one block adds to the VITALS and the SIGNS."""
+
+    vitals: Table
+    signs: Table
