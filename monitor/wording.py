@@ -1,12 +1,13 @@
 """How numbers, times and events are put into words, the same on screen and in plain lines."""
 
 import math
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 from typing import NamedTuple
 
 from rich.cells import cell_len
 
 from ecgmon.algorithms.exercise.alpha import FLAG_PCT, WITHHOLD_PCT
+from ecgmon.algorithms.tables import Finding, Row
 from ecgmon.monitor.events import Alert, ExerciseMetrics, Metrics, Status
 from ecgmon.monitor.settings import Settings
 
@@ -14,6 +15,22 @@ DISCLAIMER = "Research software, not a medical device"
 DASH = "--"
 NOT_SINUS = "not sinus rhythm"
 ZONES = {1: "easy", 2: "moderate", 3: "hard"}
+LABELS = {
+    "N": "normal",
+    "S": "supraventricular",
+    "V": "ventricular",
+    "P": "paced",
+    "E": "early",
+    "Q": "unknown",
+}
+FINDINGS = {
+    Finding.PAUSE: "pause",
+    Finding.COUPLET: "couplet",
+    Finding.V_RUN: "ventricular run",
+    Finding.S_RUN: "supraventricular run",
+    Finding.BIGEMINY: "bigeminy",
+    Finding.TRIGEMINY: "trigeminy",
+}
 
 
 class Metric(NamedTuple):
@@ -67,10 +84,12 @@ def count(n: int, noun: str) -> str:
 
 
 def duration(seconds: float) -> str:
-    """`0:42`, `12:05` or `3:12:05`."""
+    """`0m42s`, `12m05s`, `3h12m05s` or `2d03h12m`. Colons are kept for the time of day."""
     minutes, second = divmod(int(max(seconds, 0)), 60)
     hours, minute = divmod(minutes, 60)
-    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+    if hours >= 48:
+        return f"{hours // 24}d{hours % 24:02}h{minute:02}m"
+    return f"{hours}h{minute:02}m{second:02}s" if hours else f"{minute}m{second:02}s"
 
 
 def span(seconds: float) -> str:
@@ -83,16 +102,31 @@ def span(seconds: float) -> str:
     return " ".join(f"{amount} {unit}" for amount, unit in parts if amount)
 
 
+def moment(start: datetime | None, t: float) -> datetime | None:
+    """The date and time at signal time `t`, if known, across any change of daylight saving.
+
+    A start in a named zone stays in it. A bare UTC offset says nothing of later changes, so such
+    a time is given by this machine's zone. A start with no zone at all is only added to.
+    """
+    if start is None:
+        return None
+    try:
+        if start.tzinfo is None:
+            return start + timedelta(seconds=t)
+        zone = None if isinstance(start.tzinfo, timezone) else start.tzinfo
+        return (start.astimezone(UTC) + timedelta(seconds=t)).astimezone(zone)
+    except (OverflowError, OSError, ValueError):
+        return None  # a header's date at the edge of the calendar
+
+
 def clock(start: datetime | None, t: float, pattern: str = "%H:%M:%S") -> str:
-    """The time of day at signal time `t`; the time since the start if that is unknown."""
-    if start is not None:
-        try:
-            moment = start + timedelta(seconds=t)
-            return (moment.astimezone() if moment.tzinfo else moment).strftime(pattern)
-        except (OverflowError, OSError, ValueError):
-            pass  # a header's date at the edge of the calendar
-    minutes, second = divmod(int(max(t, 0)), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+    """The time of day at signal time `t`, as `14:04:43`; if that is unknown, `+4m43s`."""
+    when = moment(start, t)
+    return (
+        when.strftime(pattern)
+        if when
+        else f"{int(t) // 3600:02}:{int(t) // 60 % 60:02}:{int(t) % 60:02}"
+    )
 
 
 def no_rate(signal: str) -> str:
@@ -145,6 +179,17 @@ def exercise_parts(metrics: ExerciseMetrics) -> list[str]:
         f"{number(metrics.exercise_corrected_pct, 1)} % corrected",
     ]
     return [part for part in parts if part]
+
+
+def describe_finding(finding: Row) -> str:
+    """One line for a row of FINDING, such as `ventricular run of 5 beats at 160 bpm`."""
+    kind, lasted = Finding(finding["name"]), span(float(finding["end"] - finding["t"]))
+    if kind is Finding.PAUSE:
+        return f"pause of {lasted}"
+    rate = f" at {finding['rate']:.0f} bpm" if math.isfinite(finding["rate"]) else ""
+    if kind in (Finding.BIGEMINY, Finding.TRIGEMINY):
+        return f"{FINDINGS[kind]} for {lasted}"
+    return f"{FINDINGS[kind]} of {count(int(finding['beats']), 'beat')}{rate}"
 
 
 def describe(event: Alert | Status) -> str:

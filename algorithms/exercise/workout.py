@@ -61,16 +61,24 @@ class Workout:
 
     def add(self, t: float, hr: float, alpha1: float, zone: int | None) -> None:
         """Take the reading at a beat. It stands for the seconds since the one before."""
-        seconds = math.floor(t) + 1 - self._origin - len(self._rows) // _COLUMNS
-        if not self._rows or seconds > LONGEST_S:
-            self._rows, self._origin, seconds = array("f"), math.floor(t), 1
+        self.extend(*np.array([[t], [hr], [alpha1], [zone or 0]], dtype=np.float64))
+
+    def extend(self, t: Floats, hr: Floats, alpha1: Floats, zone: Floats) -> None:
+        """As `add`, for one or more readings in the order of time. A `zone` of 0 is none."""
+        recent = t > t[-1] - LONGEST_S
+        seconds = np.floor(t[recent]).astype(np.int64)
+        last = self._origin + len(self._rows) // _COLUMNS - 1
+        if not self._rows or seconds[0] - last > LONGEST_S:
+            self._rows, self._origin, last = array("f"), int(seconds[0]), seconds[0] - 1
             self.zone_s = [0, 0, 0]
-        elif seconds > _STALE_S:
-            self._rows += array("f", [math.nan]) * (_COLUMNS * (seconds - 1))
-            seconds = 1
-        self._rows.extend((hr, alpha1, zone or math.nan) * seconds)
-        if zone and seconds > 0:
-            self.zone_s[zone - 1] += seconds
+        covered = np.diff(np.maximum.accumulate(np.append(last, seconds)))
+        readings = np.column_stack([hr, alpha1, np.where(zone > 0, zone, np.nan)])[recent]
+        rows = readings.astype(np.float32).repeat(covered, axis=0)
+        stale = (covered > _STALE_S).repeat(covered)
+        stale[np.cumsum(covered)[covered > 0] - 1] = False
+        rows[stale] = np.nan
+        self._rows.frombytes(rows.tobytes())
+        self.zone_s = [s + int((rows[:, 2] == z).sum()) for z, s in enumerate(self.zone_s, start=1)]
         if (excess := len(self._rows) // _COLUMNS - LONGEST_S) > WINDOW_S:
             zones = self._rows[_COLUMNS - 1 : _COLUMNS * excess : _COLUMNS]
             self.zone_s = [s - zones.count(z) for z, s in enumerate(self.zone_s, start=1)]

@@ -8,7 +8,7 @@ from rich.cells import cell_len
 from ecgmon.monitor import wording
 from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.state.annunciator import RANK
-from ecgmon.monitor.display.workout import workout_rows
+from ecgmon.monitor.session.workout import workout_rows
 from ecgmon.monitor.text import printable
 from ecgmon.monitor.wording import count, number, span
 
