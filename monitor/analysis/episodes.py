@@ -68,7 +68,7 @@ class EpisodeLog:
     def write(self, step: Step) -> None:
         """Take the next step."""
         if self._keeps_strips and isinstance(step.block, Samples) and step.end > step.start:
-            values = step.block.values
+            values = step.block.by_lead[:, 0]
             fs = len(values) / (step.end - step.start)
             self._history.append(Strip(step.start, fs, values.astype(np.float32)))
         for event in step.events:

@@ -12,7 +12,6 @@ import numpy as np
 from ecgmon.algorithms.exercise.workout import Workout
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.source import Source, SourceInfo
-from ecgmon.monitor.analysis.clipping import clip
 from ecgmon.monitor.analysis.episodes import EpisodeLog
 from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.series import Series
@@ -20,7 +19,7 @@ from ecgmon.monitor.events import Beat, ExerciseMetrics, Status
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings
-from ecgmon.monitor.sources import open_recording, recorded_settings
+from ecgmon.monitor.sources import Excerpt, open_recording, recorded_settings
 from ecgmon.monitor.wording import duration
 
 # Takes the name of a phase, and the share of it that is done (NaN if unknown).
@@ -116,7 +115,7 @@ def observe(name: str, request: Request, progress: Progress) -> Observation:
 def _steps(pipeline: Pipeline, source: Source, request: Request) -> Iterator[Step]:
     blocks = source.blocks()
     if request.start_s or request.end_s < math.inf:
-        blocks = clip(blocks, source.info.fs, request.start_s, request.end_s)
+        blocks = Excerpt(source, request.start_s, request.end_s, 0).blocks()
     yield pipeline.start()
     yield from map(pipeline.push, blocks)
     yield pipeline.finish()

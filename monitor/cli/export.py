@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ecgmon.monitor.cli.options import UsageError
 from ecgmon.monitor.cli.reading import add_reading_arguments, read_options
+from ecgmon.monitor.cli.time_options import add_range_arguments
 from ecgmon.monitor.text import say
 
 _BY_SUFFIX = {
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("edf", "wfdb", "rr", "csv", "beats"),
         help="instead of going by OUT's ending; `beats` is a CSV with a row for each beat",
     )
+    add_range_arguments(parser)
     add_reading_arguments(parser)
 
 
@@ -50,6 +52,7 @@ def run(args: argparse.Namespace) -> int:
     from ecgmon.monitor.runtime.warmup import announce_compilation
     from ecgmon.monitor.settings import Settings
     from ecgmon.monitor.sources import open_recording, recorded_settings
+    from ecgmon.monitor.sources.moments import time_range
 
     announce_compilation()
     with (
@@ -60,10 +63,13 @@ def run(args: argparse.Namespace) -> int:
         for note in source.info.notes:
             say(note)
         settings = recorded_settings(source) or Settings.for_profile()
-        length = source.info.duration_s or math.nan
-        remarks = export(
-            source, settings, args.out, kind, lambda t: progress.show("Exporting", t / length)
-        )
+        start, end = time_range(args.start, args.end, source.info)
+        length = min(source.info.duration_s or math.nan, end) - start
+
+        def on_time(t: float) -> None:
+            progress.show("Exporting", (t - start) / length)
+
+        remarks = export(source, settings, args.out, kind, on_time, start, end)
     for remark in remarks:
         say(remark)
     return 0

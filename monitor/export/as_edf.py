@@ -8,9 +8,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.drivers.errors import InputError
@@ -25,27 +27,31 @@ _MOST_NOTES_A_RECORD = 4  # the rest move on to later records, which keeps every
 
 
 def write_edf(contents: Contents, path: Path) -> list[str]:
-    """Markers, alerts and gaps become annotations. Returns remarks for the user."""
-    grid, scale = Grid(contents), _Scale(contents.levels)
+    """Beats, markers, alerts and gaps become annotations. Returns remarks for the user."""
+    grid, scales = Grid(contents), [_Scale(levels) for levels in contents.levels]
     per_record = round(grid.fs)
     record_s = float(_number(per_record / grid.fs))
     records = math.ceil(grid.length / per_record)
-    start = contents.info.start
+    start = contents.start
     start = start if start and 1985 <= start.year <= 2084 else None  # all that EDF can state
     origin = start.microsecond / 1e6 if start else 0.0
     notes = _annotations(contents, grid, per_record, origin)
     width = _TIMEKEEPING_BYTES + 2 * math.ceil(max(map(len, notes.values()), default=0) / 2)
-    label = f"ECG {contents.info.channel or ''}".replace("ECG ECG", "ECG").strip()
-    ecg = (label, "", contents.info.unit, *scale.limits, "", per_record, "")
+    labels = [f"ECG {name}".replace("ECG ECG", "ECG") for name in contents.leads]
+    leads = [
+        (label, "", contents.info.unit, *scale.limits, "", per_record, "")
+        for label, scale in zip(labels, scales, strict=True)
+    ]
     annotations = ("EDF Annotations", "", "", -1, 1, _MISSING, _HIGHEST, "", width // 2, "")
     with path.open("wb") as file:
-        file.write(_header(start, records, record_s) + _signal_headers(ecg, annotations))
-        for index, record in enumerate(_records(grid, scale, per_record)):
+        file.write(_header(start, records, record_s, len(leads) + 1))
+        file.write(_signal_headers(*leads, annotations))
+        for index, record in enumerate(_records(grid, scales, per_record)):
             timekeeping = f"+{origin + index * record_s:.7f}\x14\x14\0".encode()
             file.write(record + (timekeeping + notes.get(index, b"")).ljust(width, b"\0"))
-    if scale.is_exact:
-        return []
-    return [f"EDF has 16 bits, so samples were rounded to {scale.step:.2g} {contents.info.unit}."]
+    if step := max((scale.step for scale in scales if not scale.is_exact), default=0.0):
+        return [f"EDF has 16 bits, so samples were rounded to {step:.2g} {contents.info.unit}."]
+    return []
 
 
 class _Scale:
@@ -65,21 +71,22 @@ class _Scale:
         self._top = _MISSING + steps
         self.limits = _number(self._floor), _number(ceiling), _MISSING, self._top
 
-    def digitise(self, values: Floats) -> bytes:
+    def digitise(self, values: Floats) -> NDArray[np.int16]:
         digital = np.rint((values - self._floor) / self.step + _MISSING)
         digital = np.where(np.isfinite(values), digital.clip(_MISSING + 1, self._top), _MISSING)
-        return digital.astype("<i2").tobytes()
+        return digital.astype("<i2")
 
 
-def _records(grid: Grid, scale: _Scale, per_record: int) -> Iterator[bytes]:
-    size, left = 2 * per_record, b""
-    for values in grid.values():
-        data = left + scale.digitise(values)
-        whole = len(data) - len(data) % size
-        yield from (data[at : at + size] for at in range(0, whole, size))
+def _records(grid: Grid, scales: list[_Scale], per_record: int) -> Iterator[bytes]:
+    """A record holds one lead after another."""
+    left = np.empty((0, len(scales)), "<i2")
+    padding = np.full((-grid.length % per_record, len(scales)), np.nan)
+    for values in chain(grid.values(), [padding]):
+        digital = [scale.digitise(lead) for scale, lead in zip(scales, values.T, strict=True)]
+        data = np.concatenate([left, np.column_stack(digital)])
+        whole = len(data) - len(data) % per_record
+        yield from (data[at : at + per_record].T.tobytes() for at in range(0, whole, per_record))
         left = data[whole:]
-    if left:
-        yield left + scale.digitise(np.full((size - len(left)) // 2, np.nan))
 
 
 def _annotations(
@@ -98,15 +105,21 @@ def _annotations(
         length = f"\x15{seconds:.6f}" if seconds else ""
         onset = origin + index / grid.fs
         placed[record].append(f"+{onset:.6f}{length}\x14{text[:100]}\x14\0".encode())
+    for index, code in zip(
+        grid.index_at(contents.beats["t"]).tolist(), contents.codes(), strict=True
+    ):
+        placed[index // per_record].append(
+            f"+{origin + index / grid.fs:.4f}\x14{code}\x14\0".encode()
+        )
     return {record: b"".join(lists) for record, lists in placed.items()}
 
 
-def _header(start: datetime | None, records: int, record_s: float) -> bytes:
+def _header(start: datetime | None, records: int, record_s: float, signals: int) -> bytes:
     date = f"{start:%d}-{_MONTHS[3 * start.month - 3 :][:3]}-{start:%Y}" if start else "X"
     clock = f"{start:%d.%m.%y%H.%M.%S}" if start else "01.01.8500.00.00"
-    fields = ("0", "X X X X", f"Startdate {date} X X ecgmon", clock, 768, "EDF+C", records)
+    fields = ("0", "X X X X", f"Startdate {date} X X ecgmon", clock, 256 * (signals + 1))
     widths = (8, 80, 80, 16, 8, 44, 8, 8, 4)
-    return b"".join(map(_field, (*fields, _number(record_s), 2), widths))
+    return b"".join(map(_field, (*fields, "EDF+C", records, _number(record_s), signals), widths))
 
 
 def _signal_headers(*signals: tuple[object, ...]) -> bytes:

@@ -1,18 +1,19 @@
-"""Intervals for Kubios, and CSV tables of samples or beats. They hold numbers only."""
+"""Intervals for Kubios, and CSV tables of samples or beats. No user's text gets into them."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 
+from ecgmon.algorithms.tables import Label
 from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.export.contents import Contents
 
 
 def write_rr(contents: Contents, path: Path) -> list[str]:
     """One uncorrected interval in ms a line. Returns remarks for the user."""
-    rr_ms, trusted = np.array(contents.rr_ms), np.array(contents.trusted, bool)
-    kept = np.flatnonzero(trusted[1:] & trusted[:-1] & np.isfinite(rr_ms[1:])) + 1
+    rr_ms, kept = contents.beats["rr"], np.flatnonzero(contents.beats["usable"])
     if not len(kept):
         raise InputError("it has no interval between trusted beats. Export CSV to see its signal.")
     with path.open("w", encoding="ascii") as file:
@@ -26,24 +27,29 @@ def write_rr(contents: Contents, path: Path) -> list[str]:
 
 
 def write_beats(contents: Contents, path: Path) -> list[str]:
-    """A row for each beat, with the interval that it ends."""
-    rows = zip(contents.beat_times, contents.rr_ms, contents.trusted, strict=True)
+    """A row for each beat, with the interval that it ends and its class."""
+    rows = contents.beats[["t", "rr", "trusted", "label"]].tolist()
+    letters = [label.name for label in Label]
     with path.open("w", encoding="ascii") as file:
-        file.write("time_s,rr_ms,trusted\n")
-        file.writelines(f"{t:.6f},{_ms(rr)},{trusted}\n" for t, rr, trusted in rows)
+        file.write("time_s,rr_ms,trusted,label\n")
+        file.writelines(
+            f"{t:.6f},{_ms(rr)},{trusted:d},{letters[label]}\n" for t, rr, trusted, label in rows
+        )
     return []
 
 
 def write_csv(contents: Contents, path: Path) -> list[str]:
     """A row for each sample, or for each beat where there is no waveform."""
-    if not contents.runs:
+    if not contents.spool.runs:
         return write_beats(contents, path)
+    further = (re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_") for name in contents.leads[1:])
+    names = ["ecg", *(f"ecg_{name or number}" for number, name in enumerate(further, 2))]
     with path.open("w", encoding="ascii") as file:
-        file.write(f"time_s,ecg_{contents.info.unit}\n")
-        for run, first, values in contents.samples():
+        file.write(f"time_s,{','.join(f'{name}_{contents.info.unit}' for name in names)}\n")
+        for run, first, values in contents.spool.pieces():
             times = run.t + np.arange(first, first + len(values)) / run.fs
             numbers = tuple(np.column_stack((times, values)).ravel().tolist())
-            file.write("%.6f,%.12g\n" * len(values) % numbers)
+            file.write(f"%.6f{',%.12g' * len(names)}\n" * len(values) % numbers)
     return []
 
 

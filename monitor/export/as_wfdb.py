@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -19,46 +19,52 @@ _Mark = tuple[float, str, str]  # time, symbol, note
 
 def write_wfdb(contents: Contents, header: Path) -> list[str]:
     """Writes NAME.hea, NAME.dat and NAME.qrs. Returns remarks for the user."""
-    if contents.runs:
+    if contents.spool.runs:
         grid = Grid(contents)
         lines = [
-            f"{header.stem} 1 {grid.fs:.9g} {grid.length}{_start(contents)}",
-            _write_signal(contents, grid, header.with_suffix(".dat")),
+            f"{header.stem} {len(contents.leads)} {grid.fs:.9g} {grid.length}{_start(contents)}",
+            *_write_signals(contents, grid, header.with_suffix(".dat")),
         ]
         _write_annotations(contents, header, grid.fs, grid.index_at)
     else:
-        length = math.ceil(max(contents.beat_times, default=0.0) * _INTERVALS_FS) + 1
+
+        def index_at(t: ArrayLike) -> NDArray[np.int64]:
+            return np.asarray(np.rint(np.subtract(t, contents.start_s) * _INTERVALS_FS), np.int64)
+
+        length = index_at(contents.beats["t"]).max(initial=0) + 1
         lines = [f"{header.stem} 0 {_INTERVALS_FS:g} {length}{_start(contents)}"]
-        _write_annotations(contents, header, _INTERVALS_FS, _milliseconds)
+        _write_annotations(contents, header, _INTERVALS_FS, index_at)
     lines.append("# Exported by ecgmon. The annotations are its own, and nobody has checked them.")
     header.write_text("\n".join(lines) + "\n", encoding="ascii")
     return []
 
 
 def _start(contents: Contents) -> str:
-    start = contents.info.start
+    start = contents.start
     if start is None:
         return ""
     return f" {start:%H:%M:%S}.{start.microsecond // 1000:03d} {start:%d/%m}/{start.year:04d}"
 
 
-def _write_signal(contents: Contents, grid: Grid, path: Path) -> str:
-    """Returns the signal's line of the header."""
-    bits, gain = _storage(contents.levels)
-    first: int | None = None
-    checksum = 0
+def _write_signals(contents: Contents, grid: Grid, path: Path) -> Iterator[str]:
+    """Yields the signals' lines of the header."""
+    sizes, gains = zip(*map(_storage, contents.levels), strict=True)
+    bits = max(sizes)  # the signals of one file share a format
+    firsts: list[int] = []
+    sums = np.zeros(len(gains), np.int64)
     with path.open("wb") as file:
         for values in grid.values():
-            digital = np.where(np.isfinite(values), np.rint(values * gain), -(2.0 ** (bits - 1)))
+            digital = np.where(np.isfinite(values), np.rint(values * gains), -(2.0 ** (bits - 1)))
             whole = digital.astype(f"<i{bits // 8}")
-            first = int(whole[0]) if first is None else first
-            checksum += int(whole.sum(dtype=np.int64))
+            firsts = firsts or whole[0].tolist()
+            sums += whole.sum(axis=0, dtype=np.int64)
             file.write(whole.tobytes())
-    checksum = (checksum + 32768) % 65536 - 32768
+    checksums = ((sums + 32768) % 65536 - 32768).tolist()
     unit = "mV" if contents.info.unit == "mV" else "adu"
-    label = re.sub(r"[^\w -]", "_", contents.info.channel or "ECG", flags=re.ASCII)[:40]
-    gain_text = np.format_float_positional(gain, trim="-")
-    return f"{path.name} {bits} {gain_text}(0)/{unit} {bits} 0 {first} {checksum} 0 {label}"
+    for name, gain, first, checksum in zip(contents.leads, gains, firsts, checksums, strict=True):
+        label = re.sub(r"[^\w -]", "_", name, flags=re.ASCII)[:40]
+        gain_text = np.format_float_positional(gain, trim="-")
+        yield f"{path.name} {bits} {gain_text}(0)/{unit} {bits} 0 {first} {checksum} 0 {label}"
 
 
 def _storage(levels: Levels) -> tuple[int, float]:
@@ -70,15 +76,11 @@ def _storage(levels: Levels) -> tuple[int, float]:
     return 32, 10.0 ** math.floor(math.log10(2**30 / peak))
 
 
-def _milliseconds(t: ArrayLike) -> NDArray[np.int64]:
-    return np.asarray(np.rint(np.multiply(t, _INTERVALS_FS)), np.int64)
-
-
 def _write_annotations(
     contents: Contents, header: Path, fs: float, index_at: Callable[[ArrayLike], NDArray[np.int64]]
 ) -> None:
-    beats = zip(contents.beat_times, contents.trusted, strict=True)
-    marks = [(t, "N" if trusted else "Q", "") for t, trusted in beats] + _other_marks(contents)
+    beats = zip(contents.beats["t"].tolist(), contents.codes(), strict=True)
+    marks = [(t, code[0], code[2:]) for t, code in beats] + _other_marks(contents)
     if not marks:
         header.with_suffix(".qrs").write_bytes(b"\0\0")  # the end mark alone
         return

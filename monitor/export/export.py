@@ -1,9 +1,11 @@
 """Exporting a source without harming any file that exists."""
 
+import math
 import os
 import re
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from pathlib import Path
 
 from ecgmon.drivers.errors import InputError
@@ -12,9 +14,11 @@ from ecgmon.monitor.export.as_edf import write_edf
 from ecgmon.monitor.export.as_text import write_beats, write_csv, write_rr
 from ecgmon.monitor.export.as_wfdb import write_wfdb
 from ecgmon.monitor.export.contents import Contents
-from ecgmon.monitor.pipeline.pipeline import run_source
+from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings
+from ecgmon.monitor.sources.playing import play
+from ecgmon.monitor.sources.spool import Spool
 
 _WRITERS = {
     "edf": write_edf,
@@ -28,7 +32,13 @@ _NO_WAVEFORM = "it holds intervals but no waveform, which EDF needs. Export .txt
 
 
 def export(
-    source: Source, settings: Settings, out: Path, kind: str, on_time: Callable[[float], None]
+    source: Source,
+    settings: Settings,
+    out: Path,
+    kind: str,
+    on_time: Callable[[float], None],
+    start: float = 0.0,
+    end: float = math.inf,
 ) -> list[str]:
     """Write the files all at once or not at all, and return what the user should be told."""
     targets = _targets(out, kind)
@@ -38,10 +48,10 @@ def export(
     try:
         with (
             tempfile.TemporaryDirectory(prefix=".ecgmon-", dir=out.parent) as folder,
-            tempfile.TemporaryFile(dir=folder) as spool,
+            closing(Spool(source.info, Path(folder))) as spool,
         ):
-            contents = Contents(source.info, spool)
-            contents.gather(_reporting(run_source(source, settings), on_time))
+            steps = play(Pipeline(source.info, settings), source, start, end)
+            contents = Contents(source.info, settings, _reporting(steps, on_time), spool, start)
             remarks = _write(contents, kind, Path(folder, targets[0].name))
             return [*contents.warnings, *remarks, _publish(Path(folder), targets)]
     except OSError as error:
@@ -56,13 +66,16 @@ def _reporting(steps: Iterator[Step], on_time: Callable[[float], None]) -> Itera
 
 def _write(contents: Contents, kind: str, draft: Path) -> list[str]:
     try:
-        if kind == "edf" and not contents.runs:
+        if kind == "edf" and not contents.spool.runs:
             raise InputError(_NO_WAVEFORM)
         remarks = _WRITERS[kind](contents, draft)
     except InputError as error:
         raise InputError(f"cannot export {draft.name}: {error}") from None
-    if contents.runs and contents.has_intervals and kind not in ("rr", "beats"):
+    if contents.spool.runs and contents.has_intervals and kind not in ("rr", "beats"):
         remarks.append("Part of it has intervals but no waveform; `--format beats` has those too.")
+    unread = len(contents.info.channels) - len(contents.leads)
+    if contents.spool.runs and unread > 0 and kind not in ("rr", "beats"):
+        remarks.append(f"{unread} other channel(s) were left out; --channel chooses.")
     return remarks
 
 

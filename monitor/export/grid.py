@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.export.contents import PIECE, Contents
+from ecgmon.monitor.export.contents import Contents
+from ecgmon.monitor.sources.spool import PIECE
 
 _MOST_FILLED = 500_000_000
 _RATES_WITHIN = 1.1
@@ -18,14 +19,17 @@ class Grid:
 
     def __init__(self, contents: Contents) -> None:
         self._contents = contents
-        runs = contents.runs
+        runs = contents.spool.runs
         counts = np.array([run.count for run in runs])
         starts, ends = np.array([[run.t, run.end] for run in runs]).T
         self.fs = float(f"{counts.sum() / (ends - starts).sum():.9g}")
-        self._missing = np.rint((starts - np.append(0.0, ends[:-1])) * self.fs).astype(np.int64)
+        origin = min(contents.start_s, starts[0])
+        self._missing = np.floor((starts - np.append(origin, ends[:-1])) * self.fs + 0.5).astype(
+            np.int64
+        )
         lasts = np.cumsum(counts + self._missing)
         self.length = int(lasts[-1])
-        self._times = np.append(0.0, np.column_stack((starts, ends)))
+        self._times = np.append(origin, np.column_stack((starts, ends)))
         self._indices = np.append(0, np.column_stack((lasts - counts, lasts)))
         self._check([run.fs for run in runs])
 
@@ -35,20 +39,20 @@ class Grid:
         return np.asarray(np.minimum(nearest, self.length - 1), np.int64)
 
     def values(self) -> Iterator[Floats]:
-        """All `length` samples, in pieces. NaN stands for a missing one."""
+        """All `length` samples, in pieces of (n, leads). NaN stands for a missing one."""
         missing = iter(self._missing.tolist())
-        for _, first, values in self._contents.samples():
+        for _, first, values in self._contents.spool.pieces():
             left = 0 if first else next(missing)
             for done in range(0, left, PIECE):
-                yield np.full(min(PIECE, left - done), np.nan)
+                yield np.full((min(PIECE, left - done), values.shape[1]), np.nan)
             yield values
 
     def holes(self) -> list[tuple[int, int]]:
-        """The first index and the length of each stretch of missing samples."""
+        """The first index and the length of each stretch in which no lead has samples."""
         edges: list[int] = []
         position = 0
         for values in self.values():
-            is_missing = np.append(len(edges) % 2 == 1, ~np.isfinite(values))
+            is_missing = np.append(len(edges) % 2 == 1, ~np.isfinite(values).any(axis=1))
             edges += (position + np.flatnonzero(np.diff(is_missing))).tolist()
             position += len(values)
         edges += [position] * (len(edges) % 2)

@@ -7,24 +7,17 @@ import tempfile
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
+from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
 
-from ecgmon.drivers.blocks import Block
 from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.events import Alert
+from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.recording import schema
+from ecgmon.monitor.recording.rows import Timed
+from ecgmon.monitor.recording.shown import store_shown
 from ecgmon.monitor.settings import Settings
 
 _CHECKPOINT_EVERY_S = 0.5
-
-
-class Timed(NamedTuple):
-    """A block and the signal time that it covers."""
-
-    start: float
-    end: float
-    block: Block
 
 
 class RecordingFile:
@@ -35,7 +28,8 @@ class RecordingFile:
 
     def __init__(self, path: Path, info: SourceInfo, settings: Settings, origin: float) -> None:
         _create(path, info, settings)
-        self._origin = origin
+        self._path, self._origin = path, origin
+        self._identity = path.stat()
         self._db = sqlite3.connect(path, timeout=0.2, check_same_thread=False)
         self._last_checkpoint = 0.0
         try:
@@ -48,25 +42,38 @@ class RecordingFile:
             path.unlink()
             raise
 
-    def append(self, blocks: Iterable[Timed], alerts: Sequence[Alert]) -> None:
-        """Commit all of it or none."""
+    @property
+    def is_gone(self) -> bool:
+        """Whether the file was deleted, moved or replaced. SQLite would write on regardless."""
+        try:
+            return not os.path.samestat(self._identity, self._path.stat())
+        except (FileNotFoundError, NotADirectoryError):
+            return True
+        except OSError:
+            return False  # if the disk is failing, the next write says so
+
+    def append(self, blocks: Iterable[Timed], steps: Sequence[Step]) -> None:
+        """Commit the blocks and what the steps showed, all of it or none."""
         origin = self._origin
         rows = [(b.start - origin, b.end - b.start, *schema.encode_block(b.block)) for b in blocks]
         with self._db:
             self._db.executemany("INSERT INTO blocks VALUES (NULL, ?, ?, ?, ?, ?)", rows)
-            self._db.executemany(
-                "INSERT INTO alerts VALUES (?, ?, ?, ?, ?, ?)",
-                [
-                    (a.t - origin, a.at - origin, a.name, a.state, a.priority, a.message)
-                    for a in alerts
-                ],
-            )
+            store_shown(self._db, steps, origin)
         self._checkpoint()
 
     def close(self) -> None:
         """Leave one plain file. A reader or a full disk can keep the log beside it."""
         with closing(self._db), suppress(sqlite3.Error):
             self._db.execute("PRAGMA journal_mode = DELETE")
+
+    def abandon(self) -> None:
+        """Complete a file that is gone, wherever it now is, and remove the log that it left."""
+        with closing(self._db), suppress(sqlite3.Error):
+            self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        if not os.path.lexists(self._path):
+            for ending in ("-wal", "-shm"):
+                with suppress(OSError):
+                    Path(f"{self._path}{ending}").unlink()
 
     def _checkpoint(self) -> None:
         """Flush to the disk, and keep the main file current in case only that is copied."""
@@ -88,6 +95,7 @@ def _create(path: Path, info: SourceInfo, settings: Settings) -> None:
             db.execute(f"PRAGMA user_version = {schema.VERSION}")
             db.executescript(f"BEGIN; {schema.TABLES}")
             meta = {"source": schema.encode_info(info), "settings": json.dumps(settings.as_dict())}
+            meta["version"] = json.dumps(version("ecgmon"))
             db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
         _rename_unless_taken(draft, path)
     finally:

@@ -33,15 +33,16 @@ def new_path_in(folder: Path, label: str, taken: Collection[Path] = ()) -> Path:
     _check_writable(folder)
     safe_label = re.sub(r"[^\w-]+", "-", label).strip("-")[-48:] or "source"
     stem = f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{safe_label}"
-    return _first_free(folder / f"{stem}{SUFFIX}", taken)
+    return first_free(folder / f"{stem}{SUFFIX}", taken)
 
 
 def next_day_path(first: Path, day: int) -> Path:
     """`walk.ecgmon` goes on in `walk-day002.ecgmon`."""
-    return _first_free(first.with_stem(f"{first.stem}-day{day:03d}"), ())
+    return first_free(first.with_stem(f"{first.stem}-day{day:03d}"))
 
 
-def _first_free(path: Path, taken: Collection[Path]) -> Path:
+def first_free(path: Path, taken: Collection[Path] = ()) -> Path:
+    """The path itself, or else with the lowest number that makes it new."""
     names = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in count(1))
     return next(name for name in names if name not in taken and not os.path.lexists(name))
 

@@ -1,12 +1,16 @@
 """A recording as a source."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePath
+from typing import Any
+from urllib.parse import quote
 
-from ecgmon.drivers.blocks import Block, Gap, Notice
+from ecgmon.drivers.blocks import LEAD_IN, Block, Gap, Notice, Rate
 from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.recording import schema
 from ecgmon.monitor.settings import Settings
@@ -16,6 +20,14 @@ _ROWS_A_QUERY = 64  # short reads never hold up a writer's checkpoint
 _NEXT_ROWS = """
 SELECT id, seconds, kind, divisor, data FROM blocks WHERE id > ? AND id <= ? ORDER BY id LIMIT ?
 """
+_ROW_AT = """
+SELECT id, t FROM blocks WHERE t = (SELECT max(t) FROM blocks WHERE t <= ?) ORDER BY id LIMIT 1
+"""
+_LAST_NEWS = """
+SELECT kind, divisor, data FROM blocks
+WHERE kind IN ('rate', 'notice') AND id < ? AND data LIKE ? ORDER BY id DESC LIMIT 1
+"""
+_LASTING = ('{"fs":%', '{"name": "lead_off"%', '{"name": "battery"%')
 _NO_END = 2**63 - 1
 
 
@@ -33,6 +45,8 @@ def is_sqlite(path: Path) -> bool:
 class Recording:
     """Reads what was committed when it was opened, even while the file is being written."""
 
+    seekable = True
+
     def __init__(self, path: Path) -> None:
         self._path = path
         try:
@@ -40,7 +54,7 @@ class Recording:
         except sqlite3.Error as error:
             raise self._damaged(error) from None
         try:
-            self._check_version()
+            self.version = self._checked_version()
             meta = dict(self._db.execute("SELECT key, value FROM meta"))
             self.settings = Settings.from_dict(json.loads(meta["settings"]))
             origin = schema.decode_info(meta["source"])
@@ -52,21 +66,53 @@ class Recording:
 
     def blocks(self) -> Iterator[Block]:
         """Every block. A damaged row becomes a gap, and damaged pages end the data early."""
+        return self._blocks_after(0)
+
+    def blocks_from(self, t: float) -> Iterator[Block]:
+        """A lead-in, the rate and the device's state, then the blocks from shortly before `t`."""
         try:
-            for seconds, row in self._rows():
+            first, start = self._db.execute(_ROW_AT, (t,)).fetchone() or (0, 0.0)
+            state = list(self._state_before(first))
+        except sqlite3.Error:
+            start = 0.0  # a damaged index: read from the beginning
+        if not (isinstance(start, float) and start > 0):
+            yield from self.blocks()
+            return
+        yield Gap(start, LEAD_IN)
+        yield from state
+        yield from self._blocks_after(first - 1)
+
+    def select(self, query: str) -> list[Any]:
+        """The rows of a query on the tables that docs/recordings.md describes."""
+        try:
+            return self._db.execute(query).fetchall()
+        except sqlite3.Error as error:
+            raise self._damaged(error) from None
+
+    def close(self) -> None:
+        self._db.close()
+
+    def _state_before(self, row_id: int) -> Iterator[Rate | Notice]:
+        for pattern in _LASTING:
+            for row in self._db.execute(_LAST_NEWS, (row_id, pattern)).fetchall():
+                with suppress(ValueError):
+                    if isinstance(block := schema.decode_block(*row), Rate | Notice):
+                        yield block
+
+    def _blocks_after(self, row_id: int) -> Iterator[Block]:
+        leads = len(self.info.lead_names) or 1
+        try:
+            for seconds, row in self._rows(row_id):
                 try:
-                    yield schema.decode_block(*row)
+                    yield schema.decode_block(*row, leads)
                 except ValueError as error:
                     yield self._warning(f"skipped {error}")
                     yield Gap(seconds if isinstance(seconds, float) and seconds < 1e6 else 0.0)
         except sqlite3.Error as error:
             yield self._warning(f"stopped early: {error}")
 
-    def close(self) -> None:
-        self._db.close()
-
-    def _rows(self) -> Iterator[tuple[object, schema.Row]]:
-        last, count = 0, _ROWS_A_QUERY
+    def _rows(self, last: int) -> Iterator[tuple[object, schema.Row]]:
+        count = _ROWS_A_QUERY
         while True:
             try:
                 rows = self._db.execute(_NEXT_ROWS, (last, self._last_id, count)).fetchall()
@@ -88,18 +134,19 @@ class Recording:
             return _NO_END, None  # the end is damaged; the start may not be
         return last_id, float(duration)
 
-    def _check_version(self) -> None:
+    def _checked_version(self) -> int:
         if self._db.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
             raise InputError(
                 f"{self._path} is a SQLite database but not an ecgmon recording. "
                 "Export its samples or intervals as CSV and open that."
             )
-        version = self._db.execute("PRAGMA user_version").fetchone()[0]
+        version: int = self._db.execute("PRAGMA user_version").fetchone()[0]
         if version > schema.VERSION:
             raise InputError(
                 f"{self._path} has recording format version {version}, and this ecgmon reads "
                 f"up to version {schema.VERSION}. Upgrade ecgmon to open it."
             )
+        return version
 
     def _damaged(self, error: Exception) -> InputError:
         return InputError(
@@ -111,6 +158,12 @@ class Recording:
         return Notice("warning", {"message": f"{self._path.name} is damaged; {what}"})
 
 
+def file_uri(path: PurePath) -> str:
+    """SQLite refuses a host in a URI, so that of a Windows share must be part of the path."""
+    text = path.as_posix().replace("//?/UNC/", "//", 1).removeprefix("//?/")
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}"
+
+
 def _connect(path: Path) -> sqlite3.Connection:
     try:
         return _open(path, "mode=ro")
@@ -120,7 +173,7 @@ def _connect(path: Path) -> sqlite3.Connection:
 
 
 def _open(path: Path, how: str) -> sqlite3.Connection:
-    db = sqlite3.connect(f"{path.resolve().as_uri()}?{how}", uri=True, check_same_thread=False)
+    db = sqlite3.connect(f"{file_uri(path.resolve())}?{how}", uri=True, check_same_thread=False)
     try:
         db.execute("PRAGMA trusted_schema = OFF")
         # Makes SQLite read a file that is shorter than its header says. Nothing can be written.

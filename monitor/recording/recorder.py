@@ -3,21 +3,19 @@
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from itertools import groupby
 from pathlib import Path
 
-import numpy as np
-
-from ecgmon.drivers.blocks import Block, Gap, Notice, Rate, Samples
+from ecgmon.drivers.blocks import Block, Gap, Notice, Rate
 from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.events import Alert
 from ecgmon.monitor.outbox import Outbox
 from ecgmon.monitor.pipeline.step import Step
-from ecgmon.monitor.recording import schema
-from ecgmon.monitor.recording.file import RecordingFile, Timed
-from ecgmon.monitor.recording.naming import next_day_path
+from ecgmon.monitor.recording.file import RecordingFile
+from ecgmon.monitor.recording.naming import first_free, next_day_path
+from ecgmon.monitor.recording.rows import Timed, resized
 from ecgmon.monitor.settings import Settings
 
 _COMMIT_EVERY_S = 0.25
@@ -28,10 +26,11 @@ _DAY_S = 86_400.0
 
 
 class Recorder:
-    """Stores each step's block and alerts. The wearable profile begins a new file each day.
+    """Stores each step's block and results. The wearable profile begins a new file each day.
 
     When writing fails it says so through `notify` and keeps trying; the time lost is stored as
-    a gap. `on_path` hears of each new file.
+    a gap. If the file is deleted or moved, it says so and goes on in a new one. `on_path` hears
+    of each new file.
     """
 
     def __init__(
@@ -75,6 +74,8 @@ class Recorder:
             same_day = list(run)
             if day > self._day and same_day[0].block is not None:
                 self._roll_over(day, same_day[0].start)
+            elif self._file is not None and self._file.is_gone:
+                self._begin_again(self._file, same_day[0].start)
             if self._retry_at is None or time.monotonic() >= self._retry_at:
                 self._try_to_append(same_day)
             self._remember_state(same_day)
@@ -86,12 +87,22 @@ class Recorder:
         self._path = next_day_path(self._first_path, day)
         self._origin = self._stored_until = t
 
+    def _begin_again(self, gone: RecordingFile, t: float) -> None:
+        gone.abandon()
+        with suppress(OSError):  # creating the file will report it
+            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._file, self._path = None, first_free(self._path)
+        self._origin = self._stored_until = t
+        self.failure = f"it was deleted or moved, and the rest is in a new {self._path.name}"
+        message = f"the file was deleted or moved. Recording goes on in a new {self._path}."
+        self._notify(Notice("recording_failed", {"message": message}))
+        self._retry_at = 0.0
+
     def _try_to_append(self, steps: list[Step]) -> None:
         try:
             is_new = self._file is None
             self._file = self._file or self._create()
-            alerts = [e for step in steps for e in step.events if isinstance(e, Alert)]
-            self._file.append(_joined(self._rows(steps, is_new)), alerts)
+            self._file.append(resized(self._rows(steps, is_new)), steps)
         except (OSError, sqlite3.Error) as error:
             self._fail(getattr(error, "strerror", None) or str(error))
             return
@@ -102,7 +113,10 @@ class Recorder:
 
     def _create(self) -> RecordingFile:
         assert self._info is not None
-        start = self._info.start and self._info.start + timedelta(seconds=self._origin)
+        start = self._info.start
+        if start is not None and self._origin:
+            start += timedelta(seconds=self._origin)
+            start = start.astimezone() if start.tzinfo else start  # daylight saving may have begun
         file = RecordingFile(
             self._path, replace(self._info, start=start), self._settings, self._origin
         )
@@ -133,23 +147,3 @@ class Recorder:
             message = f"{cause}. Free some space; monitoring goes on."
             self._notify(Notice("recording_failed", {"message": message}))
         self._retry_at = time.monotonic() + _RETRY_EVERY_S
-
-
-def _joined(rows: Iterator[Timed]) -> Iterator[Timed]:
-    """Neighbouring packets of samples as one row, which packs far better."""
-    parts: list[Samples] = []
-    start = end = 0.0
-    count = 0
-    for row in rows:
-        size = len(row.block.values) if isinstance(row.block, Samples) else schema.MOST_VALUES
-        if parts and count + size > schema.MOST_VALUES:
-            yield Timed(start, end, Samples(np.concatenate([p.values for p in parts])))
-            parts, count = [], 0
-        if isinstance(row.block, Samples):
-            start, end = start if parts else row.start, row.end
-            parts.append(row.block)
-            count += size
-        else:
-            yield row
-    if parts:
-        yield Timed(start, end, Samples(np.concatenate([p.values for p in parts])))

@@ -1,4 +1,4 @@
-"""Format version 1. docs/recordings.md describes it; a change here needs a new version."""
+"""Format 2, which adds to format 1. See docs/recordings.md; a change needs a new version."""
 
 import json
 import zlib
@@ -12,21 +12,39 @@ from ecgmon.drivers.blocks import Block, Gap, Intervals, Notice, Rate, Samples
 from ecgmon.drivers.source import MAX_FS, MIN_FS, SourceInfo
 
 APPLICATION_ID = int.from_bytes(b"ECGM", "big")
-VERSION = 1
-MOST_VALUES = 16_384  # in one row
+VERSION = 2
+MOST_VALUES = 16_384  # of each lead, in one row
+PERIOD_S = 300.0
 TABLES = """
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE blocks (
     id INTEGER PRIMARY KEY, t REAL NOT NULL, seconds REAL NOT NULL,
     kind TEXT NOT NULL, divisor INTEGER, data BLOB NOT NULL
 );
+CREATE INDEX blocks_by_time ON blocks (t);
+CREATE INDEX blocks_of_news ON blocks (id) WHERE kind IN ('rate', 'notice');
+CREATE TABLE beats (t REAL NOT NULL, at REAL NOT NULL, rr REAL, trusted INTEGER NOT NULL);
+CREATE TABLE labels (t REAL NOT NULL, at REAL NOT NULL, label TEXT NOT NULL, shape INTEGER);
+CREATE TABLE findings (
+    t REAL NOT NULL, end REAL NOT NULL, at REAL NOT NULL,
+    name TEXT NOT NULL, beats INTEGER NOT NULL, rate REAL
+);
 CREATE TABLE alerts (
     t REAL NOT NULL, at REAL NOT NULL, name TEXT NOT NULL,
     state TEXT NOT NULL, priority TEXT NOT NULL, message TEXT NOT NULL
 );
+CREATE TABLE counts (label TEXT PRIMARY KEY, beats INTEGER NOT NULL);
+CREATE TABLE periods (
+    number INTEGER PRIMARY KEY, intervals INTEGER NOT NULL, seconds REAL NOT NULL, rmssd REAL
+);
+CREATE TABLE corrections (
+    id INTEGER PRIMARY KEY, made TEXT NOT NULL, action TEXT NOT NULL,
+    t REAL, end REAL, details TEXT NOT NULL DEFAULT '{}', undone INTEGER NOT NULL DEFAULT 0
+);
 """
 _DIVISORS = (1, 1000, 128)  # counts or ms; microvolts as mV; a strap's 1/1024 s as ms
 _LONGEST_GAP_S = 1e10
+_MOST_LEADS = 64
 
 Row = tuple[str, int | None, bytes | str]
 
@@ -35,7 +53,7 @@ def encode_block(block: Block) -> Row:
     """A block as the columns `kind`, `divisor` and `data`."""
     match block:
         case Samples(values):
-            return ("samples", *_pack(values))
+            return ("samples", *_pack(values.T.ravel()))
         case Intervals(rr_ms, contact):
             return ("intervals" if contact else "intervals_no_contact", *_pack(rr_ms))
         case Gap(seconds, reason):
@@ -46,13 +64,14 @@ def encode_block(block: Block) -> Row:
             return "notice", None, json.dumps({"name": name, "details": dict(details)})
 
 
-def decode_block(kind: str, divisor: int | None, data: Any) -> Block:
+def decode_block(kind: str, divisor: int | None, data: Any, leads: int = 1) -> Block:
     """The inverse of `encode_block`. Raises ValueError on a damaged row."""
     try:
         if kind == "samples":
-            return Samples(_unpack(divisor, data))
+            values = _unpack(divisor, data, leads)
+            return Samples(values if leads == 1 else values.reshape(leads, -1).T.copy())
         if kind in ("intervals", "intervals_no_contact"):
-            return Intervals(_unpack(divisor, data), contact=kind == "intervals")
+            return Intervals(_unpack(divisor, data, 1), contact=kind == "intervals")
         return _decode_fields(kind, json.loads(data))
     except (KeyError, TypeError, zlib.error) as error:
         raise ValueError(f"unreadable {kind} row") from error
@@ -62,18 +81,23 @@ def encode_info(info: SourceInfo) -> str:
     """What is kept of the source. Names and birth dates are not."""
     start = info.start.isoformat() if info.start else None
     fields = {"content": info.content, "format": info.format, "fs": info.fs, "unit": info.unit}
-    return json.dumps(fields | {"channel": info.channel, "start": start})
+    return json.dumps(fields | {"channel": info.channel, "leads": info.leads, "start": start})
 
 
 def decode_info(text: str) -> SourceInfo:
     """The inverse of `encode_info`."""
     fields = json.loads(text)
+    leads = tuple(map(str, fields.get("leads", ())))
+    if len(leads) > _MOST_LEADS:
+        raise ValueError(f"{len(leads)} leads")
     return SourceInfo(
         content="ecg" if fields["content"] == "ecg" else "rr",
         format=str(fields["format"]),
         fs=fields["fs"] and _checked_rate(fields["fs"]),
         unit="mV" if fields["unit"] == "mV" else "counts",
         channel=fields["channel"] and str(fields["channel"]),
+        channels=leads,
+        leads=leads,
         start=fields["start"] and datetime.fromisoformat(fields["start"]),
     )
 
@@ -105,9 +129,9 @@ def _pack(values: Floats) -> tuple[int | None, bytes]:
     return None, zlib.compress(values.astype("<f8").tobytes(), 1)
 
 
-def _unpack(divisor: int | None, data: bytes) -> Floats:
+def _unpack(divisor: int | None, data: bytes, leads: int) -> Floats:
     inflater = zlib.decompressobj()
-    raw = inflater.decompress(data, 8 * MOST_VALUES + 1)
+    raw = inflater.decompress(data, 8 * MOST_VALUES * leads + 1)
     if not inflater.eof:
         raise ValueError("a row that is cut short or too long")
     if divisor is None:

@@ -19,7 +19,7 @@ from ecgmon.monitor.analysis.wording import titled
 from ecgmon.monitor.report.charts import BLUE, GREEN, INK, LINE, ORANGE, PRIORITY_COLOURS, SOFT
 from ecgmon.monitor.report.rates import af_share
 from ecgmon.monitor.text import printable
-from ecgmon.monitor.wording import alert_name, clock, duration
+from ecgmon.monitor.wording import alert_name, clock, duration, moment
 
 HOUR, DAY = 3600, 86_400
 BEAT_BY_BEAT_S = 1500.0
@@ -54,8 +54,8 @@ class TimeAxis:
 
     def round_times(self, step: float) -> Floats:
         """The times at which the clock shows a multiple of `step`."""
-        hours, minutes, seconds = map(int, clock(self.origin, 0.0).split(":"))
-        since_midnight = HOUR * hours + 60 * minutes + seconds
+        began = moment(self.origin, 0.0)
+        since_midnight = HOUR * began.hour + 60 * began.minute + began.second if began else 0
         first = math.ceil((self.first + since_midnight) / step) * step - since_midnight
         return np.arange(first, self.last + 1e-6, step, dtype=np.float64)
 

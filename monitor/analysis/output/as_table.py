@@ -9,7 +9,7 @@ from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.analysis.spans import leading
-from ecgmon.monitor.display.workout import workout_rows
+from ecgmon.monitor.session.workout import workout_rows
 from ecgmon.monitor.text import printable
 from ecgmon.monitor.wording import count, number
 

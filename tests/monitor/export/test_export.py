@@ -1,7 +1,7 @@
 import csv
 from contextlib import closing
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import edfio
 import numpy as np
@@ -23,8 +23,8 @@ INFO = replace(ECG, start=START, channel="MLII", identity={"name": "A. Person"})
 MARKER = Notice("marker", {"label": "=Stufe\x14 2 für"})
 
 
-def write(path, kind, blocks, info=INFO):
-    return export(Listed(info, blocks), Settings.for_profile(), path, kind, lambda t: None)
+def write(path, kind, blocks, info=INFO, times=()):
+    return export(Listed(info, blocks), Settings.for_profile(), path, kind, lambda t: None, *times)
 
 
 @pytest.fixture(scope="module")
@@ -102,6 +102,32 @@ def test_any_scale_and_rate_reads_back(tmp_path, seed):
     np.testing.assert_allclose(record.p_signal[:, 0], values, atol=np.ptp(values) / 1e7)
 
 
+def test_every_lead_is_exported_at_its_own_scale(tmp_path, signal):
+    leads = np.column_stack([signal, np.roll(signal, 3) * -40])
+    info = replace(INFO, leads=("MLII", "V5"))
+    for name, kind in (("a.edf", "edf"), ("a.hea", "wfdb"), ("a.csv", "csv")):
+        write(tmp_path / name, kind, [Samples(leads[:777]), Samples(leads[777:])], info)
+    record, edf = wfdb.rdrecord(tmp_path / "a"), edfio.read_edf(tmp_path / "a.edf")
+    table = np.genfromtxt(tmp_path / "a.csv", delimiter=",", names=True)
+    assert (record.sig_name, edf.labels) == (["MLII", "V5"], ("ECG MLII", "ECG V5"))
+    np.testing.assert_allclose(record.p_signal, leads)
+    np.testing.assert_allclose(np.column_stack([table["ecg_mV"], table["ecg_V5_mV"]]), leads)
+    stored = np.column_stack([lead.data[: len(leads)] for lead in edf.signals])
+    np.testing.assert_allclose(stored[np.isfinite(leads)], leads[np.isfinite(leads)], atol=1e-6)
+
+
+def test_a_range_keeps_its_times_and_has_beats_from_its_first_second(tmp_path, signal, blocks):
+    for name, kind in (("a.hea", "wfdb"), ("a.csv", "csv")):
+        write(tmp_path / name, kind, blocks, times=(45.0, 55.0))
+    record, marks = wfdb.rdrecord(tmp_path / "a"), wfdb.rdann(str(tmp_path / "a"), "qrs")
+    assert record.base_datetime == START + timedelta(seconds=45)
+    np.testing.assert_array_equal(record.p_signal[:, 0], signal[11_250:13_750])
+    assert marks.sample[0] < FS
+    assert set(marks.symbol) == {"N"}
+    assert (record.p_signal[marks.sample, 0] > 0.7 * np.nanmax(signal)).all()
+    assert np.loadtxt(tmp_path / "a.csv", delimiter=",", skiprows=1)[0, 0] == 45.0
+
+
 def test_beats_keep_to_their_samples_when_the_measured_rate_drifts(tmp_path):
     values = render(rhythms.sinus(60, 70), FS)
     write(tmp_path / "a", "wfdb", [Samples(values[:7000]), Rate(FS * 1.03), Samples(values[7000:])])
@@ -168,6 +194,8 @@ def test_a_refusal_leaves_the_folder_as_it_was(tmp_path, name, kind, parts, caus
 def test_the_command_exports_a_real_record_without_loss(tmp_path, ecgmon, reference):
     original = reference("data/mitdb") / "100"
     assert ecgmon("export", original, tmp_path / "copy.hea").returncode == 0
-    exported = wfdb.rdrecord(tmp_path / "copy").p_signal[:, 0]
-    np.testing.assert_array_equal(exported, wfdb.rdrecord(original).p_signal[:, 0])
+    exported = wfdb.rdrecord(tmp_path / "copy").p_signal
+    np.testing.assert_array_equal(
+        exported, wfdb.rdrecord(original).p_signal[:, : exported.shape[1]]
+    )
     assert ecgmon("export", original, tmp_path / "copy.xyz").returncode == 2

@@ -21,7 +21,7 @@ _, most = resource.getrlimit(resource.RLIMIT_FSIZE)
 for second in range(3000):
     resource.setrlimit(resource.RLIMIT_FSIZE, (most if notices else 100_000, most))
     values = second * FS + np.arange(FS) + rng.uniform(0, 0.9, round(FS))
-    recorder.write(Step(Samples(values), second, second + 1, [], [], None))
+    recorder.write(Step(Samples(values), second, second + 1))
     time.sleep(0.01)
     if len(notices) == 2:
         break

@@ -1,11 +1,13 @@
 import os
+import shutil
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
 from dataclasses import replace
 from datetime import datetime, timedelta
-from pathlib import Path
+from itertools import islice
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -13,8 +15,9 @@ import pytest
 from ecgmon.drivers.blocks import Gap, Intervals, Notice, Rate, Samples
 from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.pipeline.pipeline import run_source
+from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.recording import schema
-from ecgmon.monitor.recording.reader import Recording
+from ecgmon.monitor.recording.reader import Recording, file_uri
 from ecgmon.monitor.recording.recorder import Recorder
 from ecgmon.monitor.settings import Settings
 from tests.monitor.streams import (
@@ -26,7 +29,9 @@ from tests.monitor.streams import (
     eventful_rr,
     events_in,
     intervals,
+    only,
     settings_with,
+    wait_for,
 )
 
 START = datetime(2025, 3, 1, 22, 30)
@@ -124,6 +129,78 @@ def test_the_wearable_profile_begins_a_file_each_day(path):
         with closing(Recording(file)) as recording:
             assert recording.info.start == START + timedelta(days=day)
             assert list(recording.blocks())[:2] == blocks[:2]
+
+
+def test_leads_and_long_blocks_come_back_as_they_were(path):
+    values = np.random.default_rng(0).integers(-999, 999, (40_000, 3)) / 200
+    values[5:9, 1] = np.nan
+    rr = np.full(20_000, 800.0)
+    record(path, replace(ECG, leads=("I", "II", "V1")), [Samples(values), Intervals(rr)])
+    with closing(Recording(path)) as recording:
+        blocks = list(recording.blocks())
+    assert recording.info.leads == ("I", "II", "V1")
+    np.testing.assert_array_equal(np.vstack([b.values for b in blocks[:3]]), values)
+    np.testing.assert_array_equal(np.hstack([b.rr_ms for b in blocks[3:]]), rr)
+
+
+def test_the_beats_and_their_totals_are_stored_as_shown(path):
+    beats = only(record(path, RR, eventful_rr()), "beat")
+    with closing(Recording(path)) as recording:
+        stored = recording.select("SELECT round(t, 6), rr, trusted FROM beats")
+        assert stored == [(beat["t"], beat["rr"], beat["trusted"]) for beat in beats]
+        assert recording.select("SELECT sum(beats) FROM counts") == [(len(beats),)]
+        assert recording.select("SELECT count(*) FROM labels") == [(len(beats),)]
+
+
+def test_a_seek_restores_the_rate_and_the_state_of_the_device(path):
+    off = Notice("lead_off", {"off": True})
+    ramp = np.arange(100_000.0)
+    record(path, ECG, [Samples(ramp[:250]), Rate(200.0), off, Samples(ramp[250:])])
+    with closing(Recording(path)) as recording:
+        lead_in, *state, first = islice(recording.blocks_from(400.0), 4)
+    assert state == [Rate(200.0), off]
+    assert 300 < lead_in.seconds <= 400
+    assert lead_in.seconds == pytest.approx(1 + (first.values[0] - 250) / 200)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows lets nobody move an open file")
+@pytest.mark.parametrize("fate", ["deleted", "moved", "replaced", "folder deleted"])
+def test_a_file_that_vanishes_is_reported_and_the_rest_is_kept(tmp_path, fate):
+    path, moved = tmp_path / "folder" / "a.ecgmon", tmp_path / "moved.ecgmon"
+    path.parent.mkdir()
+    notices, paths = [], []
+    recorder = Recorder(path, Settings.for_profile(), notices.append, paths.append)
+    recorder.begin(replace(ECG, start=START))
+    recorder.write(Step(Samples(np.zeros(500)), 0.0, 2.0))
+    wait_for(lambda: paths and read(path))
+    if fate == "folder deleted":
+        shutil.rmtree(path.parent)
+    elif fate == "deleted":
+        path.unlink()
+    else:
+        path.rename(moved)
+    if fate == "replaced":
+        path.write_text("mine")
+    recorder.write(Step(Samples(np.ones(250)), 2.0, 3.0))
+    recorder.close()
+    assert [notice.name for notice in notices] == ["recording_failed", "recording_resumed"]
+    with closing(Recording(paths[-1])) as rest:
+        assert rest.info.start == START + timedelta(seconds=2)
+        assert list(samples_in(rest.blocks())) == [1] * 250
+    assert fate != "moved" or len(samples_in(read(moved))) == 500
+    assert fate != "replaced" or path.read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("windows", "uri"),
+    [
+        (r"\\nas\ecg\a #1.ecgmon", "file:////nas/ecg/a%20%231.ecgmon"),
+        (r"\\?\UNC\nas\ecg\a.ecgmon", "file:////nas/ecg/a.ecgmon"),
+        (r"C:\ecg\a?.ecgmon", "file:///C:/ecg/a%3F.ecgmon"),
+    ],
+)
+def test_a_windows_path_gives_a_uri_without_a_host(windows, uri):
+    assert file_uri(PureWindowsPath(windows)) == uri
 
 
 def test_a_newer_version_is_refused_by_name(path):

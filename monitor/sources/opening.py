@@ -1,7 +1,10 @@
 """Opening whatever a user names as a recording."""
 
 import sys
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 
 from ecgmon.drivers.errors import InputError
@@ -10,6 +13,7 @@ from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.source import Source
 from ecgmon.monitor.recording.reader import Recording, is_sqlite
 from ecgmon.monitor.settings import Settings
+from ecgmon.monitor.sources.joined import Joined
 
 _PHYSIONET = "physionet:"
 
@@ -21,8 +25,16 @@ def open_recording(name: str, options: ReadOptions | None = None) -> Source:
     return _open_own(path, options) if is_sqlite(path) else open_file(path, options)
 
 
+def open_joined(names: Sequence[str], options: ReadOptions | None = None) -> Source:
+    """Open several files as the consecutive parts of one recording."""
+    return Joined(names, partial(open_recording, options=options))
+
+
 def recorded_settings(source: Source) -> Settings | None:
     """The settings that an `.ecgmon` recording was made with."""
+    if isinstance(source, Joined) and is_sqlite(first := Path(source.names[0])):
+        with closing(Recording(first)) as recording:
+            return recording.settings
     return source.settings if isinstance(source, Recording) else None
 
 
@@ -31,7 +43,7 @@ def _open_own(path: Path, options: ReadOptions) -> Recording:
         raise InputError(f"{path} is an ecgmon recording, not a WFDB record: drop --annotations.")
     recording = Recording(path)
     if flags := [f"--{name.replace('_', '-')}" for name, given in asdict(options).items() if given]:
-        note = f"Ignoring {', '.join(flags)}: a recording has one channel and describes itself."
+        note = f"Ignoring {', '.join(flags)}: a recording describes itself."
         recording.info = replace(recording.info, notes=(note,))
     return recording
 
