@@ -1,20 +1,23 @@
 """What the benchmarks share."""
 
-import os
 import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 
+from scripts.training.datasets import reference_folder
+
 ECGMON = [sys.executable, "-m", "ecgmon.monitor"]
 
 
 def reference(name: str) -> Path:
-    """A path under the folder that ECGMON_DATA names, such as `data/mitdb`."""
-    path = Path(os.environ.get("ECGMON_DATA", "."), name)
-    if not path.exists():
-        sys.exit(f"No {path}. Set ECGMON_DATA to the folder that holds {name}.")
-    return path
+    """A path under the folder of reference material, such as `data/mitdb`."""
+    path = reference_folder() / name
+    if path.exists():
+        return path
+    if name.startswith("data"):
+        sys.exit(f"No {path}. Fetch the public recordings with: python -m scripts.data")
+    sys.exit(f"No {path}. Set ECGMON_DATA to the folder that holds {name}.")
 
 
 def best_time(
