@@ -1,4 +1,4 @@
-"""What the live screen costs: the whole process on a pseudo-terminal, and one bed's board.
+"""What the live screen costs: the whole process on a pseudo-terminal, and one bed's session.
 
 python -m benchmarks.display
 """
@@ -13,11 +13,12 @@ from benchmarks.common import ECGMON, best_time
 from ecgmon.drivers.blocks import Samples
 from ecgmon.drivers.simulator.demos import DEMOS
 from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.pipeline.pipeline import Pipeline
+from ecgmon.monitor.session.history import WARD as WARD_RETENTION
+from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.settings import Settings
-from tests.monitor.display.emulator import Emulator
-from tests.monitor.display.rig import Station, demo_signal, strap
+from scripts.rigs.screen import OffScreen, demo_signal, strap
+from scripts.rigs.terminal import TerminalEmulator
 
 WATCHED_S = 8
 PACKET = 73
@@ -48,7 +49,7 @@ def cpu_seconds(pid):
 
 def time_screen(name, words, size):
     began = time.monotonic()
-    with Emulator([*ECGMON, *words], size) as terminal:
+    with TerminalEmulator([*ECGMON, *words], size) as terminal:
         while b"quit" not in terminal.raw:
             terminal.raw += os.read(terminal.master, 1 << 16)
         first_frame = time.monotonic() - began
@@ -64,38 +65,38 @@ def time_screen(name, words, size):
     )
 
 
-def time_board():
+def time_session():
     values, fs = demo_signal("treadmill")
     info, settings = SourceInfo(content="ecg", format="strap", fs=fs), Settings.for_profile()
     pipeline = Pipeline(info, settings)
     steps = [pipeline.push(Samples(values[i : i + PACKET])) for i in range(0, len(values), PACKET)]
 
     def fill():
-        board = Board("bed", settings, compact=True)
-        board.begin(info)
+        session = Session("bed", settings, WARD_RETENTION)
+        session.begin(info)
         for step in steps:
-            board.write(step)
-        return board
+            session.write(step)
+        return session
 
     cost = best_time(fill) / len(steps)
     tracemalloc.start()
-    board = fill()
+    session = fill()
     size = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     print(
-        f"a ward's board: {1e6 * cost:.1f} µs a packet, {size / 1e3:.0f} kB"
-        f" after {board.tally.beats:,} beats"
+        f"a ward's session: {1e6 * cost:.1f} µs a packet, {size / 1e3:.0f} kB"
+        f" after {session.totals.all_beats:,} beats"
     )
 
 
 def time_crowd():
-    station = Station(*(strap(f"bed {i}", 40, compact=True) for i in range(1000)), ward=True)
-    cost = best_time(lambda: station.canvas(120, 40), repeats=20)
+    screen = OffScreen(*(strap(f"bed {i}", 40, compact=True) for i in range(1000)), ward=True)
+    cost = best_time(lambda: screen.canvas(120, 40), repeats=20)
     print(f"the list of a ward of 1,000 at 120×40: {1e3 * cost:.1f} ms a page")
 
 
 if __name__ == "__main__":
-    time_board()
+    time_session()
     time_crowd()
     for screen in SCREENS:
         time_screen(*screen)

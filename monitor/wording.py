@@ -2,13 +2,9 @@
 
 import math
 from datetime import UTC, datetime, timedelta, timezone
-from typing import NamedTuple
 
-from rich.cells import cell_len
-
-from ecgmon.algorithms.exercise.alpha import FLAG_PCT, WITHHOLD_PCT
 from ecgmon.algorithms.tables import Finding, Row
-from ecgmon.monitor.events import Alert, ExerciseMetrics, Metrics, Status
+from ecgmon.monitor.events import Alert, Status
 from ecgmon.monitor.settings import Settings
 
 DISCLAIMER = "Research software, not a medical device"
@@ -31,35 +27,6 @@ FINDINGS = {
     Finding.BIGEMINY: "bigeminy",
     Finding.TRIGEMINY: "trigeminy",
 }
-
-
-class Metric(NamedTuple):
-    key: str
-    name: str
-    unit: str
-    decimals: int
-    minimum: int  # intervals
-    meaning: str
-
-    def text(self, metrics: Metrics | None) -> str:
-        return number(self.scaled(getattr(metrics, self.key, math.nan)), self.decimals)
-
-    def phrase(self, metrics: Metrics | None) -> str:
-        return f"{self.name} {self.text(metrics)} {self.unit}".rstrip()
-
-    def scaled(self, value: float) -> float:
-        return 100 * value if self.unit == "%" else value
-
-
-METRICS = (
-    Metric("rmssd", "RMSSD", "ms", 1, 2, "beat-to-beat change"),
-    Metric("sd1", "SD1", "ms", 1, 3, "short-term spread"),
-    Metric("sd2", "SD2", "ms", 1, 3, "long-term spread"),
-    Metric("plvar10", "plvar10", "%", 1, 7, "share of steady runs"),
-    Metric("phvar10", "phvar10", "%", 1, 7, "share of varied runs"),
-    Metric("sampen", "SampEn", "", 2, 10, "irregularity"),
-    Metric("dfa_alpha1", "DFA α1", "", 2, 32, "fractal correlation"),
-)
 
 
 def number(value: float, decimals: int = 0) -> str:
@@ -122,26 +89,7 @@ def moment(start: datetime | None, t: float) -> datetime | None:
 def clock(start: datetime | None, t: float, pattern: str = "%H:%M:%S") -> str:
     """The time of day at signal time `t`, as `14:04:43`; if that is unknown, `+4m43s`."""
     when = moment(start, t)
-    return (
-        when.strftime(pattern)
-        if when
-        else f"{int(t) // 3600:02}:{int(t) // 60 % 60:02}:{int(t) % 60:02}"
-    )
-
-
-def no_rate(signal: str) -> str:
-    """Why there is no heart rate, given the state of the signal."""
-    return "no beats" if signal == "good" else signal.replace("_", " ")
-
-
-def shorten(name: str, width: int) -> str:
-    """The end of a name that is too long: paths, ports and addresses differ at the end."""
-    if cell_len(name) <= width:
-        return name
-    name = name[-width:]
-    while name and cell_len(name) >= width:
-        name = name[1:]
-    return f"…{name}"
+    return when.strftime(pattern) if when else f"+{duration(t)}"
 
 
 def alert_name(name: str) -> str:
@@ -158,27 +106,6 @@ def rate_limits(settings: Settings) -> tuple[float | None, float | None]:
 def limits(settings: Settings) -> str:
     """The heart-rate limits, as `40–150`."""
     return "–".join("off" if limit is None else f"{limit:g}" for limit in rate_limits(settings))
-
-
-def exercise_doubt(metrics: ExerciseMetrics) -> str | None:
-    """Why the exercise α1 is missing, or is not to be relied on."""
-    share = metrics.exercise_corrected_pct
-    if share > WITHHOLD_PCT:
-        return f"withheld: over {WITHHOLD_PCT:g} % corrected"
-    if math.isnan(metrics.exercise_alpha1):
-        return "needs 2 min of beats" if metrics.sinus else NOT_SINUS
-    return f"doubtful: over {FLAG_PCT:g} % corrected" if share > FLAG_PCT else None
-
-
-def exercise_parts(metrics: ExerciseMetrics) -> list[str]:
-    """The exercise reading, with any doubt about it before the rest."""
-    parts = [
-        f"exercise α1 {number(metrics.exercise_alpha1, 2)}",
-        exercise_doubt(metrics),
-        f"zone {metrics.zone or DASH}",
-        f"{number(metrics.exercise_corrected_pct, 1)} % corrected",
-    ]
-    return [part for part in parts if part]
 
 
 def describe_finding(finding: Row) -> str:

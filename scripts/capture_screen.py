@@ -13,7 +13,7 @@ from pathlib import Path
 import matplotlib
 from PIL import Image, ImageDraw, ImageFont
 
-from tests.monitor.display.emulator import ECGMON, Emulator
+from scripts.rigs.terminal import ECGMON, TerminalEmulator
 
 WIDTH, HEIGHT, MARGIN = 20, 40, 20  # in pixels, before the picture is halved
 PAPER, INK = "#121212", "#d0d0d0"
@@ -71,7 +71,7 @@ def picture(screen):
 
 
 def main(path, size, seconds, *words):
-    with Emulator([*ECGMON, *words], tuple(map(int, size.split("x")))) as terminal:
+    with TerminalEmulator([*ECGMON, *words], tuple(map(int, size.split("x")))) as terminal:
         terminal.until("q quit")
         due = time.monotonic() + float(seconds)
         alert_bar = terminal.screen.buffer[1]  # which may be flashing, and should be lit

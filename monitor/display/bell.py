@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from ecgmon.monitor.display.board import Board
-from ecgmon.monitor.display.state.annunciator import RANK
+from ecgmon.monitor.session.annunciator import RANK
+from ecgmon.monitor.session.model import Session
 
 # Rings in a burst, and seconds from one burst to the next.
 _PATTERNS = {"high": (3, 4.0), "medium": (2, 20.0), "low": (1, math.inf)}
@@ -19,12 +19,12 @@ class Bell:
         self._burst_at = self._rung_at = -math.inf
         self._rings_left = 0
 
-    def rings(self, boards: Sequence[Board], now: float) -> bool:
+    def rings(self, sessions: Sequence[Session], now: float) -> bool:
         """Whether to ring now. Ask a few times a second."""
         sounding = {
-            (index, alert.name, alert.at): alert.priority
-            for index, board in enumerate(boards)
-            for alert in board.alerts.sounding(now)
+            (id(session), alert.name, alert.at): alert.priority
+            for session in sessions
+            for alert in session.alerts.sounding(now)
         }
         fresh, self._heard = sounding.keys() - self._heard, set(sounding)
         if not sounding:

@@ -1,21 +1,30 @@
 """Monitoring as lines of text, for pipes, log files and services."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import datetime
+from operator import itemgetter
 
+import numpy as np
+
+from ecgmon.algorithms.tables import Row
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor import wording
-from ecgmon.monitor.events import Alert, ExerciseMetrics, Metrics, Status
+from ecgmon.monitor.events import Alert
 from ecgmon.monitor.pipeline.step import Step
+from ecgmon.monitor.session.log import notable
+from ecgmon.monitor.session.metrics import RATES, VARIABILITY, exercise_parts, why_withheld
+from ecgmon.monitor.session.phrases import LETHAL, no_rate
 from ecgmon.monitor.settings import Settings
 from ecgmon.monitor.text import printable
 
 _VITALS_EVERY_S = {"bedside": 10.0, "treadmill": 10.0, "wearable": 300.0}
 
+Line = tuple[float, str]
+
 
 class PlainLines:
-    """A sink that emits alerts and news as they happen, and the vitals now and then."""
+    """A sink that emits alerts, findings and news as they happen, and the vitals now and then."""
 
     def __init__(self, name: str | None, settings: Settings, emit: Callable[[str], None]) -> None:
         self._prefix = "" if name is None else f"{name}  "
@@ -23,6 +32,7 @@ class PlainLines:
         self._emit = emit
         self._every = self._due = _VITALS_EVERY_S[settings.profile]
         self._start: datetime | None = None
+        self._lethal: dict[str, bool] = dict.fromkeys(LETHAL, False)
 
     def begin(self, info: SourceInfo) -> None:
         self._start = info.start
@@ -32,43 +42,59 @@ class PlainLines:
             self._say(0, note)
 
     def write(self, step: Step) -> None:
-        for event in step.events:
-            if isinstance(event, Metrics):
-                if event.at >= self._due and math.isfinite(event.hr):
-                    self._say_vitals(event.at, _metric_parts(event))
-            elif isinstance(event, Alert):
-                self._say_alert(event)
-            elif isinstance(event, Status):
-                self._say(event.at, wording.describe(event))
-        if math.isnan(step.vitals.hr) and step.end >= self._due:
-            self._say_vitals(step.end, [f"HR {wording.DASH}", wording.no_rate(step.vitals.signal)])
+        lines = [(s.at, wording.describe(s)) for s in step.statuses if s.name != "end"]
+        lines += self._vitals(step)
+        if len(step.findings):
+            lines += map(self._finding, notable(step.findings))
+        lines += map(self._alert, step.alerts)
+        lines += [(s.at, wording.describe(s)) for s in step.statuses if s.name == "end"]
+        if math.isnan(step.latest.hr) and step.end >= self._due:
+            reason = no_rate(step.latest.signal, self._lethal.__getitem__)
+            lines.append(self._reading(step.end, [f"HR {wording.DASH}", reason]))
+        for line in sorted(lines, key=itemgetter(0)):
+            self._say(*line)
 
     def close(self) -> None:
         """Nothing is ever pending."""
 
-    def _say_alert(self, alert: Alert) -> None:
-        text, when = wording.describe(alert), wording.clock(self._start, alert.t)
-        on = alert.state == "on"
-        self._say(
-            alert.at,
-            f"ALERT {alert.priority}  {text} (since {when})" if on else f"{text} at {when}",
-        )
+    def _vitals(self, step: Step) -> Iterator[Line]:
+        if step.end < self._due or not len(step.metrics):
+            return
+        rows = step.metrics[np.isfinite(step.metrics["hr"])]
+        while (index := rows["at"].searchsorted(self._due)) < len(rows):
+            row = rows[index]
+            yield self._reading(float(row["at"]), _metric_parts(row, exercise=step.exercise))
 
-    def _say_vitals(self, t: float, parts: list[str]) -> None:
+    def _reading(self, t: float, parts: list[str]) -> Line:
         self._due = (t // self._every + 1) * self._every
-        self._say(t, "  ".join(parts).replace("α", "alpha"))
+        return t, "  ".join(parts).replace("α", "alpha")
+
+    def _finding(self, finding: Row) -> Line:
+        began = wording.clock(self._start, float(finding["t"]))
+        return float(finding["at"]), f"{wording.describe_finding(finding)} (from {began})"
+
+    def _alert(self, alert: Alert) -> Line:
+        text, when = wording.describe(alert), wording.clock(self._start, alert.t)
+        if alert.name in self._lethal:
+            self._lethal[alert.name] = alert.state == "on"
+        if alert.state == "on":
+            return alert.at, f"ALERT {alert.priority}  {text} (since {when})"
+        return alert.at, f"{text} at {when}"
 
     def _say(self, t: float, text: str) -> None:
         when = wording.clock(self._start, t, "%Y-%m-%d %H:%M:%S")
         self._emit(printable(f"{when}  {self._prefix}{text}"))
 
 
-def _metric_parts(metrics: Metrics) -> list[str]:
-    parts = [f"HR {wording.number(metrics.hr)} bpm"]
-    if isinstance(metrics, ExerciseMetrics):
-        parts += wording.exercise_parts(metrics)
+def _metric_parts(row: Row, *, exercise: bool) -> list[str]:
+    parts = [f"HR {wording.number(row['hr'])} bpm"]
+    if exercise:
+        parts += exercise_parts(row)
+    elif reason := why_withheld(row):
+        parts.append(f"HRV withheld: {reason}")
     else:
-        parts += [metric.phrase(metrics) for metric in wording.METRICS]
-        parts.append(f"corrected {wording.number(metrics.corrected_pct, 1)} % of {metrics.n}")
-        parts += [] if metrics.sinus else [wording.NOT_SINUS]
-    return [*parts, f"AF likelihood {wording.quantity(100 * metrics.af_likelihood, '%')}"]
+        parts += [metric.phrase(row) for metric in VARIABILITY]
+        parts.append(f"corrected {wording.number(row['corrected_pct'], 1)} % of {row['n']}")
+        parts += [] if row["sinus"] else [wording.NOT_SINUS]
+    parts += [metric.phrase(row) for metric in RATES if metric.value(row) > 0]
+    return [*parts, f"AF likelihood {wording.quantity(100 * row['af_likelihood'], '%')}"]

@@ -6,117 +6,134 @@ from collections.abc import Iterator, Sequence
 from rich.cells import cell_len
 
 from ecgmon.monitor import wording
-from ecgmon.monitor.display.board import Board
-from ecgmon.monitor.display.state.annunciator import RANK
+from ecgmon.monitor.session.annunciator import RANK
+from ecgmon.monitor.session.metrics import VARIABILITY, why_withheld
+from ecgmon.monitor.session.model import Session
+from ecgmon.monitor.session.phrases import brief_findings, full_findings, share
 from ecgmon.monitor.session.workout import workout_rows
 from ecgmon.monitor.text import printable
-from ecgmon.monitor.wording import count, number, span
+from ecgmon.monitor.wording import clock, count, number, span
 
-Row = tuple[str, str]
+HeadedLine = tuple[str, str]
 
 _IN_FULL = 8  # a larger ward gets a line for each person
+_LOST = ("lead_off", "poor_signal")  # time with no data is given with the gaps
 
 
-def summary_text(boards: Sequence[Board]) -> str:
+def summary_text(sessions: Sequence[Session]) -> str:
     """Plain text, in ASCII but for what the user wrote. Call it once the sources have ended."""
-    blocks = [_table(boards)] if len(boards) > _IN_FULL else [_in_full(board) for board in boards]
+    blocks = [_table(sessions)] if len(sessions) > _IN_FULL else map(_in_full, sessions)
     lines = [printable(line.rstrip()) for block in blocks for line in [*block, ""]]
     return "\n".join([*lines, f"{wording.DISCLAIMER}."])
 
 
-def _in_full(board: Board) -> list[str]:
-    if board.info is None:
-        return [f"{board.name}: never opened"]
-    lines = [f"{board.name}: {span(board.history.end)}, {board.settings.profile} profile"]
-    shown = None
-    for label, text in _rows(board):
-        lines.append(f"  {label if label != shown else '':12}{text}")
-        shown = label
+def _in_full(session: Session) -> list[str]:
+    if session.info is None:
+        return [f"{session.name}: never opened"]
+    lasted = span(session.now - session.began)
+    lines, shown = [f"{session.name}: {lasted}, {session.settings.profile} profile"], None
+    for heading, text in _rows(session):
+        lines.append(f"  {heading if heading != shown else '':12}{text}")
+        shown = heading
     return lines
 
 
-def _rows(board: Board) -> Iterator[Row]:
-    tally = board.tally
-    yield from _beat_rows(board)
-    yield from _metric_rows(board)
-    if tally.rated_s:
-        yield "AF", _af(board)
-    for text in _alerts(board) or ["none"]:
-        yield "Alerts", text
-    if board.workout:
-        yield from workout_rows(board.workout.summary())
-    elif tally.markers:
-        yield "Markers", str(tally.markers)
-    if board.last_notice:
-        yield "Problem", board.last_notice
-    if board.recording:
-        yield "Recording", board.recording
-
-
-def _beat_rows(board: Board) -> Iterator[Row]:
-    tally = board.tally
-    if not tally.intervals:
-        yield "Beats", "no usable beats"
+def _rows(session: Session) -> Iterator[HeadedLine]:
+    totals = session.totals
+    if totals.analysed:
+        yield from _beat_rows(session)
+        yield from (("Findings", text) for text in full_findings(totals) or ["none"])
+        yield from _metric_rows(session)
+        yield "AF", _af(session)
     else:
-        corrected = f"{100 * tally.corrected / tally.intervals:.1f} % of intervals corrected"
-        trusted = f"{tally.beats:,}, {100 * tally.trusted / tally.beats:.1f} % trusted"
-        yield "Beats", f"{trusted}, {corrected if board.settings.correction else 'correction off'}"
-    if tally.rated_s:
-        extremes = f"{tally.lowest_rate:.0f} to {tally.highest_rate:.0f}"
-        share = 100 * tally.rated_s / board.history.end
-        yield (
-            "Heart rate",
-            f"mean {_mean_rate(board)} bpm, {extremes}, known {share:.0f} % of the time",
+        yield "Beats", "no usable beats"
+    spent = session.signal_s
+    if lost := [f"{wording.alert_name(k)} {span(spent[k])}" for k in _LOST if spent[k]]:
+        yield "Signal", ", ".join(lost)
+    if totals.gaps:
+        yield "Gaps", f"{totals.gaps:,}, {span(totals.gap_s)} in all"
+    yield from (("Alerts", text) for text in _alerts(session) or ["none"])
+    if session.workout:
+        yield from workout_rows(session.workout.summary())
+    elif totals.markers:
+        yield "Markers", str(totals.markers)
+    if session.last_notice:
+        yield "Problem", session.last_notice
+    if session.recording:
+        yield "Recording", session.recording
+
+
+def _beat_rows(session: Session) -> Iterator[HeadedLine]:
+    totals = session.totals
+    corrected = f"{100 * totals.corrected / max(totals.intervals, 1):.1f} % of intervals corrected"
+    trusted = f"{totals.all_beats:,}, {100 * totals.trusted / totals.all_beats:.1f} % trusted"
+    yield "Beats", f"{trusted}, {corrected if session.settings.correction else 'correction off'}"
+    expected = "VS" if session.has_waveform else "E"
+    classes = [
+        f"{totals.beats[letter]:,} {wording.LABELS[letter]}"
+        + (f" ({share(totals, letter)})" if totals.beats[letter] else "")
+        for letter in "VSEPQ"
+        if totals.beats[letter] or letter in expected
+    ]
+    yield from (("Beats", ", ".join(classes[i : i + 2])) for i in range(0, len(classes), 2))
+    known = min(100 * totals.analysed_s / (session.now - session.began), 100)
+    yield "Heart rate", f"mean {number(totals.mean_hr)} bpm, known {known:.0f} % of the time"
+    if not math.isnan(totals.lowest.bpm):
+        extremes = (
+            f"{e.bpm:.0f} at {clock(session.start, e.t)}" for e in (totals.lowest, totals.highest)
         )
-    if tally.gaps:
-        yield "Gaps", f"{tally.gaps:,}, {span(tally.gap_s)} in all"
+        yield "Heart rate", "lowest {}, highest {}".format(*extremes)
 
 
-def _mean_rate(board: Board) -> str:
-    return number(board.tally.rate_sum / (board.tally.rated_s or math.nan))
-
-
-def _metric_rows(board: Board) -> Iterator[Row]:
-    if (metrics := board.last_metrics) is None:
+def _metric_rows(session: Session) -> Iterator[HeadedLine]:
+    if (row := session.last_metrics) is None:
         return
-    window = f"over {count(metrics.n, 'beat')} up to {wording.clock(board.start, metrics.t)}"
-    window += f", {number(metrics.corrected_pct, 1)} % corrected"
-    yield "HRV", window + ("" if metrics.sinus else f", {wording.NOT_SINUS}")
-    values = [metric.phrase(metrics).replace("α", "alpha") for metric in wording.METRICS]
+    when = clock(session.start, float(row["t"]))
+    if reason := why_withheld(row):
+        yield "HRV", f"withheld at {when}: {reason}"
+        return
+    window = f"over {count(int(row['n']), 'beat')} up to {when}"
+    window += f", {number(row['corrected_pct'], 1)} % corrected"
+    yield "HRV", window + ("" if row["sinus"] else f", {wording.NOT_SINUS}")
+    values = [metric.phrase(row).replace("α", "alpha") for metric in VARIABILITY]
     yield "HRV", ", ".join(values[:3])
     yield "HRV", ", ".join(values[3:])
 
 
-def _af(board: Board) -> str:
-    episodes, burden = board.tally.alerts.get("af"), board.vitals.af_burden_pct
-    if episodes is None and math.isnan(burden):
+def _af(session: Session) -> str:
+    total, burden = session.episodes.totals.get("af"), session.latest.af_burden_pct
+    if total is None and math.isnan(burden):
         return "too little signal to tell"
-    return f"{count(episodes.count if episodes else 0, 'episode')}, burden {number(burden, 1)} %"
+    return f"{count(total.episodes if total else 0, 'episode')}, burden {number(burden, 1)} %"
 
 
-def _alerts(board: Board) -> list[str]:
-    ranked = sorted(board.tally.alerts.items(), key=lambda item: -RANK[item[1].latest.priority])
+def _alerts(session: Session) -> list[str]:
+    ranked = sorted(session.episodes.totals.values(), key=lambda t: -RANK[t.latest.priority])
     return [
-        f"{wording.alert_name(name)} ({episodes.latest.priority}): "
-        f"{count(episodes.count, 'time')}, {span(episodes.seconds(board.history.end))} in all"
-        for name, episodes in ranked
+        f"{wording.alert_name(total.latest.name)} ({total.latest.priority}): "
+        f"{count(total.episodes, 'time')}, {span(total.seconds(session.now))} in all"
+        for total in ranked
     ]
 
 
-def _table(boards: Sequence[Board]) -> list[str]:
-    width = max(cell_len(printable(board.name)) for board in boards)
-    lines = [f"{'Name':{width}} {'Time':>9} {'Beats':>9} {'Mean HR':>8} {'AF %':>6}  Alerts"]
-    for board in boards:
-        name = board.name + " " * (width - cell_len(printable(board.name)))
-        if board.info is None:
-            lines.append(f"{name}  never opened")
-            continue
-        alerts = (f"{wording.alert_name(n)} x{e.count}" for n, e in board.tally.alerts.items())
-        lines.append(
-            f"{name} {wording.duration(board.history.end):>9} {board.tally.beats:9,} "
-            f"{_mean_rate(board):>8} {number(board.vitals.af_burden_pct, 1):>6}  "
-            + (", ".join(alerts) or "none")
-        )
-    if recordings := [board.recording for board in boards if board.recording]:
+def _table(sessions: Sequence[Session]) -> list[str]:
+    width = max(cell_len(printable(session.name)) for session in sessions)
+    heads = f"{'Time':>9} {'Beats':>9} {'V':>6} {'S/E':>6} {'Mean HR':>8} {'AF %':>6}"
+    lines = [f"{'Name':{width}} {heads}  Alerts and findings"]
+    for session in sessions:
+        name = session.name + " " * (width - cell_len(printable(session.name)))
+        lines.append(f"{name} {_figures(session)}" if session.info else f"{name}  never opened")
+    if recordings := [session.recording for session in sessions if session.recording]:
         lines += ["", f"{count(len(recordings), 'recording')}, such as {recordings[0]}"]
     return lines
+
+
+def _figures(session: Session) -> str:
+    totals, beats = session.totals, session.totals.beats
+    alerts = [f"{wording.alert_name(n)} x{t.episodes}" for n, t in session.episodes.totals.items()]
+    return (
+        f"{wording.duration(session.now - session.began):>9} {totals.all_beats:9,} "
+        f"{beats['V']:6,} {beats['S'] + beats['E']:6,} {number(totals.mean_hr):>8} "
+        f"{number(session.latest.af_burden_pct, 1):>6}  "
+        + (", ".join(alerts + brief_findings(totals)) or "none")
+    )

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgmon.monitor.display.drawing.dots import Floats, envelope
-from ecgmon.monitor.display.state.history import History
+from ecgmon.monitor.session.waveform import PastEcg
 
 _BASELINE_S = 1.5  # longer than a beat, shorter than a breath
 _PEAK_BLOCK_S = 1.5
@@ -16,14 +16,15 @@ _LARGEST = 1e12  # anything beyond is no signal, and would overflow
 _LADDER = ((2, 2), (5, 4), (5, 3), (10, 5), (5, 2), (10, 3), (20, 5), (10, 2), (20, 3))
 
 
-def columns(history: History, end: float, count: int, rate: float) -> tuple[Floats, Floats]:
+def columns(ecg: PastEcg, lead: int, end: float, count: int, rate: float) -> tuple[Floats, Floats]:
     """The extremes about the baseline in `count` columns up to `end`, `rate` to a second.
 
     Columns are fixed in signal time, so a beat keeps its shape as it scrolls.
     """
     reach = max(round(_BASELINE_S * rate / 2), 2)
     edges = end + np.arange(-count - 2 * reach, 2 * reach + 1) / rate
-    times, values = history.samples(edges[0], edges[-1])
+    times, values = ecg.between(edges[0], edges[-1])
+    values = values[:, lead]
     low, high = envelope(times, np.where(np.abs(values) < _LARGEST, values, np.nan), edges)
     baseline = _baseline((low + high) / 2, reach)
     shown = slice(2 * reach, -2 * reach)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgmon.algorithms.tables import BEAT, FINDING, INTERVAL, LABEL, METRICS, Table
-from ecgmon.drivers.blocks import Samples
+from ecgmon.drivers.blocks import LEAD_IN, Gap, Samples
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.session.rows import RecentRows
 from ecgmon.monitor.session.trends import TrendSampler
@@ -109,6 +109,12 @@ class SessionHistory:
     def add(self, step: Step) -> None:
         if self.began is None:
             self.began = step.start
+        if (
+            isinstance(step.block, Gap)
+            and step.block.reason == LEAD_IN
+            and step.start == self.began
+        ):
+            self.began = step.end
         self.end = step.end
         if isinstance(step.block, Samples):
             self._ecg.extend(step.block.by_lead, step.start, step.end)

@@ -22,6 +22,11 @@ class LogEntry(NamedTuple):
     times: int = 1
     is_finding: bool = False
 
+    @property
+    def is_event(self) -> bool:
+        """Whether it is the onset of an alert, a problem, a finding or a marker."""
+        return bool(self.priority) or self.is_finding or self.text.startswith("marker")
+
 
 def notable(findings: Table) -> Table:
     """Those that deserve a line each. Couplets can come by the thousand, and are only counted."""

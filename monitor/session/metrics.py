@@ -38,7 +38,7 @@ class LiveMetric(NamedTuple):
         return self.format(self.value(row))
 
     def phrase(self, row: Row | None) -> str:
-        return f"{self.name} {self.text(row)} {self.unit}".rstrip()
+        return f"{self.name} {self.text(row)} {self.unit}".rstrip().replace(" /", "/")
 
 
 LIVE_METRICS = (

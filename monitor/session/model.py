@@ -14,14 +14,12 @@ from ecgmon.monitor.pipeline.step import Latest, Step
 from ecgmon.monitor.session.annunciator import SILENCE_S, Annunciator, ShownAlert
 from ecgmon.monitor.session.history import LIVE, Retention, SessionHistory
 from ecgmon.monitor.session.metrics import STALE_S
+from ecgmon.monitor.session.phrases import no_rate
 from ecgmon.monitor.session.record import SessionRecord
 from ecgmon.monitor.settings import Settings
-from ecgmon.monitor.wording import no_rate
 
 LONGEST_LABEL = 80
 _STALLED = "Monitoring has stalled: no alarm can be raised"
-# While one of these is on, it is the reason for a missing rate, whatever the signal's state.
-_LETHAL = {"ventricular": "no clear beats", "asystole": "no beats"}
 
 
 class ExtraValue(NamedTuple):
@@ -100,8 +98,7 @@ class Session(SessionRecord):
             return "stalled"
         if not math.isnan(self._latest.hr):
             return None
-        lethal = (words for name, words in _LETHAL.items() if self.episodes.is_on(name))
-        return next(lethal, None) or no_rate(self._latest.signal)
+        return no_rate(self._latest.signal, self.episodes.is_on)
 
     def begin(self, info: SourceInfo) -> None:
         with self._lock:

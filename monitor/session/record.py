@@ -50,7 +50,7 @@ class SessionRecord:
 
     @property
     def began(self) -> float:
-        """The signal time of the first step."""
+        """The signal time at which the data begins."""
         return self._history.began or 0.0
 
     @property
@@ -73,7 +73,7 @@ class SessionRecord:
     def signal_s(self) -> dict[str, float]:
         """The seconds spent in each state of the signal, such as `good` and `lead_off`."""
         with self._lock:
-            return self._signal_time.seconds(self.now)
+            return self._signal_time.seconds(self.began, self.now)
 
     def past_at(self, t: float) -> Past | None:
         """A snapshot that holds this moment, if its signal is still kept."""
@@ -91,7 +91,7 @@ class SessionRecord:
         with self._lock:
             history = self._history
             history.add(step)
-            self._signal_time.add(step.start, step.vitals)
+            self._signal_time.add(step.vitals)
             if len(step.metrics):
                 self._take_metrics(step.metrics)
             if len(step.findings):

@@ -157,12 +157,10 @@ class SignalTime:
     def __init__(self) -> None:
         self._spent = [0] * len(Signal)
         self._state = int(Signal.LEARNING)
-        self._since: int | None = None
+        self._since = 0
 
-    def add(self, start: float, vitals: Table) -> None:
-        """Take a step's start, and its rows of VITALS."""
-        if self._since is None:
-            self._since = round(start * 1e6)
+    def add(self, vitals: Table) -> None:
+        """Take the next rows of VITALS."""
         states = vitals["signal"]
         if states.tobytes().count(self._state) == len(states):
             return
@@ -171,7 +169,8 @@ class SignalTime:
             self._spent[self._state] += round(at * 1e6) - self._since
             self._state, self._since = state, round(at * 1e6)
 
-    def seconds(self, now: float) -> dict[str, float]:
+    def seconds(self, began: float, now: float) -> dict[str, float]:
         spent = self._spent.copy()
-        spent[self._state] += 0 if self._since is None else round(now * 1e6) - self._since
+        spent[self._state] += round(now * 1e6) - self._since
+        spent[Signal.LEARNING] = max(spent[Signal.LEARNING] - round(began * 1e6), 0)
         return {state.name.lower(): spent[state] / 1e6 for state in Signal}

@@ -1,12 +1,13 @@
 """A grid of cells to draw on. Whatever falls outside it is cut off, so any size is safe."""
 
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
-from rich.cells import get_character_cell_size
+from rich.cells import cell_len, get_character_cell_size
 
 from ecgmon.monitor.display.drawing.theme import Ink
 from ecgmon.monitor.text import printable
@@ -34,6 +35,16 @@ def _encode(text: str) -> NDArray[np.uint64]:
 def width_of(*spans: Span) -> int:
     """The cells that these spans take."""
     return sum(len(_encode(text)) for text, _ in spans)
+
+
+def shorten(name: str, width: int) -> str:
+    """The end of a name that is too long: paths, ports and addresses differ at the end."""
+    if cell_len(name) <= width:
+        return name
+    name = name[-width:]
+    while name and cell_len(name) >= width:
+        name = name[1:]
+    return f"…{name}"
 
 
 @dataclass(slots=True)
@@ -107,6 +118,15 @@ class Canvas:
 
     def centre(self, y: int, *spans: Span) -> None:
         self.write(max((self.width - width_of(*spans)) // 2, 0), y, *spans)
+
+    def flow(self, items: Sequence[Sequence[Span]]) -> int:
+        """Write items like words, leaving out those that find no room. Returns the rows used."""
+        x = y = 0
+        for item in items:
+            if x and x + width_of(*item) > self.width:
+                x, y = 0, y + 1
+            x = self.write(x, y, *item) + 2
+        return y + 1
 
     def box(self, *title: Span, note: Span | None = None, foot: Span | None = None) -> "Canvas":
         """Draw a frame and return its inside. The `note` is left out where it does not fit."""

@@ -63,6 +63,7 @@ _STYLES = {
     Ink.HARD_BAR: ("bold color(16) on color(211)", "black on bright_magenta", "reverse"),
 }
 
+LABEL_INK = {"S": Ink.VIOLET, "V": Ink.PINK, "P": Ink.TEAL, "E": Ink.VIOLET, "Q": Ink.DIM}
 PRIORITY_INK = {"high": Ink.HIGH, "medium": Ink.MEDIUM, "low": Ink.LOW}
 PRIORITY_BAR = {"high": Ink.HIGH_BAR, "medium": Ink.MEDIUM_BAR, "low": Ink.LOW_BAR}
 

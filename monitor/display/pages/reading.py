@@ -3,12 +3,12 @@
 import textwrap
 
 from ecgmon.monitor import wording
-from ecgmon.monitor.display.board import Board
-from ecgmon.monitor.display.desk import Desk
 from ecgmon.monitor.display.drawing.canvas import Canvas, Span
-from ecgmon.monitor.display.drawing.theme import Ink
-from ecgmon.monitor.display.panels.log import log_lines
-from ecgmon.monitor.display.state.annunciator import SILENCE_S
+from ecgmon.monitor.display.drawing.theme import LABEL_INK, Ink
+from ecgmon.monitor.display.panels.log import entry_lines
+from ecgmon.monitor.display.state import ScreenState
+from ecgmon.monitor.session.annunciator import SILENCE_S
+from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.settings import Alarm
 
 _KEYS = (
@@ -18,42 +18,68 @@ _KEYS = (
     ("m  n", "set a marker or stage; n asks for its label"),
     ("f", "freeze the plots, or resume; monitoring goes on"),
     ("← → PgUp PgDn", "scroll back and forth; End returns to live"),
-    ("g  z", "change the strip's gain; its sweep speed"),
+    ("[  ]", "show the ECG of the previous alert, finding or marker; the next"),
+    ("c  g  z", "change the strip's lead; its gain; its sweep speed"),
     ("Space  + −", "pause a replay; change its speed"),
-    ("l", "the whole log"),
+    ("l", "the whole log, where Enter shows the ECG of a line"),
     ("v", "treadmill: the full view, and back"),
     ("↑ ↓ Enter Esc", "ward: select a person, open their view, go back"),
 )
 
 
-def draw_overlay(canvas: Canvas, desk: Desk) -> None:
-    """The help or the log, scrolled to `desk.overlay_top`."""
-    board = desk.board
-    if desk.overlay == "help":
-        title, lines = "Help", _help_lines(board)
+def draw_overlay(canvas: Canvas, state: ScreenState) -> None:
+    """The help or the log, scrolled to `state.overlay_top`."""
+    session = state.selected
+    if state.overlay == "help":
+        title, lines = "Help", _help_lines(session)
     else:
-        title, lines = f"Log of {board.name}", log_lines(board, canvas.width - 4)
+        title, lines = (
+            f"Log of {session.name}",
+            _log_lines(state, canvas.width - 4, canvas.height - 2),
+        )
     hidden = max(len(lines) - canvas.height + 2, 0)
-    desk.overlay_top = min(desk.overlay_top, hidden)
-    rate = f"HR {wording.number(board.vitals.hr)} bpm", Ink.RATE
-    more = ("↓ more", Ink.BRIGHT) if desk.overlay_top < hidden else None
-    inside = canvas.box((title, Ink.BRIGHT), note=None if desk.listing else rate, foot=more)
-    for y, line in enumerate(lines[desk.overlay_top :][: inside.height]):
+    state.overlay_top = min(state.overlay_top, hidden)
+    rate = f"HR {wording.number(session.latest.hr)} bpm", Ink.RATE
+    more = ("↓ more", Ink.BRIGHT) if state.overlay_top < hidden else None
+    inside = canvas.box((title, Ink.BRIGHT), note=None if state.listing else rate, foot=more)
+    for y, line in enumerate(lines[state.overlay_top :][: inside.height]):
         inside.write(1, y, *line)
 
 
-def _help_lines(board: Board) -> list[list[Span]]:
+def _log_lines(state: ScreenState, width: int, height: int) -> list[list[Span]]:
+    """The newest first. The line that is picked is lit, and is scrolled into view."""
+    entries = state.selected.log()[::-1]
+    if state.picked not in entries:
+        state.picked = entries[0] if entries else None
+    lines: list[list[Span]] = []
+    for entry in entries:
+        new = entry_lines(state.selected, entry, width)
+        if entry == state.picked:
+            (when, _), text = new[0]
+            new[0] = [(f"{when[:-2]}▸", Ink.CHIP), (" ", Ink.TEXT), text]
+            state.overlay_top = min(
+                max(state.overlay_top, len(lines) + len(new) - height), len(lines)
+            )
+        lines += new
+    return lines
+
+
+def _help_lines(session: Session) -> list[list[Span]]:
     lines: list[list[Span]] = [
         [(f"{keys:17}", Ink.BRIGHT), (text, Ink.TEXT)] for keys, text in _KEYS
     ]
     lines += [
         [],
-        [("▾ a trusted beat  ? an untrusted one  ╱╱ no signal  numbers: RR in ms", Ink.DIM)],
+        [
+            (f"{letter} {name}  ", LABEL_INK.get(letter, Ink.RATE))
+            for letter, name in wording.LABELS.items()
+        ],
+        [("▾ not yet labelled  ? not trusted  ╱╱ no signal  numbers: RR in ms", Ink.DIM)],
     ]
-    if board.recording:
-        lines.append([("Recording to ", Ink.DIM), (board.recording, Ink.TEXT)])
-    lines += [[], [(f"Alarms of {board.name}", Ink.BRIGHT)]]
-    for name, rule in board.settings.alarms.items():
+    if session.recording:
+        lines.append([("Recording to ", Ink.DIM), (session.recording, Ink.TEXT)])
+    lines += [[], [(f"Alarms of {session.name}", Ink.BRIGHT)]]
+    for name, rule in session.settings.alarms.items():
         lines.append([(f"{wording.alert_name(name):16} ", Ink.TEXT), (_rule(rule), Ink.DIM)])
     return lines
 
@@ -68,8 +94,8 @@ def _rule(rule: Alarm) -> str:
     return f"{rule.priority:8}{limit}{f'for {wording.span(rule.delay)}' if rule.delay else ''}"
 
 
-def draw_waiting(canvas: Canvas, board: Board) -> None:
+def draw_waiting(canvas: Canvas, session: Session) -> None:
     """What is known while the source has not opened."""
-    lines = textwrap.wrap(board.news or f"Opening {board.name}", max(canvas.width - 8, 8))
+    lines = textwrap.wrap(session.news or f"Opening {session.name}", max(canvas.width - 8, 8))
     for y, line in enumerate(lines, start=max((canvas.height - len(lines)) // 2, 0)):
         canvas.centre(y, (line, Ink.TEXT))

@@ -5,15 +5,16 @@ import math
 import numpy as np
 
 from ecgmon.algorithms.exercise.alpha import ZONE_EDGES, zone_of
+from ecgmon.algorithms.tables import Row
 from ecgmon.monitor import wording
-from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.digits import draw_number
 from ecgmon.monitor.display.drawing.theme import Ink
 from ecgmon.monitor.display.panels import axes
-from ecgmon.monitor.display.panels.numbers import why_no_rate, with_margin
+from ecgmon.monitor.display.panels.numbers import with_margin
 from ecgmon.monitor.display.panels.trends import Trends
-from ecgmon.monitor.events import ExerciseMetrics
+from ecgmon.monitor.session.metrics import exercise_doubt
+from ecgmon.monitor.session.model import Session
 
 _ZONE_INK = {1: Ink.BLUE, 2: Ink.ORANGE, 3: Ink.PINK}
 _ZONE_BAR = {1: Ink.EASY_BAR, 2: Ink.STEADY_BAR, 3: Ink.HARD_BAR}
@@ -24,23 +25,23 @@ _ZONE_RANGES = {
 }
 
 
-def reading(board: Board) -> ExerciseMetrics | None:
-    metrics = board.metrics
-    return metrics if isinstance(metrics, ExerciseMetrics) else None
+def reading(session: Session) -> Row | None:
+    """The current metrics, if they are those of a workout."""
+    return session.metrics if session.workout else None
 
 
-def draw_alpha(canvas: Canvas, board: Board) -> None:
-    metrics = reading(board)
-    share = metrics.exercise_corrected_pct if metrics else math.nan
-    doubt = wording.exercise_doubt(metrics) if metrics else why_no_rate(board)
+def draw_alpha(canvas: Canvas, session: Session) -> None:
+    alpha, share, zone, doubt = math.nan, math.nan, 0, session.why_no_rate
+    if (row := reading(session)) is not None:
+        alpha, share, zone = row["exercise_alpha1"], row["exercise_corrected_pct"], int(row["zone"])
+        doubt = exercise_doubt(row)
     foot = f"{wording.number(share, 1)} % corrected", Ink.DIM
     figure = canvas.box(("Exercise α1", Ink.VIOLET), note=("last 2 min", Ink.DIM), foot=foot)
     if doubt:
         figure, caption = figure.rows(None, 1)
         caption.centre(0, (f" {doubt} ", Ink.CHIP))
-    ink = _ZONE_INK[metrics.zone] if metrics and metrics.zone and not doubt else Ink.DIM
-    value = wording.number(metrics.exercise_alpha1 if metrics else math.nan, 2)
-    draw_number(with_margin(figure), value, ink, sized_for="0.00")
+    ink = _ZONE_INK[zone] if zone and not doubt else Ink.DIM
+    draw_number(with_margin(figure), wording.number(alpha, 2), ink, sized_for="0.00")
 
 
 def draw_alpha_trend(canvas: Canvas, trends: Trends) -> None:
@@ -57,27 +58,28 @@ def draw_alpha_trend(canvas: Canvas, trends: Trends) -> None:
         np.copyto(plot.inks, np.array(inks, dtype=np.uint8), where=plot.inks == Ink.VIOLET)
 
 
-def draw_zones(canvas: Canvas, board: Board) -> None:
+def draw_zones(canvas: Canvas, session: Session) -> None:
     """Three bands, with the time spent in each. The lit one can be told by its place alone."""
-    metrics = reading(board)
+    metrics = reading(session)
     for zone, band in enumerate(canvas.columns(None, None, None), start=1):
-        lit = metrics is not None and metrics.zone == zone
+        lit = metrics is not None and metrics["zone"] == zone
         ink = _ZONE_BAR[zone] if lit else Ink.CALM_BAR
         band = band.part(1, 0, band.width - 2)
         band.fill(ink)
         name = f"zone {zone} · {wording.ZONES[zone]}" if band.width > 20 else f"zone {zone}"
         y = (band.height - 1) // 2
         band.centre(y, (f"▸ {name.upper()}" if lit else name, ink))
-        spent = wording.duration(board.workout.zone_s[zone - 1] if board.workout else 0)
+        spent = wording.duration(session.workout.zone_s[zone - 1] if session.workout else 0)
         detail = f"{_ZONE_RANGES[zone]} · {spent}"
         band.centre(y + 1, (detail if len(detail) <= band.width else spent, ink))
 
 
-def draw_stage(row: Canvas, board: Board) -> None:
-    now = board.history.end
-    began, label = board.stage or (0.0, "m starts a stage")
+def draw_stage(row: Canvas, session: Session) -> None:
+    now = session.now
+    markers = session.past.markers
+    began, label = markers[-1] if markers else (0.0, "m starts a stage")
     x = row.right(0, ("total ", Ink.DIM), (f"{wording.duration(now)}  ", Ink.BRIGHT))
-    lasted = f"{wording.duration(now - began)}  " if board.stage else ""
+    lasted = f"{wording.duration(now - began)}  " if markers else ""
     row.part(2, 0, x - 3).write(
-        0, 0, (lasted, Ink.BRIGHT), (label, Ink.ORANGE if board.stage else Ink.DIM)
+        0, 0, (lasted, Ink.BRIGHT), (label, Ink.ORANGE if markers else Ink.DIM)
     )

@@ -3,44 +3,60 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ecgmon.algorithms.tables import Label, Table
 from ecgmon.monitor.display.drawing.canvas import Canvas
-from ecgmon.monitor.display.drawing.dots import draw_guide, draw_points
-from ecgmon.monitor.display.drawing.theme import Ink
+from ecgmon.monitor.display.drawing.dots import Floats, draw_guide, draw_points
+from ecgmon.monitor.display.drawing.theme import LABEL_INK, Ink
 from ecgmon.monitor.display.panels import axes
-from ecgmon.monitor.display.panels.strip import draw_frozen_note
+from ecgmon.monitor.display.panels.ecg import draw_frozen_note
 from ecgmon.monitor.display.view import View
+from ecgmon.monitor.session.history import during
 
 _LEAST_RANGE_MS = 60
+_ECTOPIC = (Label.E, Label.S, Label.V)  # the last is drawn on top
 
 
 def draw_tachogram(canvas: Canvas, view: View) -> None:
-    """Each interval as measured, against time. Those that were corrected are marked."""
+    """Each interval as measured, against time. Ectopic beats and corrections are marked."""
+    past = view.past
     inside = canvas.box(
         ("Tachogram", Ink.BLUE), (" RR, ms", Ink.DIM), note=("● corrected", Ink.ORANGE)
     )
-    if not view.board.has_waveform:
+    if not view.session.has_waveform:
         draw_frozen_note(canvas, view)
-    seconds = 60 if inside.width < 80 or view.history.seconds < 120 else 120
+    seconds = 60 if inside.width < 80 or view.session.retention.ecg_s < 120 else 120
     span = view.end - seconds, view.end
     axes.label_time(canvas, seconds)
-    times, rr, trusted = view.history.beats(span[0] - 4, view.end).T
-    rr = np.where(np.convolve(trusted, [1, 1])[: len(rr)] == 2, rr, np.nan) if len(rr) else rr
+    beats = during(past.labels, span[0] - 4, view.end)
+    rr = _measured(beats)
     if (extremes := axes.extremes_of(rr, _LEAST_RANGE_MS)) is None or not inside.height:
         return
     limits = axes.rounded(extremes, 20 if extremes[1] - extremes[0] < 200 else 100)
     plot = axes.draw_levels(inside, limits)
-    axes.draw_line(plot, times, rr, span, limits, Ink.BLUE)
-    intervals = view.history.intervals(*span)
-    for t in intervals[intervals[:, 2] > 0, 0].tolist():
-        plot.write(axes.column_of(plot, t, span), plot.height - 1, ("●", Ink.ORANGE))
-    axes.draw_markers(plot, view.history.markers(*span), span)
+    axes.draw_line(plot, beats["t"], rr, span, limits, Ink.BLUE)
+    intervals = during(past.intervals, *span)
+    marks = [(intervals["t"][intervals["corrected"]], ("●", Ink.ORANGE))]
+    marks += [(beats["t"][beats["label"] == k], (k.name, LABEL_INK[k.name])) for k in _ECTOPIC]
+    for times, sign in marks:
+        for t in times.tolist():
+            plot.write(axes.column_of(plot, t, span), plot.height - 1, sign)
+    axes.draw_markers(plot, past.markers_between(*span), span)
 
 
 def draw_poincare(canvas: Canvas, view: View) -> None:
-    """Each interval of the metrics' window against the one before it, the latest brightest."""
-    rr = view.history.intervals(-math.inf, view.end)[-view.board.settings.window :, 1]
-    extremes = axes.extremes_of(rr, _LEAST_RANGE_MS)
+    """Each interval of the window against the one before it, the latest brightest.
+
+    An ectopic beat is its letter, where the intervals before and after it meet. The points on
+    either side of it have its ink.
+    """
+    past = view.past
+    beats = during(past.labels, -math.inf, view.end)[-view.session.settings.window - 1 :]
+    rr, ectopic = _measured(beats), np.isin(beats["label"], _ECTOPIC)
+    beside = ectopic | np.append(False, ectopic[:-1])  # the intervals that such a beat bounds
+    normal = during(past.intervals, beats["t"][0] if len(beats) else math.inf, view.end)["rr"]
+    extremes = axes.extremes_of(np.append(normal, rr[beside[: len(rr)]]), _LEAST_RANGE_MS)
     limits = axes.rounded(extremes, 20) if extremes else None
     foot = (f"{limits[0]:.0f}–{limits[1]:.0f} ms", Ink.DIM) if limits else None
     inside = canvas.box(("Poincaré", Ink.BLUE), note=("RR against the last", Ink.DIM), foot=foot)
@@ -50,8 +66,28 @@ def draw_poincare(canvas: Canvas, view: View) -> None:
     plot = inside.part((inside.width - side // 2) // 2, (inside.height - side // 4) // 2)
     plot = plot.part(0, 0, side // 2, math.ceil(side / 4))
     diagonal = np.arange(0.0, side, 2)
-    dots = axes.to_dots(rr, limits, side)
     draw_guide(plot, diagonal, diagonal)
+    measured, dots = axes.to_dots(rr, limits, side), axes.to_dots(normal, limits, side)
+    for kind in _ECTOPIC:
+        _draw_neighbours(plot, measured, beats["label"] == kind, LABEL_INK[kind.name])
     draw_points(plot, dots[:-1], dots[1:], Ink.BLUE)
-    recent = dots[-4:]
-    draw_points(plot, recent[:-1], recent[1:], Ink.BRIGHT)
+    draw_points(plot, dots[-4:][:-1], dots[-4:][1:], Ink.BRIGHT)
+    for kind in _ECTOPIC:
+        _draw_letters(plot, measured, beats["label"] == kind, kind.name)
+
+
+def _measured(beats: Table) -> Floats:
+    return np.where(beats["usable"], beats["rr"], np.nan)
+
+
+def _draw_neighbours(plot: Canvas, dots: Floats, chosen: NDArray[np.bool_], ink: Ink) -> None:
+    if chosen.any():
+        near = chosen[1:] | np.append(False, chosen[:-2])
+        draw_points(plot, np.where(near, dots[:-1], np.nan), dots[1:], ink)
+
+
+def _draw_letters(plot: Canvas, dots: Floats, chosen: NDArray[np.bool_], letter: str) -> None:
+    placed = chosen[:-1] & np.isfinite(dots[:-1] + dots[1:])
+    x, y = (np.rint(side[placed]).astype(np.intp) for side in (dots[:-1], dots[1:]))
+    cells = plot.height - 1 - y // 4, x // 2
+    plot.cells[cells], plot.inks[cells] = ord(letter), LABEL_INK[letter]

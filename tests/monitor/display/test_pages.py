@@ -6,15 +6,15 @@ import pytest
 
 from ecgmon.drivers.blocks import Gap, Intervals, Notice
 from ecgmon.drivers.simulator import rhythms
-from ecgmon.monitor.display.board import Board
 from ecgmon.monitor.display.drawing.ascii import to_ascii
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.digits import draw_number
 from ecgmon.monitor.display.drawing.theme import Ink
+from ecgmon.monitor.session.metrics import VARIABILITY
+from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.settings import Settings
-from ecgmon.monitor.wording import METRICS
+from scripts.rigs.screen import OffScreen, Wearer, demo_person, resting, strap
 from tests.algorithms.live import naive
-from tests.monitor.display.rig import Person, Station, demo_person, resting, strap
 
 SIZES = [(80, 24), (100, 30), (120, 40), (200, 55)]
 BLOCKS = [ord(c) for c in "▀▄█"]
@@ -41,12 +41,12 @@ def at_rest():
 
 @pytest.mark.parametrize("size", SIZES)
 def test_shows_the_strip_the_rate_the_limits_and_every_metric(at_rest, size):
-    canvas = Station(at_rest).canvas(*size)
-    text, metrics = str(canvas), at_rest.board.metrics
-    assert shows_large(canvas, f"{at_rest.board.vitals.hr:.0f}", Ink.RATE)
-    for metric in METRICS:
+    canvas = OffScreen(at_rest).canvas(*size)
+    text, metrics = str(canvas), at_rest.session.metrics
+    assert shows_large(canvas, f"{at_rest.session.latest.hr:.0f}", Ink.RATE)
+    for metric in VARIABILITY:
         assert re.search(rf"{metric.name} +{metric.text(metrics)} {metric.unit}", text)
-    for label in ("mV", "−1 s", "▾", "300 beats", "% corrected", "limits 40–150", "Poincaré"):
+    for label in ("mV", "−1 s", " N ", "300 beats", "% corrected", "limits 40–150", "Poincaré"):
         assert label in text
     assert "AF likelihood" in text
     assert "not a medical device" in text
@@ -54,7 +54,7 @@ def test_shows_the_strip_the_rate_the_limits_and_every_metric(at_rest, size):
 
 
 def test_the_figures_on_screen_are_those_of_the_definitions():
-    text, expected = Station(strap()).text(), naive.measures(resting()[-300:])
+    text, expected = OffScreen(strap()).text(), naive.measures(resting()[-300:])
     assert re.search(rf"SD2 +{expected['sd2']:.1f} ms", text)
     assert re.search(rf"SampEn +{expected['sampen']:.2f}", text)
     assert re.search(rf"phvar10 +{100 * expected['phvar10']:.1f} %", text)
@@ -62,7 +62,7 @@ def test_the_figures_on_screen_are_those_of_the_definitions():
 
 def test_a_strap_gets_a_tachogram_and_a_warning_in_place_of_the_strip():
     person = strap().intervals([800, 1600, 800, 800, 800])
-    text = Station(person).text()
+    text = OffScreen(person).text()
     assert "Tachogram" in text
     assert "mV" not in text
     assert "no asystole alarm without ECG" in text
@@ -70,7 +70,7 @@ def test_a_strap_gets_a_tachogram_and_a_warning_in_place_of_the_strip():
 
 
 def test_a_metric_that_lacks_beats_says_so():
-    text = Station(strap(count=20)).text()
+    text = OffScreen(strap(count=20)).text()
     assert re.search(r"DFA α1 +-- +needs 32 beats", text)
     assert "20 of 300 beats" in text
 
@@ -80,7 +80,7 @@ def test_a_metric_that_lacks_beats_says_so():
     [(Gap(6.0), "no data"), (Intervals(np.full(8, 800.0), contact=False), "lead off")],
 )
 def test_no_signal_no_number(block, reason):
-    canvas = Station(strap().push(block)).canvas()
+    canvas = OffScreen(strap().push(block)).canvas()
     assert f"○ {reason}" in str(canvas)
     assert set(canvas.inks[np.isin(canvas.cells, BLOCKS)]) == {Ink.DIM}
     assert len(large(canvas, Ink.DIM)) <= 2  # dashes
@@ -90,30 +90,30 @@ def test_no_signal_no_number(block, reason):
 
 def test_af_shows_its_episode_and_burden_and_marks_the_metrics():
     person = strap().intervals(rhythms.atrial_fibrillation(120).rr_ms)
-    text = Station(person).text(120, 40)
+    text = OffScreen(person).text(120, 40)
     assert "not sinus rhythm" in text
     assert "1 episode" in text
     assert 25 < int(re.search(r"burden (\d+) %", text)[1]) < 40
     assert int(re.search(r"AF likelihood.*?(\d+) %", text)[1]) > 50
-    assert "not sinus rhythm" in Station(person.intervals(resting(150))).text()
-    assert "not sinus rhythm" not in Station(person.intervals(resting(300))).text()
+    assert "not sinus rhythm" in OffScreen(person.intervals(resting(150))).text()
+    assert "not sinus rhythm" not in OffScreen(person.intervals(resting(300))).text()
 
 
 def test_the_log_has_clock_times():
     person = strap(count=0, start=datetime(2024, 3, 1, 23, 59, 50)).intervals([1000] * 15)
-    assert "00:00:05  marker: marker 1" in Station(person).press("m").text()
+    assert "00:00:05  marker: marker 1" in OffScreen(person).press("m").text()
 
 
 @pytest.mark.parametrize("size", SIZES)
 def test_the_treadmill_shows_rate_alpha_zone_and_stage(size):
-    station = Station(strap(profile="treadmill")).press("m")
-    canvas, metrics = station.canvas(*size), station.desk.board.metrics
-    ink = [Ink.BLUE, Ink.ORANGE, Ink.PINK][metrics.zone - 1]
-    assert shows_large(canvas, f"{metrics.exercise_alpha1:.2f}", ink)
+    screen = OffScreen(strap(profile="treadmill")).press("m")
+    canvas, metrics = screen.canvas(*size), screen.state.selected.metrics
+    ink = [Ink.BLUE, Ink.ORANGE, Ink.PINK][metrics["zone"] - 1]
+    assert shows_large(canvas, f"{metrics['exercise_alpha1']:.2f}", ink)
     assert len(large(canvas, Ink.RATE)) >= 7
-    assert f"▸ ZONE {metrics.zone}" in str(canvas)
-    assert "0:00  stage 1" in str(canvas)
-    assert "SampEn" in station.press("v").text(*size)
+    assert f"▸ ZONE {metrics['zone']}" in str(canvas)
+    assert "0m00s  stage 1" in str(canvas)
+    assert "SampEn" in screen.press("v").text(*size)
 
 
 @pytest.mark.parametrize(
@@ -121,53 +121,53 @@ def test_the_treadmill_shows_rate_alpha_zone_and_stage(size):
 )
 def test_the_treadmill_flags_or_withholds_a_corrected_alpha(every, words):
     times = np.delete(np.cumsum(resting(600, 500)), np.arange(10, 600, every))
-    text = Station(strap(count=0, profile="treadmill").intervals(np.diff(times))).text()
+    text = OffScreen(strap(count=0, profile="treadmill").intervals(np.diff(times))).text()
     assert words in text
     assert ("▸ ZONE" in text) == words.startswith("doubtful")
 
 
 def test_further_measures_take_turns_when_they_do_not_fit():
-    station = Station(strap())
-    station.desk.board.set_extras([(f"measure {i}.", i + 0.5, "ms") for i in range(10)])
-    assert re.search(r"measure 0\. +0.5 ms", station.text())
-    assert re.search(r"measure 9\. +9.5 ms", station.wait(4).text())
+    screen = OffScreen(strap())
+    screen.state.selected.set_extras([(f"measure {i}.", i + 0.5, "ms") for i in range(10)])
+    assert re.search(r"measure 0\. +0.5 ms", screen.text())
+    assert re.search(r"measure 9\. +9.5 ms", screen.wait(4).text())
 
 
 def test_hostile_names_and_labels_stay_text():
     name = "[bold]\x1b[2J心e\u0301"
-    station = Station(strap(name).push(Notice("marker", {"label": "\x1b]0;x\x07\n"})))
-    text = station.text(120, 40)
+    screen = OffScreen(strap(name).push(Notice("marker", {"label": "\x1b]0;x\x07\n"})))
+    text = screen.text(120, 40)
     assert "[bold]?[2J心é" in text
     assert text.replace("\n", "").isprintable()
 
 
 def every_page(at_rest):
     runner = strap(profile="treadmill").alert("asystole", "high").alert("af", "medium")
-    runner.board.notice("A delivery failed")
-    runner.board.set_extras([("Hurst", 0.7, "")])
-    waiting = Station(strap(count=0))
-    waiting.desk.boards = [Board("ble", Settings.for_profile())]
-    wild = Person(unit="counts").samples(np.r_[np.full(300, 1e300), np.nan, np.arange(300) * 1e8])
+    runner.session.notice("A delivery failed")
+    runner.session.set_extras([("Hurst", 0.7, "")])
+    waiting = OffScreen(strap(count=0))
+    waiting.sessions = (Session("ble", Settings.for_profile()),)
+    wild = Wearer(unit="counts").samples(np.r_[np.full(300, 1e300), np.nan, np.arange(300) * 1e8])
     return [
-        Station(at_rest),
-        Station(at_rest).press("left", "n", "x"),
-        Station(runner).press("s"),
-        Station(runner).press("v"),
-        Station(runner).press("l"),
-        Station(runner).press("?"),
-        Station(Person()),
-        Station(wild),
+        OffScreen(at_rest),
+        OffScreen(at_rest).press("left", "n", "x"),
+        OffScreen(runner).press("s"),
+        OffScreen(runner).press("v"),
+        OffScreen(runner).press("l"),
+        OffScreen(runner).press("?"),
+        OffScreen(Wearer()),
+        OffScreen(wild),
         waiting,
-        Station(at_rest, runner, ward=True),
-        Station(*[at_rest, runner] * 20, ward=True),
+        OffScreen(at_rest, runner, ward=True),
+        OffScreen(*[at_rest, runner] * 20, ward=True),
     ]
 
 
 def test_every_page_fits_any_size_and_has_an_ascii_form(at_rest):
     rng = np.random.default_rng(0)
-    for station in every_page(at_rest):
+    for screen in every_page(at_rest):
         chosen = rng.integers(1, (140, 45), (25, 2)).tolist()
         for width, height in [(1, 1), (300, 2), (3, 90), (56, 17), (100, 30), (400, 100), *chosen]:
-            text = str(station.canvas(width, height, ascii_only=bool(height % 2)))
+            text = str(screen.canvas(width, height, ascii_only=bool(height % 2)))
             assert [len(line) for line in text.split("\n")] == [width] * height
             assert not height % 2 or to_ascii(text).count("?") == text.count("?")

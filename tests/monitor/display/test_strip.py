@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from ecgmon.drivers.blocks import Gap
 from ecgmon.monitor.display.drawing.dots import BRAILLE, DOT_BITS
 from ecgmon.monitor.display.playhead import Playhead
 from ecgmon.monitor.display.trace import AutoScale, columns
-from tests.monitor.display.rig import Person, Station, demo_person, demo_signal, strap
+from scripts.rigs.screen import OffScreen, Wearer, demo_person, demo_signal, strap
 
 
 def spikes(seconds, fs, height=1.0):
@@ -23,28 +24,32 @@ def top_rows(canvas):
     return np.where(dotted.any(axis=0), dotted.argmax(axis=0), 99)
 
 
+def marked(screen):
+    return len(re.findall("[N▾]", screen.text().split("\n")[3]))
+
+
 def test_the_dots_are_numbered_as_unicode_has_them():
     assert chr(BRAILLE + int(DOT_BITS[:, 0].sum())) + chr(BRAILLE + int(DOT_BITS[3].sum())) == "⡇⣀"
 
 
 @pytest.mark.parametrize("fs", [50, 130, 2048])
 def test_no_peak_is_lost_and_the_baseline_is_removed(fs):
-    person = Person(fs=fs).samples(300 + spikes(20, fs) + np.linspace(0, 2, 20 * fs), packet=997)
-    low, high = columns(person.board.history, 15, 320, 32)
+    person = Wearer(fs=fs).samples(300 + spikes(20, fs) + np.linspace(0, 2, 20 * fs), packet=997)
+    low, high = columns(person.session.past.waveform, 0, 15, 320, 32)
     assert high.reshape(10, 32).max(axis=1) == pytest.approx(1, abs=0.05)
     assert np.abs(low).max() < 0.05
 
 
 def test_beat_marks_stand_over_the_r_peaks():
-    canvas = Station(demo_person("rest", 30)).canvas()
-    marks, tops = np.flatnonzero(canvas.cells[3] == ord("▾")), top_rows(canvas)
+    canvas = OffScreen(demo_person("rest", 30)).canvas()
+    marks, tops = np.flatnonzero(np.isin(canvas.cells[3], [ord("▾"), ord("N")])), top_rows(canvas)
     assert len(marks) >= 4
     assert all(tops[x - 1 : x + 2].min() <= 1 for x in marks)
 
 
 @pytest.mark.parametrize("height", [0.8, 3.0, 2500.0])
 def test_the_scale_is_true(height):
-    canvas = Station(Person().samples(spikes(20, 130, height))).canvas(80, 50)
+    canvas = OffScreen(Wearer().samples(spikes(20, 130, height))).canvas(80, 50)
     lines = str(canvas).split("\n")
     strip = lines[4 : next(y for y, line in enumerate(lines) if "−1 s" in line)]
     labels = [(y, line[1:6].replace("k", "e3")) for y, line in enumerate(strip)]
@@ -64,36 +69,36 @@ def test_the_gain_never_zooms_in_on_a_signal_without_beats():
 
 @pytest.mark.parametrize("hole", [Gap(2.0), None])
 def test_a_gap_is_shaded_for_as_long_as_it_lasted(hole):
-    person = Person().samples(spikes(10, 130))
+    person = Wearer().samples(spikes(10, 130))
     person.push(hole) if hole else person.samples(np.full(260, np.nan))
-    text = Station(person.samples(spikes(1, 130))).text()
+    text = OffScreen(person.samples(spikes(1, 130))).text()
     assert "no signal" in text
     assert text.split("\n")[4].count("╱") == pytest.approx(32, abs=2)
 
 
 def test_freezing_holds_the_plots_while_monitoring_goes_on():
     person, (values, fs) = demo_person("rest", 30), demo_signal("rest")
-    station = Station(person).press("f")
-    before = station.text().split("\n")
+    screen = OffScreen(person).press("f")
+    before = screen.text().split("\n")
     person.samples(values[round(30 * fs) : round(40 * fs)]).alert("af", "medium")
-    after = station.text().split("\n")
+    after = screen.text().split("\n")
     assert after[3:11] == before[3:11]
     assert "af is on" in after[1]
-    assert "FROZEN 00:00:30, 0:10 ago" in after[2]
-    assert "FROZEN 00:00:19" in station.press("left", "page_up").text()
-    assert "FROZEN 00:00:04" in station.press("home").text()
-    assert "FROZEN" not in station.press("end").text()
+    assert "FROZEN +0m30s, 10 s ago" in after[2]
+    assert "FROZEN +0m19s" in screen.press("left", "page_up").text()
+    assert "FROZEN +0m04s" in screen.press("home").text()
+    assert "FROZEN" not in screen.press("end").text()
 
 
 def test_gain_and_sweep_keys():
-    station = Station(demo_person("rest", 30))
-    beats = station.text().count("▾")
-    assert "auto gain ×2" in station.press("g").text()
-    assert station.press("z").text().count("▾") == pytest.approx(beats / 2, abs=1)
+    screen = OffScreen(demo_person("rest", 30))
+    beats = marked(screen)
+    assert "auto gain ×2" in screen.press("g").text()
+    assert marked(screen.press("z")) == pytest.approx(beats / 2, abs=1)
 
 
 def test_speed_and_pause_keys_apply_only_to_a_replay():
-    replay, device = Station(strap(count=5)), Station(strap(count=5), speed=None)
+    replay, device = OffScreen(strap(count=5)), OffScreen(strap(count=5), speed=None)
     assert "replay 5×" in replay.press("+", "+").text()
     assert "replay max" in replay.press(*"+" * 9).text()
     assert "PAUSED" in replay.press(" ").text()
@@ -102,11 +107,11 @@ def test_speed_and_pause_keys_apply_only_to_a_replay():
 
 
 def test_a_label_is_typed_without_setting_off_keys():
-    station = Station(strap(count=5)).press("n", *"squatt", "backspace", "enter")
-    assert station.people[0].events[-1].details == {"label": "squat"}
-    assert not station.press("n", "q", "escape").finished
-    assert station.desk.board.tally.markers == 1
-    assert station.press("n", "interrupt").finished
+    screen = OffScreen(strap(count=5)).press("n", *"squatt", "backspace", "enter")
+    assert screen.people[0].statuses[-1].details == {"label": "squat"}
+    assert not screen.press("n", "q", "escape").finished
+    assert screen.state.selected.totals.markers == 1
+    assert screen.press("n", "interrupt").finished
 
 
 def test_packets_scroll_evenly_and_with_little_delay():

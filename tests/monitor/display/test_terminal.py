@@ -14,7 +14,7 @@ from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.drawing.theme import Ink
 from ecgmon.monitor.display.terminal.keys import KeyDecoder, console_keys
 from ecgmon.monitor.display.terminal.painter import Painter
-from tests.monitor.display.emulator import ECGMON, Emulator
+from scripts.rigs.terminal import ECGMON, TerminalEmulator
 
 COLOUR = re.compile(rb"\x1b\[(?:\d+;)*(?:[349]\d|10\d)(?:;\d+)*m")
 
@@ -49,7 +49,7 @@ def test_painting_only_the_changes_leaves_the_right_screen(monkeypatch):
 
 
 def test_the_demo_opens_full_takes_keys_resizes_and_ends_with_a_summary():
-    with Emulator([*ECGMON, "demo"]) as terminal:
+    with TerminalEmulator([*ECGMON, "demo"]) as terminal:
         terminal.until("q quit")
         assert "HRV 300 beats" in terminal.text
         assert COLOUR.search(terminal.raw)
@@ -68,7 +68,7 @@ def test_the_demo_opens_full_takes_keys_resizes_and_ends_with_a_summary():
 
 
 def test_no_colour_in_an_ascii_locale_and_sigterm_restores_the_terminal():
-    with Emulator([*ECGMON, "demo"], NO_COLOR="1", LC_ALL="C") as terminal:
+    with TerminalEmulator([*ECGMON, "demo"], NO_COLOR="1", LC_ALL="C") as terminal:
         terminal.until("q quit")
         assert "DFA a1" in terminal.text
         terminal.process.send_signal(signal.SIGTERM)
@@ -81,7 +81,10 @@ def test_no_colour_in_an_ascii_locale_and_sigterm_restores_the_terminal():
 
 def test_keys_and_the_bell_work_while_standard_input_carries_the_data():
     command = [*ECGMON, "live", "-", "--no-record"]
-    with Emulator(command, stdin=subprocess.PIPE) as terminal, terminal.process.stdin as pipe:
+    with (
+        TerminalEmulator(command, stdin=subprocess.PIPE) as terminal,
+        terminal.process.stdin as pipe,
+    ):
         pipe.write(b"800\n810\n" * 30)
         pipe.flush()
         terminal.until("No data")
@@ -92,7 +95,7 @@ def test_keys_and_the_bell_work_while_standard_input_carries_the_data():
 
 
 def test_a_hang_up_ends_the_session():
-    with Emulator([*ECGMON, "demo"]) as terminal:
+    with TerminalEmulator([*ECGMON, "demo"]) as terminal:
         terminal.until("q quit")
         terminal.hang_up()
         assert terminal.process.wait(60) == 0
@@ -100,5 +103,5 @@ def test_a_hang_up_ends_the_session():
 
 def test_a_pipe_gets_plain_lines(ecgmon):
     done = ecgmon("demo", "--speed", "max", "--duration", "30")
-    assert re.search(r"\d\d:\d\d:\d\d  HR \d+ bpm", done.stdout)
+    assert re.search(r"\+\d+m\d\ds  HR \d+ bpm", done.stdout)
     assert "\x1b" not in done.stdout

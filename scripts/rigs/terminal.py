@@ -21,7 +21,7 @@ _LOGIN = (
 _PATIENCE_S = 200  # kernels may have to compile first
 
 
-class Emulator:
+class TerminalEmulator:
     def __init__(self, command, size=(80, 24), *, stdin=None, **variables):
         self.screen = pyte.Screen(*size)
         self.raw = b""

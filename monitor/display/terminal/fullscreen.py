@@ -12,7 +12,7 @@ from ecgmon.monitor.display.terminal.keyboard import Keyboard
 from ecgmon.monitor.display.terminal.painter import Painter
 
 
-class Terminal:
+class FullScreen:
     """The full screen and its keys, as a context manager for the main thread."""
 
     def __init__(self) -> None:

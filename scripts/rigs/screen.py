@@ -1,39 +1,42 @@
-"""A real pipeline feeding a board, and a screen drawn from it, all without a terminal."""
+"""A real pipeline feeding a session, and a screen drawn from it, all without a terminal."""
 
 from functools import cache
 
 import numpy as np
 
-from ecgmon.drivers.blocks import Intervals, Notice, Samples
+from ecgmon.drivers.blocks import Intervals, Samples
 from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.simulator.demos import DEMOS
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.display.actions import press
-from ecgmon.monitor.display.board import Board
-from ecgmon.monitor.display.desk import Desk
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.pages.page import draw_page
+from ecgmon.monitor.display.state import ScreenState
 from ecgmon.monitor.events import Alert
 from ecgmon.monitor.pipeline.pipeline import Pipeline
+from ecgmon.monitor.pipeline.step import Step
+from ecgmon.monitor.session.history import LIVE, WARD
+from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.settings import Settings
 
 
-class Person:
+class Wearer:
     """With `fs` None, a strap that gives only intervals."""
 
     def __init__(self, name="Ada", fs=130.0, settings=None, *, compact=False, sinks=(), **info):
         settings = settings or Settings.for_profile()
         self.info = SourceInfo(content="ecg" if fs else "rr", format="test", fs=fs, **info)
-        self.board = Board(name, settings, compact=compact)
+        self.session = Session(name, settings, WARD if compact else LIVE)
+        self.session.send = self.push
         self.pipeline = Pipeline(self.info, settings)
-        self.sinks = [self.board, *sinks]
-        self.events = []
+        self.sinks = [self.session, *sinks]
+        self.statuses = []
         for sink in self.sinks:
             sink.begin(self.info)
         self._publish(self.pipeline.start())
 
     def _publish(self, step):
-        self.events += step.events
+        self.statuses += step.statuses
         for sink in self.sinks:
             sink.write(step)
 
@@ -50,9 +53,9 @@ class Person:
 
     def alert(self, name, priority, state="on"):
         """Put an alert among the steps, as the alarms would."""
-        step = self.pipeline.push(Intervals(np.empty(0)))
-        step.events.append(Alert(name, state, priority, step.end, step.end, f"{name} is {state}"))
-        self._publish(step)
+        now = self.session.now
+        alert = Alert(name, state, priority, now, now, f"{name} is {state}")
+        self._publish(Step(None, now, now, alerts=[alert], latest=self.session.latest))
         return self
 
     def finish(self):
@@ -63,14 +66,14 @@ class Person:
 @cache
 def demo_signal(name):
     source = open_file(DEMOS[name].path)
-    values = np.concatenate([b.values for b in source.blocks() if isinstance(b, Samples)])
+    values = np.concatenate([b.by_lead[:, 0] for b in source.blocks() if isinstance(b, Samples)])
     source.close()
     return values, source.info.fs
 
 
 def demo_person(name, seconds, **options):
     values, fs = demo_signal(name)
-    person = Person(
+    person = Wearer(
         options.pop("called", name), fs, Settings.for_profile(DEMOS[name].profile), **options
     )
     return person.samples(values[: round(seconds * fs)], packet=round(fs))
@@ -83,17 +86,18 @@ def resting(count=320, level=800, seed=0):
 
 
 def strap(name="Ada", count=320, profile="bedside", **options):
-    return Person(name, None, Settings.for_profile(profile), **options).intervals(resting(count))
+    return Wearer(name, None, Settings.for_profile(profile), **options).intervals(resting(count))
 
 
-class Station:
-    """A desk, with controls that act at once. The clock is `desk.now`."""
+class OffScreen:
+    """A screen with no terminal, and controls that act at once. The clock is `state.now`."""
 
     finished = paused = False
 
     def __init__(self, *people, ward=False, speed=1.0):
         self.people, self.speed = people, speed
-        self.desk = Desk([person.board for person in people], self, ward=ward)
+        self.sessions = tuple(person.session for person in people)
+        self.state = ScreenState(self, ward=ward)
 
     def set_speed(self, speed):
         self.speed = speed
@@ -101,16 +105,13 @@ class Station:
     def toggle_pause(self):
         self.paused = not self.paused
 
-    def note(self, source, name, **details):
-        self.people[source].push(Notice(name, details))
-
-    def quit(self):
+    def quit(self, cause=None):
         self.finished = True
 
     def canvas(self, width=80, height=24, *, ascii_only=False):
         canvas = Canvas.blank(width, height, ascii_only=ascii_only)
-        for strip in draw_page(canvas, self.desk):
-            strip.view.playhead.position = strip.view.board.history.end
+        for strip in draw_page(canvas, self.state):
+            strip.view.playhead.position = strip.view.session.now
             strip.update()
         return canvas
 
@@ -120,12 +121,12 @@ class Station:
     def wait(self, seconds):
         """Let wall time pass, with a page drawn every second."""
         for _ in range(seconds):
-            self.desk.now += 1
-            self.desk.refresh()
+            self.state.now += 1
+            self.state.refresh()
         return self
 
     def press(self, *keys):
         for key in keys:
             self.canvas()
-            press(self.desk, key)
+            press(self.state, key)
         return self

@@ -1,1 +1,0 @@
-"""What a board remembers of one person, all in bounded memory."""
