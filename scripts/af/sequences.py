@@ -2,31 +2,31 @@
 
 from collections.abc import Sequence
 
-import numba
 import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import uniform_filter1d
 
 from ecgmon.algorithms.kernel import Floats
-from ecgmon.algorithms.rhythm.intervals import HISTORY, N_FEATURES, describe_interval
-from ecgmon.algorithms.rhythm.network import Singles
-from scripts.af import augment
-from scripts.af.gru import CHUNK
+from ecgmon.algorithms.rhythm.timing import TIMING_FEATURES
+from scripts.af import augment, rhythms
+from scripts.af.features import timing_features
 from scripts.af.records import Record, is_possible
 
-LENGTH = 5 * CHUNK
+LENGTH = 240
 
 # Hard cases are drawn far more often than they occur.
-_SHARES = {
-    "af": 0.35,
-    "irregular": 0.22,
-    "calm": 0.21,
-    "change": 0.05,
-    "made_up_sinus": 0.11,
-    "made_up_block": 0.03,
-    "made_up_af": 0.03,
+_REAL = {"af": 0.36, "irregular": 0.13, "ectopic": 0.08, "calm": 0.16, "change": 0.05}
+_MADE_UP = {
+    rhythms.made_up_sinus: 0.07,
+    rhythms.made_up_youth: 0.04,
+    rhythms.made_up_atrial_ectopy: 0.05,
+    rhythms.made_up_block: 0.03,
+    rhythms.made_up_af: 0.03,
 }
-_DRY_STRAP_SHARE = 0.05
+_KINDS = [*_REAL, *_MADE_UP]
+_CUMULATIVE = np.cumsum([*_REAL.values(), *_MADE_UP.values()])
+_ADDED_ECTOPY = {"calm": 0.5, rhythms.made_up_sinus: 0.25}
+_STRAP_SHARE = 0.08
 
 
 class Stretches:
@@ -34,7 +34,7 @@ class Stretches:
 
     def __init__(self, records: Sequence[Record]) -> None:
         self._series = [(record.rr, record.af) for record in records]
-        self._places = [_places(rr, af) for rr, af in self._series]
+        self._places = [_places(record) for record in records]
         self._odds = {}
         for kind in self._places[0]:
             # A day counts for more than a minute, but people count for more than hours.
@@ -50,12 +50,14 @@ class Stretches:
         return rr[start : start + n], af[start : start + n]
 
 
-def _places(rr: Floats, af: Floats) -> dict[str, np.ndarray]:
+def _places(record: Record) -> dict[str, np.ndarray]:
+    rr, af = record.rr, record.af
     jumps = np.abs(np.diff(np.log(rr), prepend=np.log(rr[:1]))) > 0.07
     irregular = uniform_filter1d(jumps.astype(float), 31) > 0.35
     return {
         "af": np.flatnonzero(af == 1),
         "irregular": np.flatnonzero((af == 0) & irregular),
+        "ectopic": np.flatnonzero(record.ectopic),
         "calm": np.flatnonzero((af == 0) & ~irregular),
         "change": np.flatnonzero(np.abs(np.diff(af)) == 1),
     }
@@ -63,19 +65,15 @@ def _places(rr: Floats, af: Floats) -> dict[str, np.ndarray]:
 
 def draw_piece(rng: Generator, stretches: Stretches, n: int) -> tuple[Floats, Floats]:
     """Up to `n` intervals of one kind of rhythm as a heart might beat them, and their labels."""
-    kind = str(rng.choice(list(_SHARES), p=list(_SHARES.values())))
-    if kind == "made_up_sinus":
-        rr, af = augment.made_up_sinus(rng, n), np.zeros(n)
-    elif kind == "made_up_block":
-        rr, af = augment.made_up_block(rng, n), np.zeros(n)
-    elif kind == "made_up_af":
-        rr, af = augment.made_up_af(rng, n), np.ones(n)
+    kind = _KINDS[np.searchsorted(_CUMULATIVE, rng.random() * _CUMULATIVE[-1])]
+    if kind in _MADE_UP:
+        rr, af = kind(rng, n), np.full(n, float(kind is rhythms.made_up_af))
     else:
         rr, af = stretches.draw(rng, kind, n)
         rr = rr * np.exp(rng.normal(0, 0.12))
     if kind == "calm" and not af.any() and rng.random() < 0.3:
         rr = augment.exaggerate(rng, rr)
-    if not af.any() and rng.random() < {"calm": 0.5, "made_up_sinus": 0.25}.get(kind, 0.05):
+    if not af.any() and rng.random() < _ADDED_ECTOPY.get(kind, 0.05):
         rr = augment.with_ectopy(rng, rr)
     if (af == 1).all() and rng.random() < 0.3:
         rr = augment.vary_af(rng, rr)
@@ -87,8 +85,8 @@ def _sequence(rng: Generator, stretches: Stretches) -> tuple[Floats, Floats]:
     while len(intervals) < LENGTH:
         n = LENGTH if rng.random() < 0.6 else rng.integers(25, 170)
         rr, af = draw_piece(rng, stretches, n)
-        if rng.random() < _DRY_STRAP_SHARE:
-            rr = augment.from_dry_strap(rng, n)
+        if rng.random() < _STRAP_SHARE:
+            rr = (rhythms.from_dry_strap, rhythms.from_loose_strap)[rng.integers(2)](rng, n)
             af = np.zeros(len(rr))
         elif rng.random() < 0.2 and len(rr) > 8:
             rr, af = augment.with_faults(rng, rr, af, worst=0.12 if af.any() else 0.35)
@@ -98,23 +96,15 @@ def _sequence(rng: Generator, stretches: Stretches) -> tuple[Floats, Floats]:
     return intervals[:LENGTH], labels[:LENGTH]
 
 
-@numba.njit
-def describe_intervals(rr: Floats, breaks: np.ndarray, out: Singles) -> None:
-    """Fill `out[beat, feature]` for one stream."""
-    history = np.zeros(HISTORY)
-    for beat in range(len(rr)):
-        describe_interval(history, rr[beat], breaks[beat], out[beat])
-
-
-def draw_sequences(records: Sequence[Record], count: int, seed: int) -> tuple[Singles, Singles]:
+def draw_sequences(records: Sequence[Record], count: int, seed: int) -> tuple[np.ndarray, ...]:
     """Features `[sequence, beat, feature]` and labels `[sequence, beat]`."""
     rng = np.random.default_rng(seed)
     stretches = Stretches(records)
-    features = np.empty((count, LENGTH, N_FEATURES), np.float32)
-    labels = np.empty((count, LENGTH), np.float32)
+    features = np.empty((count, LENGTH, TIMING_FEATURES), np.float16)
+    labels = np.empty((count, LENGTH), np.float16)
     for row in range(count):
         rr, labels[row] = _sequence(rng, stretches)
         breaks = rng.random(LENGTH) < rng.choice([0, 0, 0, 0.01, 0.1])
         breaks[0] = True
-        describe_intervals(rr, breaks, features[row])
+        features[row] = timing_features(rr, breaks)
     return features, labels

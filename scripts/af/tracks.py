@@ -9,17 +9,18 @@ import wfdb
 from numpy.random import Generator
 from scipy.ndimage import median_filter
 
-from ecgmon.algorithms.beats.finder import BeatFinder, FoundBeat
-from ecgmon.algorithms.beats.state import SHAPE_POINTS
+from ecgmon.algorithms.beats.sensing import BeatFinder
 from ecgmon.algorithms.kernel import Floats
-from ecgmon.algorithms.rhythm.network import Singles
-from ecgmon.drivers.files.annotations import read_annotations
+from ecgmon.algorithms.rhythm.atria import SHAPE_MEMORY
+from ecgmon.algorithms.tables import LABEL, Singles
 from ecgmon.drivers.simulator.beats import ATRIAL, NORMAL, VENTRICULAR, Beats, Episode
 from ecgmon.drivers.simulator.waveform import Morphology, render
 from ecgmon.monitor.evaluation.af_verdicts import read_labels
-from scripts.af.augment import log_uniform
-from scripts.af.records import Record, is_possible, labels_at
+from scripts.af.features import shape_features, timing_features
+from scripts.af.records import Record, annotated_record, is_possible
+from scripts.af.rhythms import log_uniform
 from scripts.af.sequences import Stretches, draw_piece
+from scripts.training.datasets import dataset, headers
 from scripts.training.folds import FOLDS, fold_of
 
 _NOISE_FS = 360
@@ -28,43 +29,47 @@ _REGULAR = 0.03  # the median step from one interval to the next
 
 
 class Track(NamedTuple):
-    """The usable intervals of one ECG: when each ends, and the shape of the beat that ends it."""
+    """The usable intervals of one lead: when each ends, and the beat that ends it."""
 
     source: str
     fold: int
     times: Floats
-    rr: Floats
-    breaks: np.ndarray
+    timing: Singles
     shapes: Singles
+    whole: np.ndarray
+    labels: np.ndarray
     af: Floats
 
 
-def all_tracks(data: Path, records: Sequence[Record]) -> list[Track]:
+def all_tracks(records: Sequence[Record]) -> list[Track]:
     """Everything that the waveform network is fitted on."""
-    noises = read_noises(data)
+    noises = read_noises()
     return [
-        *hand_held_tracks(data, noises, copies=4),
-        *holter_tracks(data, noises, copies=4),
+        *hand_held_tracks(noises, copies=4),
+        *holter_tracks("mitdb", noises, copies=4),
+        *holter_tracks("svdb", noises, copies=3),
         *simulated_tracks(records, noises, count=1500),
     ]
 
 
 def find_track(source: str, fold: int, ecg: Floats, fs: float, speed: float = 1.0) -> Track:
-    """Play `ecg` at `speed`. Times are those of the original, and the labels are all 0."""
-    finder = BeatFinder(fs * speed)
-    beats = [b for b in finder.push(ecg) + finder.interrupt() if isinstance(b, FoundBeat)]
-    times = np.array([beat.position / fs for beat in beats])
-    trusted = np.array([beat.trusted for beat in beats], bool)
-    shapes = np.array([beat.shape for beat in beats], np.float32).reshape(-1, SHAPE_POINTS)
-    rr = np.diff(times, prepend=np.nan) * 1000 / speed
-    usable = trusted & np.roll(trusted, 1) & is_possible(rr)
-    columns = times, rr, ~np.roll(usable, 1), shapes, np.zeros(len(rr))
-    return Track(source, fold, *(column[usable] for column in columns))
+    """Play `ecg` at `speed`. Times are those of the original, and no beat is marked as AF."""
+    sensed = BeatFinder(fs * speed).push(ecg)
+    beats = np.zeros(len(sensed.beats), LABEL)
+    for name in set(LABEL.names) & set(sensed.beats.dtype.names):
+        beats[name] = sensed.beats[name]
+    usable = beats["usable"] & is_possible(beats["rr"])
+    beats, breaks = beats[usable], ~np.append(False, usable[:-1])[: len(usable)][usable]
+    timing = timing_features(beats["rr"].copy(), breaks)
+    memory, (values, first) = np.zeros(1, SHAPE_MEMORY)[0], sensed.wave
+    shapes, whole = shape_features(memory, beats, values[0], first, timing)
+    labels, af = beats["label"].copy(), np.zeros(len(beats))
+    return Track(source, fold, beats["t"] * speed, timing, shapes, whole, labels, af)
 
 
-def read_noises(data: Path) -> list[Floats]:
+def read_noises() -> list[Floats]:
     """Muscle noise, electrode motion and wander, scaled alike in the band of the P wave."""
-    leads = [lead for name in ("ma", "em", "bw") for lead in _read(data / "nstdb" / name)[0]]
+    leads = [lead for name in ("ma", "em", "bw") for lead in _read(dataset("nstdb") / name)[0]]
     return [lead / np.diff(lead[::12]).std() for lead in leads]
 
 
@@ -80,41 +85,44 @@ def _spoiled(rng: Generator, ecg: Floats, fs: float, noises: Sequence[Floats]) -
     return ecg + size * log_uniform(rng, 0.003, 0.07) * noise[places.astype(int) % len(noise)]
 
 
-def hand_held_tracks(data: Path, noises: Sequence[Floats], copies: int) -> Iterator[Track]:
+def hand_held_tracks(noises: Sequence[Floats], copies: int) -> Iterator[Track]:
     """cinc2017: each record as it is, then at other speeds and with more noise."""
     rng = np.random.default_rng(0)
-    for name, label in read_labels(data / "cinc2017").items():
-        path = data / "cinc2017" / name
+    for name, label in read_labels(dataset("cinc2017")).items():
+        path = dataset("cinc2017") / name
         (ecg,), fs = _read(path)
         fold = fold_of("cinc2017", path)
         for copy in range(copies * (3 if label == "A" else 1)):
             played = _spoiled(rng, ecg, fs, noises) if copy and rng.random() < 0.6 else ecg
             speed = np.exp(rng.normal(0, 0.1)) if copy else 1.0
             track = find_track("cinc2017", fold, played[rng.integers(2 * fs) :], fs, speed)
-            yield track._replace(af=track.af + _hand_held_label(label, track.rr))
+            yield track._replace(af=track.af + _hand_held_label(label, track.times))
 
 
-def _hand_held_label(label: str, rr: Floats) -> float:
+def _hand_held_label(label: str, times: Floats) -> float:
     """Some records labelled AF are as regular as flutter. They would teach that a run is AF."""
     if label != "A":
         return 0.0
+    rr = np.diff(times)
     return 1.0 if len(rr) > 2 and np.median(np.abs(np.diff(np.log(rr)))) > _REGULAR else np.nan
 
 
-def holter_tracks(data: Path, noises: Sequence[Floats], copies: int) -> Iterator[Track]:
-    """mitdb: both leads as they are, then leads between them, at other speeds and with noise."""
+def holter_tracks(database: str, noises: Sequence[Floats], copies: int) -> Iterator[Track]:
+    """Both leads as they are, then leads between them, at other speeds and with noise."""
     rng = np.random.default_rng(1)
-    for header in sorted((data / "mitdb").glob("*.hea")):
+    for header in headers(database):
         leads, fs = _read(header.with_suffix(""))
-        annotations = read_annotations(header, "atr")
+        record = annotated_record(database, header)
         for copy in range(copies):
             if copy < 2:
                 ecg, speed = leads[copy], 1.0
             else:
                 angle, speed = rng.uniform(-1, 1), np.exp(rng.normal(0, 0.1))
                 ecg = _spoiled(rng, np.array([np.cos(angle), np.sin(angle)]) @ leads, fs, noises)
-            track = find_track("mitdb", fold_of("mitdb", header), ecg, fs, speed)
-            yield track._replace(af=labels_at(annotations, track.times))
+            track = find_track(database, record.fold, ecg, fs, speed)
+            yield track._replace(
+                af=record.af[np.searchsorted(record.times[:-1], track.times - 0.1)]
+            )
 
 
 def simulated_tracks(
