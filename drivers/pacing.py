@@ -67,7 +67,7 @@ class Player:
     """A source's blocks, cut into pieces that are due one after another.
 
     A piece lasts about `step` seconds of wall time, or holds `chunk` samples or intervals.
-    `duration` ends the stream at that signal time.
+    `duration` ends the stream at that signal time, which sets `is_over`.
     """
 
     def __init__(
@@ -84,13 +84,13 @@ class Player:
         self._fs = source.info.fs or math.nan
         self._t = 0.0
         self._samples_before = 0  # since `_t` was last brought up to date
-        self._over = False
+        self.is_over = False
 
     def schedule(self) -> Iterator[_Timed]:
         """Each piece at once, with the signal time at which it is due."""
         for block in self._source.blocks():
             yield from self._pieces(block)
-            if self._over:
+            if self.is_over:
                 return
 
     def _pieces(self, block: Block) -> Iterator[_Timed]:
@@ -115,7 +115,7 @@ class Player:
         # Counted from `_t` rather than added up, so the last sample is the same for any chunk.
         allowed = (self._duration - self._t) * self._fs - self._samples_before + 1e-6
         if allowed < len(values) + 1:
-            values, self._over = values[: max(0, int(allowed))], True
+            values, self.is_over = values[: max(0, int(allowed))], True
         while len(values):
             due = self._step * self._pace.speed * self._fs
             size = self._chunk or max(1, round(min(due, _MOST_SAMPLES)))
@@ -127,7 +127,7 @@ class Player:
         rr_ms = block.rr_ms
         ends = self._t + np.cumsum(rr_ms) / 1000
         count = int(np.searchsorted(ends, self._duration + 1e-6, side="right"))
-        self._over = count < len(rr_ms)
+        self.is_over = count < len(rr_ms)
         first = 0
         while first < count:
             due = self._step * self._pace.speed
@@ -139,7 +139,7 @@ class Player:
 
     def _gap_pieces(self, gap: Gap) -> Iterator[_Timed]:
         left = min(gap.seconds, max(0.0, self._duration - self._t))
-        self._over = self._t + gap.seconds >= self._duration
+        self.is_over = self._t + gap.seconds >= self._duration
         while True:
             pieces = math.ceil(min(self._step * self._pace.speed, 1e12) / _GAP_PIECE_S)
             seconds = left if gap.reason == LEAD_IN else min(left, pieces * _GAP_PIECE_S)

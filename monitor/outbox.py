@@ -22,7 +22,7 @@ class Outbox(Generic[Item]):
         self.on_error: Callable[[Exception], None] = lambda error: None
         self._deliver, self._room, self._pause = deliver, room, pause
         self._items: list[Item] = []
-        self._closing = False
+        self._closing = self._is_delivering = False
         lock = threading.Lock()
         self._arrived, self._taken = threading.Condition(lock), threading.Condition(lock)
         self._thread = threading.Thread(target=self._run, name="outbox", daemon=True)
@@ -31,6 +31,12 @@ class Outbox(Generic[Item]):
     @property
     def backlog(self) -> int:
         return len(self._items)
+
+    @property
+    def is_idle(self) -> bool:
+        """Everything has been delivered."""
+        with self._arrived:
+            return not (self._items or self._is_delivering)
 
     def put(self, item: Item) -> None:
         with self._arrived:
@@ -62,10 +68,12 @@ class Outbox(Generic[Item]):
 
     def _next_batch(self) -> list[Item]:
         with self._arrived:
+            self._is_delivering = False
             self._arrived.wait_for(lambda: self._items or self._closing)
             if self._pause:
                 self._arrived.wait_for(self._is_urgent, self._pause)
             batch, self._items = self._items, []
+            self._is_delivering = bool(batch)
             self._taken.notify_all()
         return batch
 

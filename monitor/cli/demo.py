@@ -19,8 +19,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ecgmon.monitor.cli.setup import Setup
+    from ecgmon.monitor.cli.watching import monitor
 
-    with Setup(args) as setup:
-        setup.add_demo(args.name, DEMOS[args.name])
-        return setup.run()
+    return monitor(args, lambda beds: beds.of_demo(args.name))

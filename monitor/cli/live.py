@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("source", metavar="SOURCE", help="ble, ble:NAME-OR-ADDRESS, serial:PORT, or - for stdin")
     add("--fs", type=positive_number, metavar="HZ", help="the sample rate, instead of measuring it")
-    add("--channel", metavar="NAME|INDEX", help="the lead or column, from 0")
+    add("--channel", metavar="A,B|all", help="leads or columns, by name or from 0 (default: ECG)")
     add_device_arguments(parser)
     add_monitoring_arguments(parser, paced=False, devices=True)
 
@@ -23,8 +23,6 @@ def run(args: argparse.Namespace) -> int:
             f"{args.source!r} is not a device. Give ble, ble:NAME, serial:PORT or -. "
             "`ecgmon scan` lists devices, and `ecgmon replay` plays files."
         )
-    from ecgmon.monitor.cli.setup import Setup
+    from ecgmon.monitor.cli.watching import monitor
 
-    with Setup(args) as setup:
-        setup.add_device(args.source)
-        return setup.run()
+    return monitor(args, lambda beds: beds.of_source(args.source))

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from ecgmon.monitor.cli import options
-from ecgmon.monitor.events import EVENT_TYPES
-from ecgmon.monitor.settings import DEFAULT_WINDOW, MAX_WINDOW, MIN_WINDOW, PROFILES
+from ecgmon.monitor.events import ALL_EVENT_TYPES, EVENT_TYPES
+from ecgmon.monitor.settings import DEFAULT_WINDOW, DETECTORS, MAX_WINDOW, MIN_WINDOW, PROFILES
 
 
 def add_monitoring_arguments(
@@ -21,11 +21,14 @@ def add_monitoring_arguments(
         help=f"the length of the metrics' window (default: {DEFAULT_WINDOW})",
     )
     add("--correction", choices=("auto", "none"), help="correct artefacts and ectopic beats")
-    add("--duration", type=options.positive_number, metavar="SECONDS", help="stop at this time")
+    add("--detector", choices=DETECTORS, help="the beat detector; classic is plain Pan–Tompkins")
+    add("--duration", type=options.positive_number, metavar="SECONDS", help="stop after this long")
     add("--config", type=Path, metavar="FILE.toml", help="alarm limits, rules and people")
     add("--show", type=options.comma_list, metavar="KEY,...", help="more measures on the screen")
     if paced:
         add("--speed", type=options.speed, default=1.0, metavar="N|max", help="times real time")
+    if devices:
+        add("--wait", action="store_true", help="keep trying an absent device, instead of ending")
     _add_output_arguments(parser, devices=devices, folder=folder)
 
 
@@ -44,10 +47,16 @@ def _add_output_arguments(parser: argparse.ArgumentParser, *, devices: bool, fol
         recording.add_argument("--no-record", action="store_true", help="record nothing")
     add = group.add_argument
     add("--jsonl", metavar="PATH|-", help="write events as JSON Lines; - is standard output")
-    add("--events", type=_event_types, metavar="TYPE,...", help=f"only: {', '.join(EVENT_TYPES)}")
+    add(
+        "--events",
+        type=_event_types,
+        metavar="TYPE,...",
+        help=f"of {', '.join(ALL_EVENT_TYPES)} (default: {', '.join(EVENT_TYPES)})",
+    )
     add(
         "--notify", action="append", metavar="URL", help="send alerts to an Apprise URL; repeatable"
     )
+    add("--heartbeat", metavar="URL", help="request this URL each minute while all is well")
 
 
 def _window(text: str) -> int:
@@ -62,8 +71,8 @@ def _window(text: str) -> int:
 def _event_types(text: str) -> list[str]:
     types = options.comma_list(text.lower())
     for name in types:
-        if name not in EVENT_TYPES:
+        if name not in ALL_EVENT_TYPES:
             raise argparse.ArgumentTypeError(
-                f"unknown event type {name!r}; choose from {', '.join(EVENT_TYPES)}"
+                f"unknown event type {name!r}; choose from {', '.join(ALL_EVENT_TYPES)}"
             )
     return types

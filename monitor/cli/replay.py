@@ -2,9 +2,12 @@
 
 import argparse
 
+from ecgmon.drivers.devices import is_device
+from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.cli.monitoring import add_monitoring_arguments
 from ecgmon.monitor.cli.options import positive_integer
 from ecgmon.monitor.cli.reading import add_reading_arguments
+from ecgmon.monitor.cli.time_options import add_start_argument
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,13 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SAMPLES",
         help="feed this many at a time; the events are the same",
     )
+    add_start_argument(parser)
     add_monitoring_arguments(parser, paced=True, devices=False)
     add_reading_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    from ecgmon.monitor.cli.setup import Setup
+    if is_device(args.file):
+        raise InputError(f"{args.file!r} is a device. Monitor it with `ecgmon live`.")
+    from ecgmon.monitor.cli.watching import monitor
 
-    with Setup(args) as setup:
-        setup.add_file(args.file)
-        return setup.run()
+    return monitor(args, lambda beds: beds.of_source(args.file))

@@ -24,12 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ecgmon.monitor.cli.setup import Setup
+    from ecgmon.monitor.cli.watching import monitor
 
     _allow_many_open_files()
-    with Setup(args, ward=True) as setup:
-        setup.add_ward(args.sources)
-        return setup.run()
+    return monitor(args, lambda beds: beds.of_ward(args.sources), ward=True)
 
 
 def _allow_many_open_files() -> None:

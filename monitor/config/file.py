@@ -9,9 +9,9 @@ from ecgmon.drivers.devices import check_raw, is_device
 from ecgmon.drivers.source import MAX_FS, MIN_FS
 from ecgmon.monitor.config.alarms import change_alarms
 from ecgmon.monitor.config.table import Table
-from ecgmon.monitor.settings import MAX_WINDOW, MIN_WINDOW, PROFILES, Settings
+from ecgmon.monitor.settings import DETECTORS, MAX_WINDOW, MIN_WINDOW, PROFILES, Settings
 
-_SETTING_KEYS = ("profile", "window", "correction", "alarms", "notify", "raw")
+_SETTING_KEYS = ("profile", "window", "correction", "detector", "alarms", "notify", "raw")
 _PERSON_KEYS = ("source", "protocol", "baud", "fs", "channel", "annotations")
 
 
@@ -22,6 +22,7 @@ class Choices:
     profile: str | None = None
     window: int | None = None
     correction: str | None = None
+    detector: str | None = None
 
     def over(self, other: "Choices") -> "Choices":
         """These choices, with `other`'s for those left open."""
@@ -29,6 +30,7 @@ class Choices:
             self.profile or other.profile,
             self.window or other.window,
             self.correction or other.correction,
+            self.detector or other.detector,
         )
 
 
@@ -46,8 +48,11 @@ class Config:
     """A config file, checked in full when it is read. Without a path it is empty."""
 
     def __init__(self, path: Path | None = None) -> None:
+        self.version = self.version_of(path) if path else None
         self._top = Table.read(path) if path else Table({}, Path(), [])
-        self._top.allow_only((*_SETTING_KEYS, "profiles", "people"))
+        self._top.allow_only((*_SETTING_KEYS, "profiles", "people", "heartbeat", "heartbeat_every"))
+        self.heartbeat = self._top.text("heartbeat")
+        self.heartbeat_every = self._top.number("heartbeat_every", 1, 86_400) or 60.0
         self._check_profiles()
         self.people = [_person(name, table) for name, table in self._top.table("people").tables()]
         for person in (None, *self.people):
@@ -55,6 +60,15 @@ class Config:
             self.notify_urls(person)
             if raw := self.raw(person):
                 check_raw(raw)
+
+    @staticmethod
+    def version_of(path: Path) -> tuple[int, ...] | None:
+        """Something that changes whenever the file is saved."""
+        try:
+            status = path.stat()
+        except OSError:
+            return None
+        return (status.st_mtime_ns, status.st_size, status.st_ino) if path.is_file() else None
 
     def settings(
         self, flags: Choices, person: Person | None = None, fallback: Settings | None = None
@@ -68,6 +82,7 @@ class Config:
             fallback if profile == fallback.profile else Settings.for_profile(profile),
             window=chosen.window or fallback.window,
             correction=chosen.correction == "auto" if chosen.correction else fallback.correction,
+            detector=chosen.detector or fallback.detector,
         )
         layers = [self._top, self._top.table("profiles").table(profile)]
         for layer in (*layers, person.table) if person else layers:
@@ -96,6 +111,7 @@ def _choices(table: Table) -> Choices:
         table.choice("profile", PROFILES),
         table.integer("window", MIN_WINDOW, MAX_WINDOW),
         table.choice("correction", ("auto", "none")),
+        table.choice("detector", DETECTORS),
     )
 
 
@@ -108,7 +124,7 @@ def _person(name: str, table: Table) -> Person:
         "protocol": table.text("protocol"),
         "baud": table.integer("baud", 50, 12_000_000),
         "fs": table.number("fs", MIN_FS, MAX_FS),
-        "channel": table.text("channel"),
+        "channel": table.names("channel"),
         "annotations": table.text("annotations"),
     }
     return Person(name, source, {k: v for k, v in overrides.items() if v is not None}, table)

@@ -91,6 +91,13 @@ class Table:
             raise self.problem(key, "must be text in quotes, or a list of such.")
         return values
 
+    def names(self, key: str) -> str | None:
+        """One name or number, or a list of them, as the text that a flag would take."""
+        value = self._folded.get(key)
+        if isinstance(value, list) and value and all(type(item) in (str, int) for item in value):
+            return ",".join(map(str, value))
+        return self.text(key)
+
     def choice(self, key: str, choices: Collection[str]) -> str | None:
         value = self.text(key)
         if value is not None and value.lower() not in choices:

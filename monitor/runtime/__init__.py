@@ -1,1 +1,1 @@
-"""The threads around the pipeline: feeding it, and carrying its output away."""
+"""The engine: it runs sources through pipelines into sinks, and needs no terminal."""

@@ -7,11 +7,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ecgmon.algorithms.measures import MEASURES, compute
+from ecgmon.algorithms.tables import AFRESH_AFTER_S
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.outbox import Outbox
-from ecgmon.monitor.pipeline.heartbeats import AFRESH_AFTER_S
 from ecgmon.monitor.pipeline.step import Step
-from ecgmon.monitor.runtime.warmup import announce_compilation
 
 Shown = Callable[[list[tuple[str, float, str]]], None]
 _REFRESH_S = 3.0
@@ -20,11 +19,14 @@ _REFRESH_S = 3.0
 class ExtraMeasures:
     """One thread that recomputes the chosen measures for every person whose window moved."""
 
-    def __init__(self, keys: Sequence[str]) -> None:
+    def __init__(self, keys: Sequence[str], tell: Callable[[str], None]) -> None:
         self._keys = list(keys)
-        announce_compilation()
-        compute(800 + 30 * np.random.default_rng(0).standard_normal(1000), self._keys)  # compile
         self._outbox: Outbox[_Window] = Outbox(self._refresh, room=2**31, pause=_REFRESH_S)
+        self._outbox.on_error = lambda error: tell(f"--show failed: {error!r:.200}.")
+
+    def warm_up(self) -> None:
+        """Compile the measures now, and not behind the screen."""
+        compute(800 + 30 * np.random.default_rng(0).standard_normal(1000), self._keys)
 
     def sink(self, window: int, show: Shown) -> "_Window":
         """The sink for one person. `show` gets each measure's name, value and unit."""
@@ -37,6 +39,7 @@ class ExtraMeasures:
     def _refresh(self, windows: "list[_Window]") -> None:
         for window in windows:
             window.waiting = False
+        for window in windows:
             window.show(self._rows(compute(np.array(window.rr_ms.copy()), self._keys).values))
 
     def _rows(self, values: dict[str, float]) -> list[tuple[str, float, str]]:
@@ -55,12 +58,14 @@ class _Window:
         """Intervals are all that it needs."""
 
     def write(self, step: Step) -> None:
-        for interval in step.series:
-            if interval.t - interval.rr / 1000 - self._last_t >= AFRESH_AFTER_S:
+        if not len(step.intervals):
+            return
+        for t, rr in zip(step.intervals["t"].tolist(), step.intervals["rr"].tolist(), strict=True):
+            if t - rr / 1000 - self._last_t >= AFRESH_AFTER_S:
                 self.rr_ms.clear()
-            self._last_t = interval.t
-            self.rr_ms.append(interval.rr)
-        if step.series and not self.waiting:
+            self._last_t = t
+            self.rr_ms.append(rr)
+        if not self.waiting:
             self.waiting = True
             self._outbox.put(self)
 

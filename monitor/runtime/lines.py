@@ -1,16 +1,16 @@
 """Lines of output: JSON Lines events, and the plain display."""
 
 import os
-import sys
 import time
 from collections.abc import Callable, Collection
 from pathlib import Path
+from typing import TextIO
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.events import Alert, Event, Status, as_json
+from ecgmon.monitor.events import Alert, Status, as_json
 from ecgmon.monitor.outbox import Outbox
-from ecgmon.monitor.pipeline.step import Step
+from ecgmon.monitor.pipeline.step import Step, events_of
 
 _ROOM = 2000
 _MOST_LINES = 50_000  # hours of one person's events; alerts get as many again
@@ -24,7 +24,7 @@ class LineWriter:
         self, descriptor: int, on_error: Callable[[OSError], None], pause: float = 0.0
     ) -> None:
         self._descriptor, self._on_error = descriptor, on_error
-        self._failed = self.is_stuck = False
+        self._failed = self.is_stuck = self._is_closed = False
         self.outbox: Outbox[str] = Outbox(self._write, room=_ROOM, pause=pause)
 
     def offer(self, line: str, *, important: bool = False) -> bool:
@@ -34,9 +34,17 @@ class LineWriter:
         self.outbox.put(line)
         return True
 
+    def flush(self, timeout: float) -> None:
+        """Wait until what is queued has been written."""
+        deadline = time.monotonic() + timeout
+        while not self.outbox.is_idle and time.monotonic() < deadline:
+            time.sleep(0.002)
+
     def close(self, keep_waiting: Callable[[float], bool]) -> None:
         """Write what is left, for as long as `keep_waiting(seconds so far)` allows."""
-        began = time.monotonic()
+        if self._is_closed:
+            return
+        self._is_closed, began = True, time.monotonic()
         while not self.outbox.close(0.2):
             if not keep_waiting(time.monotonic() - began):
                 self.is_stuck = True
@@ -47,15 +55,21 @@ class LineWriter:
         data = memoryview(("\n".join(lines) + "\n").encode(errors="replace"))
         try:
             while data and not self._failed:
-                data = data[os.write(self._descriptor, data) :]
+                try:
+                    data = data[os.write(self._descriptor, data) :]
+                except BlockingIOError:  # another program left the terminal or pipe non-blocking
+                    time.sleep(0.02)
         except OSError as error:
             self._failed = True
             self._on_error(error)
 
 
-def open_standard_output() -> int:
-    """A descriptor of our own: a stuck reader then holds no lock of `sys.stdout`."""
-    return os.dup(sys.stdout.fileno())
+def own_descriptor(stream: TextIO | None) -> int:
+    """A copy of a standard stream's, so that a stuck reader holds no lock of the stream."""
+    try:
+        return os.dup(stream.fileno()) if stream else os.open(os.devnull, os.O_WRONLY)
+    except (OSError, ValueError):  # it was closed
+        return os.open(os.devnull, os.O_WRONLY)
 
 
 def open_event_file(path: Path) -> int:
@@ -91,18 +105,12 @@ class JsonLines:
             note = Status(step.start, step.start, "events_dropped", {"count": self._dropped})
             if self._writer.offer(as_json(note, self._source), important=step.block is None):
                 self._dropped = 0
-        for event in step.events:
-            self._send(event)
-
-    def _send(self, event: Event) -> None:
-        """Write one event, if its type was asked for."""
-        if event.type not in self._types:
-            return
-        line = as_json(event, self._source)
-        if not self._live:
-            self._writer.outbox.put(line)
-        elif not self._writer.offer(line, important=isinstance(event, Alert)):
-            self._dropped += 1
+        for event in events_of(step, self._types):
+            line = as_json(event, self._source)
+            if not self._live:
+                self._writer.outbox.put(line)
+            elif not self._writer.offer(line, important=isinstance(event, Alert)):
+                self._dropped += 1
 
     def close(self) -> None:
         """The writer is shared, so its owner closes it."""

@@ -47,7 +47,7 @@ class RingBuffer:
         return len(self._entries)
 
     def put(self, block: Block) -> None:
-        """Add a block of at most `capacity` values, all leads counted. Does nothing once closed."""
+        """Add a block of at most `capacity` values, of all leads. Does nothing once closed."""
         with self._room:
             if isinstance(block, Samples):
                 self._put_values(block.values, None)
@@ -137,8 +137,9 @@ class RingBuffer:
         else:
             wrapped = self._values[: end - len(self._values)]
             values = np.concatenate((self._values[self._head :], wrapped))
-        self._head = end % len(self._values)
         self._used -= run.count
+        # Starting over whenever it is empty leaves most of the array's pages untouched.
+        self._head = end % len(self._values) if self._used else 0
         if run.contact is None:
             return Samples(values.reshape(-1, *run.row) if run.row else values)
         return Intervals(values, run.contact)

@@ -13,8 +13,8 @@ from ecgmon.drivers.blocks import Gap
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.simulator import rhythms
 from ecgmon.monitor.events import Alert
-from ecgmon.monitor.notify.courier import Timing
-from ecgmon.monitor.notify.notifier import Notifier
+from ecgmon.monitor.notify.delivery import Timing
+from ecgmon.monitor.notify.notifier import AlertSink, Notifier
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings
 from tests.monitor.streams import RR, events_in, intervals, raised, steps_of, wait_for
@@ -55,14 +55,14 @@ def server(monkeypatch):
 def connect(server, profile="bedside", info=RR, person=None):
     told = []
     notifier = Notifier(told.append, QUICK)
-    sink = notifier.sink([server.url], Settings.for_profile(profile), person)
+    sink = AlertSink(notifier, [server.url], Settings.for_profile(profile), person)
     sink.begin(info)
     return notifier, sink, told
 
 
 def alert(sink, name, state, t, priority="medium"):
     event = Alert(name, state, priority, t, t, f"{name} {state}")
-    sink.write(Step(None, t, t, [event], [], None))
+    sink.write(Step(None, t, t, alerts=[event]))
 
 
 def titles(server):
@@ -115,8 +115,10 @@ def test_a_flood_is_limited_but_a_high_priority_alert_gets_through(server):
     alert(sink, "asystole", "on", 1001, "high")
     wait_for(lambda: len(server.received) > QUICK.burst)
     assert notifier.close() == []
-    assert titles(server)[QUICK.burst :] == ["ecgmon: asystole on (and 1000 more)"]
-    assert "asystole on" in server.received[-1]["message"]
+    assert titles(server)[QUICK.burst :] == [
+        "ecgmon: asystole on",
+        "ecgmon: lead_off on (and 999 more)",
+    ]
 
 
 def test_a_server_that_hangs_never_holds_up_the_pipeline(server):
@@ -154,7 +156,7 @@ def test_a_wearable_notifies_only_of_af_and_lasting_faults(server):
 @pytest.mark.parametrize("url", [f"nosuch://{SECRET}", SECRET, ""])
 def test_a_bad_url_is_refused_without_repeating_it(url):
     with pytest.raises(InputError, match="cannot use notification URL 1") as refusal:
-        Notifier(pytest.fail).sink([url], Settings.for_profile(), None)
+        Notifier(pytest.fail).prepare([url])
     assert SECRET not in str(refusal.value)
 
 
