@@ -2,16 +2,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := algorithms drivers monitor
-DROP_KERNELS := find $(SOURCE) -name '*.nb[ic]' -delete
 
 unexport PYTHONDONTWRITEBYTECODE  # without bytecode, every start is slow
 
 .PHONY: demo test lint clean
 
-demo: .venv/.run .venv/.kernels
+demo: .venv/.run
 	@$(BIN)/ecgmon demo $(ARGS)
 
-test: .venv/.test .venv/.kernels
+test: .venv/.test
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/.dev
@@ -22,8 +21,7 @@ lint: .venv/.dev
 	$(BIN)/mypy
 
 clean:
-	$(DROP_KERNELS)
-	rm -rf build dist .mypy_cache .pytest_cache .ruff_cache
+	rm -rf algorithms/__pycache__/kernels build dist .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ecgmon needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
@@ -37,8 +35,3 @@ $(BIN)/pip:
 .venv/.test .venv/.dev: .venv/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@touch $@ .venv/.run
-
-# Numba notices a change only in a kernel's own file, not in the kernels that it calls.
-.venv/.kernels: $(shell find algorithms drivers -name '*.py') | $(BIN)/pip
-	@$(DROP_KERNELS)
-	@touch $@

@@ -145,7 +145,8 @@ FINDING = record(t="f8", end="f8", at="f8", rate="f8", beats="i4", name="u1")
 
 # The normal-to-normal series, on which variability is measured. An `rr` of NaN marks a break,
 # which is `left_out` if it stands for an interval that was seen but is not normal to normal.
-INTERVAL = record(t="f8", at="f8", rr="f8", corrected="?", left_out="?")
+# An interval is `afresh` if AFRESH_AFTER_S have passed without one.
+INTERVAL = record(t="f8", at="f8", rr="f8", corrected="?", left_out="?", afresh="?")
 
 # What a screen would show. One row for each beat and each tick.
 VITALS = record(at="f8", hr="f8", signal="u1")

@@ -7,11 +7,11 @@ import antropy
 import numpy as np
 
 from benchmarks.common import best_time
-from ecgmon.algorithms.live.correction import Corrector
 from ecgmon.algorithms.live.grid import round_intervals
 from ecgmon.algorithms.live.rolling import RollingMetrics
 from ecgmon.drivers.simulator import rhythms
-from tests.algorithms.live import naive
+from scripts.rigs import live_definitions as naive
+from scripts.rigs.correction import correct
 
 WINDOW = 300
 DAY_S = 86_400
@@ -33,11 +33,7 @@ def push_singly(rr):
 
 
 def correct_and_push(rr):
-    corrector, rolling, t = Corrector(), RollingMetrics(WINDOW), 0.0
-    for value in rr.tolist():
-        t += value / 1000
-        for interval in corrector.push(t, value):
-            rolling.push_one(interval.rr)
+    RollingMetrics(WINDOW).push(correct(np.cumsum(rr) / 1000)["rr"])
 
 
 def time_ways(day):
@@ -47,7 +43,7 @@ def time_ways(day):
     ways = [
         (f"all metrics, {len(day):,} beats at once", RollingMetrics(WINDOW).push, day),
         ("all metrics, one beat at a time", push_singly, day[:SAMPLE]),
-        ("correction and metrics, as the monitor does", correct_and_push, day[:SAMPLE]),
+        ("correction and metrics, the same day at once", correct_and_push, day),
     ]
     for name, way, rr in ways:
         cost = best_time(lambda way=way, rr=rr: way(rr)) / len(rr)

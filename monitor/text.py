@@ -2,6 +2,7 @@
 
 import sys
 import unicodedata
+from contextlib import suppress
 
 _UNSAFE = {"Cc", "Cf", "Cs", "Zl", "Zp"}  # controls, direction marks, undecodable bytes, breaks
 
@@ -15,4 +16,6 @@ def printable(text: str) -> str:
 
 def say(message: str) -> None:
     """Write a message of one or more lines to standard error."""
-    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)
+    if sys.stderr is not None:
+        with suppress(OSError, ValueError):  # a full or closed stream is no reason to stop
+            print("\n".join(map(printable, message.split("\n"))), file=sys.stderr, flush=True)

@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-REFERENCE = Path(os.environ.get("ECGMON_DATA") or ROOT.parent / "shared")
+_PLACES = [ROOT / "reference", ROOT.parent / "shared"]  # the first is where scripts.data fetches to
+REFERENCE = Path(os.environ.get("ECGMON_DATA") or next(filter(Path.exists, _PLACES), _PLACES[0]))
+os.environ["ECGMON_DATA"] = str(REFERENCE)
 
 # No test may reach this machine's own Bluetooth. Those that need a bus start a private one.
 os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent/ecgmon-test-bus"

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ecgmon.algorithms.kernel import kernel
+from ecgmon.algorithms.kernel import inner, kernel
 
 TEMPLATE = 3  # m + 1 intervals
 _TOLERANCE_SD = 0.2 * (1 + 1e-12)  # so that rounding cannot undo a tie at exactly r
@@ -21,8 +21,7 @@ SPARE_BINS = 16
 MATCHES = np.dtype([(name, "i8") for name in ("oldest", "count", "reach", "short", "long")])
 
 # Rows of the template table: a template's three intervals, then scratch space.
-_SHORT_BIN, _LONG_BIN = 3, 4
-TABLE_ROWS = 5
+TABLE_ROWS = TEMPLATE + 1
 
 
 @kernel(inline="always")
@@ -37,14 +36,14 @@ def reach_for(deviation: float) -> int:
     return int(_bin(int(_TOLERANCE_SD * deviation)))
 
 
-@kernel()
+@inner
 def _compare(
     matches: Any, table: Any, bins: Any, one: int, start: int, count: int, sign: Any
 ) -> None:
     """Add or remove the distances from template `one` to the `count` templates from `start` on."""
     a, b, c = table[0, one], table[1, one], table[2, one]
     first, second, third = table[0, start:], table[1, start:], table[2, start:]
-    short_bin, long_bin = table[_SHORT_BIN], table[_LONG_BIN]
+    short_bin, long_bin = table[TEMPLATE], table[TEMPLATE, table.shape[1] // 2 :]
     reach, spare = np.int32(matches.reach), np.int32(bins.shape[1] - SPARE_BINS)
     short = long = np.int32(0)
     for j in range(count):  # 32-bit throughout, and apart from the histograms, to be vectorised
@@ -82,7 +81,7 @@ def drop_template(matches: Any, table: Any, bins: Any) -> None:
     matches.oldest = (oldest + 1) % (table.shape[1] // 2)
 
 
-@kernel()
+@inner
 def fill_bins(matches: Any, table: Any, bins: Any) -> None:
     """Count every pair into empty histograms."""
     matches.short = matches.long = 0

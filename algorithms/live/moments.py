@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ecgmon.algorithms.kernel import kernel
+from ecgmon.algorithms.kernel import inner, kernel
 from ecgmon.algorithms.live.grid import TICKS_PER_MS
 
 WORD_SYMBOLS = 6
@@ -53,7 +53,7 @@ def tally_word(moments: Any, ticks: Any, first: int, sign: int) -> None:
     moments.high_words += sign * (ones == WORD_SYMBOLS)
 
 
-@kernel()
+@inner
 def deviation(sums: Any) -> float:
     """The SD in ticks. Centring on a whole number first avoids any cancellation."""
     if sums.count < 2:

@@ -7,8 +7,8 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ecgmon.algorithms.kernel import Floats, kernel
-from ecgmon.algorithms.live.boxes import SIZES, alpha1, fit_boxes
+from ecgmon.algorithms.kernel import entry, inner, kernel
+from ecgmon.algorithms.live.boxes import BOXES, add_boxes, alpha1, drop_boxes
 from ecgmon.algorithms.live.grid import TICKS_PER_MS
 from ecgmon.algorithms.live.matches import (
     MATCHES,
@@ -30,6 +30,7 @@ from ecgmon.algorithms.live.moments import (
     tally_word,
     write_moments,
 )
+from ecgmon.algorithms.tables import INTERVAL, Table, record
 
 # Within these limits no sum can overflow.
 MIN_WINDOW, MAX_WINDOW = 8, 20_000
@@ -40,12 +41,11 @@ ROW = np.dtype([("n", "i8"), *((name, "f8") for name in _MEASURES)])
 Row = tuple[int, float, float, float, float, float, float, float, float]
 
 _SAMPEN_MINIMUM = 10
-_FIRST_BINS = 8192  # enough for an SD of 300 ms
+_FIRST_BINS = 1536  # enough for an SD of 60 ms
+_UNCOUNTED = -1  # as the reach of histograms that are new
 _SLACK = 64  # beats between moves of the window to the front of its arrays
 _TICKS, _RUNS = 0, 1  # rows of the history: an interval, and the length of its run so far
-_STATE = np.dtype(
-    [("window", "i8"), ("oldest", "i8"), ("run", "i8"), ("moments", MOMENTS), ("matches", MATCHES)]
-)
+_STATE = record(window="i8", oldest="i8", run="i8", moments=MOMENTS, matches=MATCHES, boxes=BOXES)
 
 
 class RollingMetrics:
@@ -72,13 +72,7 @@ class RollingMetrics:
 
     def reset(self) -> None:
         """Empty the window."""
-        self._state = np.zeros(1, _STATE)
-        self._state["window"] = self.window
-        self._history = np.zeros((2, self.window + _SLACK), np.int64)
-        self._residuals = np.zeros((SIZES, self.window + _SLACK))
-        self._table = np.zeros((TABLE_ROWS, 2 * self.window), np.int32)
-        self._bins = np.zeros((2, _FIRST_BINS + SPARE_BINS), np.int32)
-        self._one_interval, self._one_row = np.zeros(1), np.zeros(1, ROW)
+        self._window = RollingWindow(self.window)
 
     def push(self, rr_ms: ArrayLike) -> NDArray[np.void]:
         """Add intervals in ms, and return a structured array with a row for each.
@@ -93,42 +87,64 @@ class RollingMetrics:
         intervals = np.array(rr_ms, dtype=np.float64, ndmin=1)
         if intervals.ndim != 1:
             raise ValueError(f"expected a series of intervals, not shape {intervals.shape}")
-        rows = np.empty(len(intervals), ROW)
-        self._fill(intervals, rows)
-        return rows
+        table = np.zeros(len(intervals), INTERVAL)
+        table["rr"] = intervals
+        return self._window.push(table)
 
     def push_one(self, rr_ms: float) -> Row:
         """`push` for one interval, giving the row as a tuple of Python numbers."""
-        self._one_interval[0] = rr_ms
-        self._fill(self._one_interval, self._one_row)
-        return cast(Row, self._one_row.item())
+        return cast(Row, self.push(rr_ms).item())
 
-    def _fill(self, intervals: Floats, rows: NDArray[np.void]) -> None:
-        done = 0
+
+class RollingWindow:
+    """`RollingMetrics` for a table of INTERVAL. It empties at an interval that is `afresh`."""
+
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._empty()
+
+    def push(self, intervals: Table) -> Table:
+        """A ROW for each."""
+        rows, done = np.empty(len(intervals), ROW), 0
         while True:
             done, reach = _advance(
-                self._state, self._history, self._residuals, self._table, self._bins,
-                intervals, rows, done,
-            )  # fmt: skip
-            if not reach:
-                return
-            # r has outgrown the histograms. They grow by half or more, so this happens at most
-            # 14 times in a stream's life.
-            self._bins = np.zeros((2, reach * 3 // 2 + SPARE_BINS), np.int32)
-            rows["sampen"][done - 1] = _recount(self._state, self._table, self._bins, reach)
+                self._state, self._history, self._table, self._bins, intervals, rows, done
+            )
+            if reach:
+                # r has outgrown the histograms. They grow by half or more, so this is rare.
+                self._bins = np.zeros((2, reach * 3 // 2 + SPARE_BINS), self._bins.dtype)
+                self._state["matches"]["reach"] = _UNCOUNTED
+            elif done < len(intervals):
+                self._empty()
+            else:
+                return rows
+
+    def _empty(self) -> None:
+        size = self._size
+        self._state = np.zeros(1, _STATE)
+        self._state["window"] = size
+        self._history = np.zeros((2, size + _SLACK), np.int32)
+        self._table = np.zeros((TABLE_ROWS, 2 * size), np.int32)
+        count_type = np.uint16 if size * (size - 1) // 2 < 2**16 else np.int32
+        self._bins = np.zeros((2, _FIRST_BINS + SPARE_BINS), count_type)
 
 
-@kernel()
+@entry
 def _advance(
-    states: Any, history: Any, residuals: Any, table: Any, bins: Any,
-    intervals: Floats, rows: Any, start: int,
-) -> tuple[int, int]:  # fmt: skip
+    states: Any, history: Any, table: Any, bins: Any, intervals: Table, rows: Table, start: int
+) -> tuple[int, int]:
     """Fill rows from `start` on. Returns how far it got, and the bin it lacked, if any."""
     state = states[0]
     sums = state.moments.intervals
+    if state.matches.reach == _UNCOUNTED:
+        state.matches.reach = reach_for(deviation(sums))
+        fill_bins(state.matches, table, bins)
+        rows[start - 1].sampen = sample_entropy_at(state.matches, bins, state.matches.reach)
     for i in range(start, len(intervals)):
         row = rows[i]
-        ticks = np.rint(intervals[i] * TICKS_PER_MS)
+        if intervals[i].afresh and sums.count:
+            return i, 0
+        ticks = np.rint(intervals[i].rr * TICKS_PER_MS)
         if not 0 < ticks <= LONGEST_MS * TICKS_PER_MS:
             state.run = 0
             row.n = sums.count
@@ -138,12 +154,11 @@ def _advance(
         if sums.count == state.window:
             _drop_oldest(state, history, table, bins)
         if state.oldest == _SLACK:
-            _move_to_front(state, history, residuals)
-        _append(state, history, residuals, table, bins, int(ticks))
+            _move_to_front(state, history)
+        _append(state, history, table, bins, int(ticks))
         row.n = sums.count
         write_moments(state.moments, row)
-        newest = state.oldest + sums.count - 1
-        row.dfa_alpha1 = alpha1(residuals, history[_RUNS], state.oldest, newest)
+        row.dfa_alpha1 = alpha1(state.boxes)
         row.sampen = math.nan
         spread = deviation(sums)
         if sums.count >= _SAMPEN_MINIMUM and spread > 0:
@@ -154,9 +169,10 @@ def _advance(
     return len(intervals), 0
 
 
-@kernel()
+@inner
 def _drop_oldest(state: Any, history: Any, table: Any, bins: Any) -> None:
     ticks, runs, oldest = history[_TICKS], history[_RUNS], state.oldest
+    drop_boxes(state.boxes, ticks, runs, oldest, oldest + state.window - 1)
     tally(state.moments.intervals, ticks[oldest], -1)
     if runs[oldest + 1] > 1:
         tally_pair(state.moments, ticks[oldest], ticks[oldest + 1], -1)
@@ -167,8 +183,8 @@ def _drop_oldest(state: Any, history: Any, table: Any, bins: Any) -> None:
     state.oldest += 1
 
 
-@kernel()
-def _append(state: Any, history: Any, residuals: Any, table: Any, bins: Any, value: int) -> None:
+@inner
+def _append(state: Any, history: Any, table: Any, bins: Any, value: int) -> None:
     ticks, newest = history[_TICKS], state.oldest + state.moments.intervals.count
     run = state.run = min(state.run + 1, state.window)
     ticks[newest], history[_RUNS, newest] = value, run
@@ -179,21 +195,12 @@ def _append(state: Any, history: Any, residuals: Any, table: Any, bins: Any, val
         add_template(state.matches, table, bins, ticks, newest - TEMPLATE + 1)
     if run > WORD_SYMBOLS:
         tally_word(state.moments, ticks, newest - WORD_SYMBOLS, 1)
-    fit_boxes(ticks, newest, run, residuals, newest)
+    add_boxes(state.boxes, ticks, newest, run, state.moments.intervals.count)
 
 
 @kernel(inline="always")
-def _move_to_front(state: Any, history: Any, residuals: Any) -> None:
+def _move_to_front(state: Any, history: Any) -> None:
     for row in range(len(history)):
         for i in range(state.window):
             history[row, i] = history[row, i + _SLACK]
-    for row in range(len(residuals)):
-        for i in range(state.window):
-            residuals[row, i] = residuals[row, i + _SLACK]
     state.oldest = 0
-
-
-@kernel()
-def _recount(states: Any, table: Any, bins: Any, reach: int) -> float:
-    fill_bins(states[0].matches, table, bins)
-    return sample_entropy_at(states[0].matches, bins, reach)

@@ -26,14 +26,15 @@ def sum_of_parts(work: Callable[[int, int], _Result], cost_ns: float) -> _Result
     parts = min(math.ceil(cost_ns / _PART_NS), _MOST_PARTS)
     if parts <= 1:
         return work(0, 1)
-    pool = ThreadPoolExecutor(min(_cores(), _MOST_THREADS))
+    pool = ThreadPoolExecutor(min(available_cores(), _MOST_THREADS))
     try:
         return functools.reduce(operator.add, pool.map(work, range(parts), [parts] * parts))
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _cores() -> int:
+def available_cores() -> int:
+    """Those that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

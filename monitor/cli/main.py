@@ -5,6 +5,7 @@ one is imported, and it imports heavy libraries inside `run`, which keeps `--hel
 """
 
 import argparse
+import glob
 import io
 import os
 import re
@@ -21,12 +22,14 @@ COMMANDS = {
     "demo": "show a bundled synthetic recording in the live display",
     "replay": "play a recording through the monitor",
     "live": "monitor a chest strap, a serial device or standard input",
+    "mark": "set a marker in the monitor that is running",
     "scan": "list straps and serial ports, each with the command that opens it",
     "emulate": "play a recording as a serial device on a pseudo-terminal",
     "ward": "watch several people on one screen",
     "info": "say what a file holds",
     "export": "convert a recording to EDF+, WFDB, RR text or CSV",
     "analyze": "run the full nonlinear analysis, as a table, JSON, CSV or an HTML report",
+    "history": "list your recordings and their findings, and free space",
     "compare": "compare two groups, or paired conditions",
     "evaluate": "score beats and AF against WFDB annotations",
 }
@@ -64,9 +67,26 @@ def _build_parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def expand_wildcards(words: Sequence[str]) -> list[str]:
+    """What other systems' shells do, and Windows leaves to the program.
+
+    A word that matches nothing stays as it is, and so does the text of a marker.
+    """
+    if list(words[:1]) == ["mark"]:
+        return list(words)
+    expanded = []
+    for word in words:
+        is_pattern = any(sign in word for sign in "*?") and not word.startswith("-")
+        pattern = word.replace("[", "[[]")  # brackets mean nothing there
+        expanded += (is_pattern and sorted(glob.glob(pattern))) or [word]  # noqa: PTH207
+    return expanded
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0 on success, 1 for unusable input, 2 for wrong usage."""
     words = list(sys.argv[1:] if argv is None else argv)
+    if os.name == "nt":
+        words = expand_wildcards(words)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:

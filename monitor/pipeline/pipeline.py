@@ -1,156 +1,140 @@
-"""The pipeline: blocks in, steps out. It reads no clock and does no I/O, and it pickles."""
+"""The pipeline: blocks in, steps out. It reads no clock and does no I/O."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing
+from typing import Any
 
-from ecgmon.algorithms.live.grid import round_interval
-from ecgmon.algorithms.rhythm.af import AfDetector
-from ecgmon.algorithms.rhythm.intervals import LONGEST_MS, SHORTEST_MS
-from ecgmon.drivers.blocks import LEAD_IN, Block, Detail, Gap, Intervals, Notice, Rate, Samples
+import numpy as np
+
+from ecgmon.algorithms.alarms.signs import SIGNS
+from ecgmon.algorithms.alarms.vitals import VitalsTracker
+from ecgmon.algorithms.exercise.alpha import ExerciseAlpha
+from ecgmon.algorithms.findings.patterns import FindingDetector
+from ecgmon.algorithms.live.normal import NormalSeries
+from ecgmon.algorithms.live.window import MetricWindow
+from ecgmon.algorithms.rhythm.detector import AfDetector
+from ecgmon.algorithms.tables import (
+    BEAT,
+    LABEL,
+    METRICS,
+    Label,
+    Sensed,
+    Signal,
+    Table,
+    no_rows,
+)
+from ecgmon.drivers.blocks import Block, Detail, Notice, Rate
 from ecgmon.drivers.source import Source, SourceInfo
-from ecgmon.monitor.events import Beat, Status
-from ecgmon.monitor.pipeline.columns import as_columns
-from ecgmon.monitor.pipeline.heartbeats import HeartbeatStage
-from ecgmon.monitor.pipeline.step import Step
-from ecgmon.monitor.pipeline.timebase import OpenGap
-from ecgmon.monitor.pipeline.waveform import WaveformStage
+from ecgmon.monitor.alarms.alerts import AlarmBank
+from ecgmon.monitor.events import Status
+from ecgmon.monitor.pipeline.intake import Intake
+from ecgmon.monitor.pipeline.step import Latest, Step
+from ecgmon.monitor.pipeline.unlabelled import Labeller
 from ecgmon.monitor.settings import Settings
+
+_SIGNAL_WORDS: Any = [signal.name.lower() for signal in Signal]
 
 
 class Pipeline:
     """Call `start`, then `push` for each block, then `finish`.
 
-    With `metrics=False` the sliding window, its events and its alarms are left out.
+    With `metrics=False` the sliding window, its events and its alarms are left out. The stages
+    are attributes, so that a benchmark can swap in one with other weights before the first block.
     """
 
     def __init__(self, info: SourceInfo, settings: Settings, *, metrics: bool = True) -> None:
-        self.now = 0.0
-        self._opening: dict[str, Detail] = {
+        self.info, self.settings, leads = info, settings, len(info.lead_names) or 1
+        self.intake = Intake(info.fs, leads, settings.detector)
+        self.labeller = Labeller(info.fs, leads)
+        self.rhythm = AfDetector(settings.alarms["af"].delay, leads)
+        self.vitals = VitalsTracker(leads)
+        self.findings = FindingDetector()
+        self.normal = NormalSeries(correction=settings.correction)
+        self.window = MetricWindow(settings.window) if metrics else None
+        self.exercise = ExerciseAlpha() if metrics and settings.profile == "treadmill" else None
+        self.alarms = AlarmBank(settings)
+        self._signal, self._hr = int(Signal.LEARNING), math.nan
+
+    @property
+    def now(self) -> float:
+        """How far the input has come, in signal time."""
+        return self.intake.now
+
+    def start(self) -> Step:
+        """The step that holds the `start` event."""
+        info = self.info
+        details: dict[str, Detail] = {
             "time": info.start.isoformat() if info.start else None,
             "content": info.content,
             "format": info.format,
             "fs": info.fs,
-            "profile": settings.profile,
-            "window": settings.window,
+            "profile": self.settings.profile,
+            "window": self.settings.window,
         }
-        self._heartbeats = HeartbeatStage(settings, metrics=metrics)
-        self._waveform = WaveformStage(info.fs, 0.0, self._heartbeats) if info.fs else None
-        self._gap: OpenGap | None = None
-        self._at_a_beat = False
-
-    @property
-    def rhythm(self) -> AfDetector:
-        """The AF detector, for its burden and verdict."""
-        return self._heartbeats.rhythm
-
-    def start(self) -> Step:
-        """The step that holds the `start` event."""
-        self._heartbeats.events.append(Status(0.0, 0.0, "start", self._opening))
-        return self._step(None, self.now)
+        return Step(None, self.now, self.now, statuses=[Status(0.0, 0.0, "start", details)])
 
     def push(self, block: Block) -> Step:
         """Take the next block."""
-        start = self.now
-        match block:
-            case Samples():
-                self._samples(block)
-            case Intervals():
-                for rr_ms in block.rr_ms.tolist():
-                    self._interval(rr_ms, block.contact)
-            case Gap():
-                self._pass_gap(block)
-            case Rate():
-                self._set_rate(block.fs)
-            case Notice():
-                self._notice(block)
-        return self._step(block, start)
+        start, finder, statuses = self.now, self.intake.finder, list[Status]()
+        step = self._run(block, start, self.intake.push(block, statuses), statuses)
+        if isinstance(block, Notice):
+            step.alerts = self.alarms.notice(block, self.now)
+        elif isinstance(block, Rate) and self.intake.finder is not finder:
+            self.labeller = Labeller(block.fs, len(self.info.lead_names) or 1)
+        return step
 
     def finish(self) -> Step:
         """The last step: pending beats, every alert off, and the `end` event."""
-        if self._waveform is not None:
-            self._waveform.interrupt()
-        self._close_gap()
-        self._heartbeats.finish(self.now)
-        self._heartbeats.events.append(Status(self.now, self.now, "end"))
-        return self._step(None, self.now)
+        statuses: list[Status] = []
+        step = self._run(None, self.now, self.intake.finish(statuses), statuses)
+        last_changes = self.rhythm.finish(self.now)
+        step.alerts = [
+            *step.alerts,
+            *self.alarms.push(
+                no_rows(BEAT), no_rows(SIGNS), no_rows(LABEL), last_changes, no_rows(METRICS)
+            ),
+            *self.alarms.finish(self.now),
+        ]
+        statuses.append(Status(self.now, self.now, "end"))
+        step.latest = self._latest()
+        return step
 
-    def _step(self, block: Block | None, start: float) -> Step:
-        return as_columns(self._heartbeats, block, start, self.now)
+    def _run(
+        self, block: Block | None, start: float, sensed: Sensed, statuses: Sequence[Status]
+    ) -> Step:
+        beats, ticks, wave = sensed
+        if not len(beats) and not len(ticks):
+            return Step(block, start, self.now, statuses=statuses, latest=self._latest())
+        labels = self.labeller.push(sensed)
+        rhythm, af_changes = self.rhythm.push(labels, ticks, wave)
+        if len(af_changes) or self.rhythm.active:
+            _clear_early_beats(labels, rhythm["af"])
+        vitals, signs = self.vitals.push(sensed)
+        findings = self.findings.push(beats, labels, ticks)
+        intervals = self.normal.push(labels, ticks)
+        metrics = no_rows(METRICS)
+        if self.window is not None:
+            metrics = self.window.push(intervals, labels, rhythm, vitals)
+        if self.exercise is not None:
+            self.exercise.fill(intervals, metrics)
+        alerts = self.alarms.push(beats, signs, labels, af_changes, metrics)
+        _, self._hr, self._signal = vitals.item(-1)
+        return Step(
+            *(block, start, self.now, beats, ticks, labels, findings, intervals, vitals, metrics),
+            *(alerts, statuses, self._latest(), self.exercise is not None),
+        )
 
-    def _samples(self, block: Samples) -> None:
-        if self._waveform is None:
-            raise ValueError("samples need a rate: give SourceInfo.fs, or push a Rate first")
-        if len(block.values):
-            self._close_gap()
-            self._heartbeats.signal.on_data(self.now)
-            self._at_a_beat = False
-            self.now = self._waveform.push(block.by_lead[:, 0], self.now)
+    def _latest(self) -> Latest:
+        if self._signal != Signal.GOOD:
+            return Latest(_SIGNAL_WORDS[self._signal], af_burden_pct=self.rhythm.burden_pct)
+        return Latest("good", self._hr, self.rhythm.likelihood, self.rhythm.burden_pct)
 
-    def _interval(self, rr_ms: float, contact: bool) -> None:
-        stage = self._heartbeats
-        self._close_gap()
-        if contact == stage.signal.device_says_off:
-            stage.signal.on_device_flag(not contact, self.now)
-        if not self._at_a_beat:
-            if self._waveform is not None:
-                self._waveform.interrupt()
-            stage.beat(Beat(self.now, self.now, math.nan, contact))
-        if SHORTEST_MS <= rr_ms <= LONGEST_MS:
-            stage.signal.on_data(self.now)
-            self.now += rr_ms / 1000
-            stage.beat(Beat(self.now, self.now, round_interval(rr_ms), contact))
-            stage.tick(self.now)
-        else:
-            self._reject(rr_ms, contact)
-        self._at_a_beat = True
 
-    def _reject(self, rr_ms: float, contact: bool) -> None:
-        """A strap cannot tell a dropout from asystole, so such an interval is a gap."""
-        seconds = rr_ms / 1000 if 0 < rr_ms < math.inf else 0.0
-        self._pass_gap(Gap(seconds, "rejected_interval"))
-        self._close_gap()
-        if seconds:
-            self._heartbeats.beat(Beat(self.now, self.now, math.nan, contact))
-
-    def _pass_gap(self, gap: Gap) -> None:
-        self._at_a_beat = False
-        if self._gap is None:
-            self._gap = self._open_gap(gap.reason)
-        self._heartbeats.signal.on_gap(self.now, is_explained=gap.reason == "lead_off")
-        ticks = self._gap.extend(gap.seconds)
-        self.now = self._gap.start + self._gap.seconds
-        if gap.reason != LEAD_IN:
-            for at in ticks:
-                self._heartbeats.tick(at)
-
-    def _open_gap(self, reason: str) -> OpenGap:
-        if self._waveform is not None:
-            self._waveform.interrupt()
-        self._heartbeats.interrupt(self.now)
-        return OpenGap(self.now, reason)
-
-    def _close_gap(self) -> None:
-        gap, self._gap = self._gap, None
-        if gap is not None and gap.reason != LEAD_IN:
-            details: dict[str, Detail] = {"seconds": round(gap.seconds, 6), "reason": gap.reason}
-            self._heartbeats.events.append(Status(gap.start, self.now, "gap", details))
-
-    def _set_rate(self, fs: float) -> None:
-        if self._waveform is not None and self._waveform.serves(fs):
-            self._waveform.set_rate(fs)
-        else:
-            if self._waveform is not None:
-                self._waveform.interrupt()
-            self._waveform = WaveformStage(fs, self.now, self._heartbeats)
-        self._heartbeats.events.append(Status(self.now, self.now, "rate", {"fs": fs}))
-
-    def _notice(self, notice: Notice) -> None:
-        self._heartbeats.events.append(Status(self.now, self.now, notice.name, notice.details))
-        if notice.name == "lead_off":
-            self._heartbeats.signal.on_device_flag(bool(notice.details.get("off")), self.now)
-        else:
-            self._heartbeats.alarms.on_notice(notice, self.now)
+def _clear_early_beats(labels: Table, in_af: np.ndarray) -> None:
+    """In AF no beat has a time at which it was due."""
+    codes = labels["label"]
+    codes[in_af & ((codes == Label.S) | (codes == Label.E))] = Label.N
 
 
 def run_source(source: Source, settings: Settings, *, metrics: bool = True) -> Iterator[Step]:

@@ -82,9 +82,8 @@ class Step:
 
     @property
     def series(self) -> list[Any]:
-        from ecgmon.algorithms.live.correction import CorrectedInterval
-
-        return [CorrectedInterval(t, rr, c) for t, _, rr, c, _ in self.intervals.tolist()]
+        kind = NamedTuple("kind", [("t", float), ("rr", float), ("corrected", bool)])  # noqa: UP014
+        return [kind(t, rr, c) for t, _, rr, c, *_ in self.intervals.tolist()]
 
 
 class Sink(Protocol):

@@ -1,5 +1,6 @@
 import math
 import pickle
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -7,8 +8,9 @@ import pytest
 from benchmarks.exercise import beside_fatmaxxer
 from ecgmon.algorithms.exercise.alpha import ExerciseAlpha, zone_of
 from ecgmon.algorithms.exercise.smoothness import remove_smooth_trend
-from ecgmon.algorithms.live.correction import CorrectedInterval
-from tests.algorithms.live import naive
+from ecgmon.algorithms.live.grid import round_intervals
+from ecgmon.algorithms.tables import INTERVAL, METRICS
+from scripts.rigs import live_definitions as naive
 
 
 def detrended(rr):
@@ -23,11 +25,28 @@ def running(count, seed=0):
 
 def series(rr, corrected=(), break_s=3.0):
     times = np.cumsum(np.nan_to_num(rr, nan=1000 * break_s)) / 1000
-    return [CorrectedInterval(times[i], rr[i], i in corrected) for i in range(len(rr))]
+    intervals = np.zeros(len(rr), INTERVAL)
+    intervals["t"], intervals["rr"] = times, rr
+    intervals["corrected"][list(corrected)] = True
+    return intervals
 
 
-def read(intervals):
-    return list(map(ExerciseAlpha().push, intervals))
+class Reading(NamedTuple):
+    alpha1: float
+    zone: int | None
+    corrected_pct: float
+
+
+def read(intervals, alpha=None):
+    """The reading in force after each interval or break."""
+    present = ~np.isnan(intervals["rr"])
+    metrics = np.zeros(present.sum(), METRICS)
+    metrics["sinus"] = True
+    (alpha or ExerciseAlpha()).fill(intervals, metrics)
+    rows = metrics[["exercise_alpha1", "zone", "exercise_corrected_pct"]][present.cumsum() - 1]
+    readings = [Reading(alpha1, zone or None, pct) for alpha1, zone, pct in rows.tolist()]
+    assert all(reading.zone == zone_of(reading.alpha1) for reading in readings)
+    return readings
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 3, 4, 5, 300])
@@ -39,9 +58,10 @@ def test_detrending_equals_the_formula(count):
 @pytest.mark.parametrize("breaks", [[], [300, 420, 422]])
 def test_equals_the_definition_and_is_renewed_every_five_seconds(breaks):
     rr = running(600) + 40 * np.sin(np.arange(600) / 30)
+    rr = round_intervals(rr)
     rr[breaks] = np.nan
     intervals = series(rr)
-    times = np.array([interval.t for interval in intervals])
+    times = intervals["t"]
     alphas = np.array([reading.alpha1 for reading in read(intervals)])
     assert np.isnan(alphas[times < 120]).all()
     assert np.isfinite(alphas[times > 125]).all()
@@ -92,10 +112,9 @@ def test_zones_change_at_three_quarters_and_a_half():
 
 def test_resumes_from_a_pickle():
     intervals, alpha = series(running(400)), ExerciseAlpha()
-    for interval in intervals[:300]:
-        alpha.push(interval)
+    read(intervals[:300], alpha)
     resumed = pickle.loads(pickle.dumps(alpha))
-    assert list(map(resumed.push, intervals[300:])) == read(intervals)[300:]
+    assert read(intervals[300:], resumed) == read(intervals)[300:]
 
 
 def test_follows_what_fatmaxxer_logged(reference):

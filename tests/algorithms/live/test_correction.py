@@ -1,12 +1,21 @@
-import math
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
-from benchmarks.correction import correct, exercise_beats, rmssd, score_ectopy, sinus_records
-from ecgmon.algorithms.live.correction import Corrector
 from ecgmon.algorithms.live.grid import round_intervals
+from ecgmon.algorithms.live.normal import NormalSeries
+from ecgmon.algorithms.tables import TICK, no_rows
+from scripts.rigs.correction import (
+    correct,
+    ending,
+    exercise_beats,
+    labelled,
+    rmssd,
+    score_ectopy,
+    sinus_records,
+)
 
 
 def run(rr):
@@ -129,42 +138,60 @@ def test_a_long_dropout_is_not_filled_with_invented_beats():
 
 @pytest.mark.parametrize("after", [[1000] * 10, [1200] * 10, [1000, 1010], [310] * 3])
 def test_the_rate_may_change_during_a_break(after):
-    corrector = Corrector()
-    for k in range(100):
-        corrector.push(0.6 * k, 600)
-    assert corrector.interrupt() == []
-    settled = [each for k, rr in enumerate(after) for each in corrector.push(120 + k, rr)]
-    assert [each.rr for each in settled + corrector.interrupt()] == after
-
-
-@pytest.mark.parametrize("bad", [math.nan, math.inf, 0, -5])
-def test_what_is_no_interval_is_a_break(bad):
-    corrector = Corrector()
-    assert corrector.push(1, 800) == []
-    assert corrector.push(2, bad) == [(1, 800, False)]
+    series = NormalSeries()
+    series.push(labelled(0.6 * np.arange(100)), ending(60))
+    settled = series.push(labelled(100 + np.r_[0, np.cumsum(after)] / 1000), ending(200))
+    assert settled["rr"][:-1].tolist() == after
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_any_input_comes_out_finite_in_order_and_within_two_beats(seed):
+def test_any_input_comes_out_in_order_within_two_beats_in_any_chunks(seed):
     rng = np.random.default_rng(seed)
     wild = rng.random(600) < rng.uniform(0.05, 0.9)
     raw = np.where(wild, np.exp(rng.uniform(np.log(200), np.log(4000), 600)), resting(600))
     times = np.cumsum(raw) / 1000
-    corrector, resumed, series = Corrector(), Corrector(), []
-    for i, (t, rr) in enumerate(zip(times, raw, strict=True)):
-        settled = corrector.push(t, rr)
-        resumed = pickle.loads(pickle.dumps(resumed))
-        assert resumed.push(t, rr) == settled
-        series += settled
-        assert i < 2 or times[i - 2] <= series[-1].t <= t
-        if rng.random() < 0.02:
-            series += corrector.interrupt()
-            resumed.interrupt()
-            assert series[-1].t == t
-    t, rr, _ = np.array(series).T
-    assert (np.diff(t) > 0).all()
+    letters = "".join(rng.choice(list("NSVQ"), 600, p=[0.94, 0.02, 0.02, 0.02]))
+    labels = labelled(times, letters, waveform=seed % 2)
+    labels["usable"] &= rng.random(600) > 0.02
+    series, parts = NormalSeries(), []
+    for i in range(600):
+        series = pickle.loads(pickle.dumps(series))
+        parts.append(series.push(labels[i : i + 1], no_rows(TICK)))
+    rows = np.concatenate(parts)
+    np.testing.assert_equal(rows.tolist(), NormalSeries().push(labels, no_rows(TICK)).tolist())
+    assert (np.diff(rows["t"]) >= 0).all()
+    assert (np.searchsorted(times, rows["at"]) - np.searchsorted(times, rows["t"]) <= 3).all()
+    rr = rows["rr"][~np.isnan(rows["rr"])]
     assert ((rr > 100) & (rr < 5000)).all()
     assert np.array_equal(rr, round_intervals(rr))
+
+
+def with_letters(rr, letters):
+    """Beat k + 1 ends interval k."""
+    return correct(np.r_[0, np.cumsum(rr)] / 1000, letters, waveform=True)
+
+
+@pytest.mark.parametrize("pause", [1600, 2000, 2400, 3000, 3900])
+def test_a_pause_that_the_waveform_shows_is_left_out_and_never_filled(pause):
+    clean = resting()
+    rows = with_letters(replaced(clean, 100, 1, pause), None)
+    assert np.flatnonzero(rows["left_out"]).tolist() in ([100], [100, 101])
+    assert not rows["corrected"].any()
+    np.testing.assert_array_equal(rows["rr"], np.where(rows["left_out"], np.nan, clean))
+
+
+def test_a_lone_ectopic_beat_is_bridged_even_if_it_is_on_time():
+    rows = with_letters(replaced(resting(), 100, 2, 770, 830), "N" * 101 + "V" + "N" * 99)
+    assert np.flatnonzero(rows["corrected"]).tolist() == [100, 101]
+    assert rows["rr"][100:102].tolist() == [800, 800]
+
+
+@pytest.mark.parametrize("cycle", ["NV", "NNV", "NNNNS", "NNNNNVV", "NNNNNNQ", "P"])
+def test_only_intervals_between_normal_beats_remain_among_frequent_others(cycle):
+    letters = ("NN" + cycle * 200)[:201]
+    is_normal = np.array([pair == ("N", "N") for pair in pairwise(letters)])
+    rr = np.where(is_normal, resting(), 600)
+    np.testing.assert_array_equal(with_letters(rr, letters)["rr"], np.where(is_normal, rr, np.nan))
 
 
 def test_finds_annotated_ectopic_beats(reference):

@@ -6,7 +6,7 @@ import pytest
 
 from ecgmon.algorithms.live.grid import round_interval, round_intervals
 from ecgmon.algorithms.live.rolling import RollingMetrics
-from tests.algorithms.live import naive
+from scripts.rigs import live_definitions as naive
 
 
 def wandering(count, seed=0):

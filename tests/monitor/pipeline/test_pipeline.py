@@ -110,7 +110,7 @@ def test_beats_keep_their_true_times_across_a_gap_and_a_new_rate():
 def test_no_signal_no_number(artefact, signal):
     values = ecg(rhythms.sinus(80, 72), artefacts=[artefact]).values
     steps = steps_of(ECG, map(Samples, np.array_split(values, 80)))
-    vitals = {round(step.end): step.vitals for step in steps}
+    vitals = {round(step.end): step.latest for step in steps}
     assert {vitals[t].signal for t in range(36, 50)} == {signal}
     assert all(math.isnan(vitals[t].hr) for t in range(36, 50))
     assert [vitals[t].hr for t in (25, 60)] == pytest.approx([72, 72], rel=0.12)
