@@ -1,0 +1,120 @@
+"""What the network is told about a beat. No cue depends on unit, gain or polarity.
+
+Each table can also be read as one vector, its field `all`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+OUTLINE, SKETCH, P_SKETCH = 16, 20, 8
+
+
+def _table(*scalars: str, **vectors: int) -> np.dtype[np.void]:
+    fields: list[Any] = [(name, "f4") for name in scalars]
+    packed = np.dtype(fields + [(name, "f4", size) for name, size in vectors.items()])
+    names = packed.names or ()
+    return np.dtype(
+        {
+            "names": [*names, "all"],
+            "formats": [*(packed[name] for name in names), ("f4", packed.itemsize // 4)],
+            "offsets": [*((packed.fields or {})[name][1] for name in names), 0],
+        }
+    )
+
+
+# The beat among its neighbours. Intervals are log ratios, to this beat's unless named otherwise.
+CONTEXT = _table(
+    "rr",
+    "rr_unknown",
+    "next",
+    "next_unknown",
+    "pair",  # the mean of this interval and the next, against the median
+    "merged",  # their sum, against the median: near 0 if this beat is false
+    "merged_before",
+    "recent",
+    "steady",
+    "slow",
+    "unrest",
+    "even",
+    "surprise",  # how early it is, in units of the usual unrest
+    "alike",  # the share of past intervals that are nearly the same
+    "intervals_seen",
+    "rush",
+    "rush_from",
+    "rush_step",
+    "trusted",
+    "last_trusted",
+    "next_trusted",
+    "distrust",
+    "since_gap",
+    "several_leads",
+    # Shapes, over all leads. A misfit is the logarithm of a distance.
+    "misfit",  # to the reference
+    "own_misfit",
+    "last_misfit",
+    "next_misfit",
+    "next_to_own",
+    "to_last",
+    "is_reference",
+    "streak",
+    "strange",
+    "count",
+    "share",
+    "early",
+    "pause",
+    "repeats",
+    "fit",
+    "template_trusted",
+    "reference_count",
+    "reference_share",
+    "reference_early",
+    "reference_pause",
+    "reference_repeats",
+    "reference_age",
+    past=8,
+    quantiles=5,
+    changes=5,  # the typical difference between intervals one, two, three and four apart
+)
+
+# The beat on one lead, against the reference unless named otherwise.
+LOOK = _table(
+    "weight",
+    "misfit",
+    "usual_misfit",
+    "recent_misfit",
+    "slope_match",
+    "fine_match",
+    "level_match",
+    "onset_match",
+    "t_match",
+    "t_change",
+    "p_match",
+    "p_change",
+    "usual_p_match",
+    "usual_p_change",
+    "p_size",
+    "reference_p_size",
+    "last_p_match",
+    "last_match",
+    "own_match",
+    "own_t_match",
+    "own_p_match",
+    "template_match",
+    "template_p_match",
+    "template_t_match",
+    "template_p_size",
+    "height",
+    "steepness",
+    "template_height",
+    "hiss_before",
+    "hiss_after",
+    "stray_before",  # what its own template leaves unexplained
+    "stray_after",
+    outline=OUTLINE,
+    template_outline=OUTLINE,
+    reference_outline=OUTLINE,
+    sketch=SKETCH,
+    reference_sketch=SKETCH,
+    p_sketch=P_SKETCH,
+)

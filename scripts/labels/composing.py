@@ -1,0 +1,142 @@
+"""Draws any rhythm with real people's beats."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgmon.algorithms.kernel import Floats
+from scripts.labels.clip import FS, Clip, log_uniform, wander
+from scripts.labels.recordings import Recording
+from scripts.labels.rhythms import (
+    ATRIAL,
+    BLOCKED,
+    FIBRILLATING,
+    FOCUS,
+    PACING,
+    SECOND_FOCUS,
+    SINUS,
+    Rhythm,
+    classes_of,
+)
+
+_OFFSETS = np.arange(-38, 70)  # of a drawn beat's points from its mark
+_QRS_START, _QRS_END = -9, 12
+_KINDS = {"usual": "NLR", "ventricular": "VE", "blocked": "LR", "paced": "/"}
+
+
+class Beats(NamedTuple):
+    """One person's beats of one kind, each cut clear of its neighbours, with ends at zero."""
+
+    shapes: np.ndarray  # (beats, leads, points)
+    rr: float
+    height: float
+
+
+def beats_of(recording: Recording, kind: str) -> Beats | None:
+    clip, wanted = recording.clip, np.isin(recording.symbols, list(_KINDS[kind]))
+    rr = np.diff(clip.times, prepend=0.0, append=clip.seconds)
+    clear = (rr[:-1] > (0.36 if kind == "ventricular" else 0.5)) & (rr[1:] > 0.52)
+    inside = (clip.times > 1) & (clip.times < clip.seconds - 1)
+    places = np.flatnonzero(wanted & clear & inside)
+    if len(places) < (3 if kind == "ventricular" else 100):
+        return None
+    places = places[:: max(1, len(places) // 600)]
+    points = np.rint(clip.times[places] * FS).astype(int)[:, None] + _OFFSETS
+    shapes = clip.signal[:, points].transpose(1, 0, 2)
+    start = -np.minimum(0.38 * rr[places] * FS, 16 if kind == "ventricular" else 38).astype(int)
+    end = np.minimum(0.66 * rr[places + 1] * FS, 69).astype(int)
+    ends = [shapes[np.arange(len(places)), :, edge - _OFFSETS[0], None] for edge in (start, end)]
+    along = ((_OFFSETS - start[:, None]) / (end - start)[:, None])[:, None, :]
+    taper = np.clip(np.minimum(along, 1 - along) * 16, 0, 1)
+    shapes = ((shapes - ends[0] - along * (ends[1] - ends[0])) * taper).astype(np.float32)
+    height = np.median(np.linalg.norm(np.ptp(shapes, axis=2), axis=1))
+    return Beats(shapes / height, float(np.median(rr[1:-1])), float(height))
+
+
+def _alike(rng: np.random.Generator, beats: Beats, count: int) -> np.ndarray:
+    """`count` draws from the beats that are most like a chosen one."""
+    shapes = beats.shapes[:: max(1, len(beats.shapes) // 150)]
+    apart = np.square(shapes - shapes[rng.integers(len(shapes))]).sum(axis=(1, 2))
+    nearest = np.argsort(apart)[: max(1, min(len(shapes) // 5, 25))]
+    return shapes[rng.choice(nearest, count)]
+
+
+def _warped(shapes: np.ndarray, offsets: Floats) -> np.ndarray:
+    """Each beat read at its own offsets, which are (beats, points)."""
+    places = np.clip(offsets - _OFFSETS[0], 0, len(_OFFSETS) - 1.001)[:, None, :]
+    whole = places.astype(int)
+    before = np.take_along_axis(shapes, whole, 2)
+    return before + (places - whole) * (np.take_along_axis(shapes, whole + 1, 2) - before)
+
+
+def _turned(rng: np.random.Generator, shapes: np.ndarray, low: float, high: float) -> np.ndarray:
+    """As other electrodes would see them."""
+    angle = rng.uniform(0, 2 * np.pi) if rng.random() < 0.5 else 0.0
+    turn = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+    return log_uniform(rng, low, high) * (turn @ shapes)
+
+
+def _with_other_p(rng: np.random.Generator, shapes: np.ndarray, gain: Floats) -> np.ndarray:
+    before = _OFFSETS < _QRS_START
+    p_waves = shapes * np.clip((_QRS_START - _OFFSETS) / 3, 0, 1) * before
+    return shapes - p_waves + gain[:, None] * np.roll(p_waves, rng.integers(-2, 5), axis=2)
+
+
+def _spike(rng: np.random.Generator, shapes: np.ndarray) -> np.ndarray:
+    """A pacemaker's pulse, as a recorder's filters leave it, where the complex sets in."""
+    steep = np.abs(np.diff(shapes.mean(axis=0))).sum(axis=0)
+    onset = _OFFSETS[np.argmax(steep > 0.25 * steep.max())] - rng.uniform(1, 4)
+    sizes = log_uniform(rng, 0.15, 1.5) * rng.standard_normal((2, 1))
+    return sizes * np.exp(-0.5 * ((_OFFSETS - onset) / 0.6) ** 2)
+
+
+def _shapes(rng: np.random.Generator, kinds: np.ndarray, host: Beats, donors: dict) -> np.ndarray:
+    first = rng.integers(len(host.shapes))
+    turn = np.abs(
+        (first + np.arange(len(kinds))) % (2 * len(host.shapes) - 2) - len(host.shapes) + 1
+    )
+    shapes = host.shapes[turn].astype(np.float64)
+    for kind in np.unique(kinds[kinds != SINUS]):
+        here, count = kinds == kind, int((kinds == kind).sum())
+        if kind in (ATRIAL, FIBRILLATING):
+            gain = rng.uniform(-1, 1.2, 2) * (kind == ATRIAL)
+            shapes[here] = _with_other_p(rng, shapes[here], gain)
+            continue
+        name = {BLOCKED: "blocked", PACING: "paced"}.get(kind, "ventricular")
+        if kind == PACING and (rng.random() < 0.5 or not donors[name]):
+            name = "ventricular"
+        others = _alike(rng, donors[name][rng.integers(len(donors[name]))], count)
+        if kind == PACING and name != "paced":
+            others = others + _spike(rng, others)
+        others = _turned(rng, others, 0.6, 1.4 if kind == BLOCKED else 2.2)
+        own_p = np.clip((_QRS_START - _OFFSETS) / 3, 0, 1) * (kind == BLOCKED)
+        shapes[here] = own_p * shapes[here] + (1 - own_p) * others
+    return shapes
+
+
+def compose(rng: np.random.Generator, rhythm: Rhythm, host: Beats, donors: dict) -> Clip:
+    """The host's own beats for those that are conducted, and donors' for the rest."""
+    rr, kinds = rhythm
+    times = np.cumsum(rr) - rr[0] + rng.uniform(0.35, 0.8)
+    marks = np.rint(times * FS).astype(int)
+    ventricular = (kinds == FOCUS) | (kinds == SECOND_FOCUS)
+    # The P and T waves close in on the complex at a high rate. The complex keeps its width.
+    level = np.convolve(np.r_[[rr[0]] * 5, rr], np.full(6, 1 / 6), "valid")
+    pace = np.maximum(np.sqrt(host.rr / level), 0.9)[:, None]
+    offsets = _OFFSETS - (times * FS - marks)[:, None]
+    offsets /= np.where(ventricular, rng.uniform(0.95, 1.25), 1.0)[:, None]
+    offsets += (pace - 1) * (
+        np.maximum(offsets - _QRS_END, 0) + np.minimum(offsets - _QRS_START, 0)
+    )
+    shapes = _warped(_shapes(rng, kinds, host, donors), offsets)
+    shapes *= 1 + rng.uniform(0, 0.12) * wander(rng, len(rr), 2.5)[:, None, None]
+    count, points = marks[-1] + FS, (marks[:, None] + _OFFSETS).ravel()
+    signal = np.array(
+        [np.bincount(points, lead.ravel(), count) for lead in shapes.transpose(1, 0, 2)]
+    )
+    if (kinds == FIBRILLATING).any():
+        phase = np.cumsum(rng.uniform(4.5, 8) * (1 + 0.2 * wander(rng, count, 25))) * 2 * np.pi / FS
+        waves = np.sin(phase) * np.interp(np.arange(count), marks, kinds != SINUS)
+        signal += rng.uniform(0, 0.04, (2, 1)) * waves
+    signal += log_uniform(rng, 0.002, 0.012) * rng.standard_normal(signal.shape)
+    return Clip(signal, times, classes_of(kinds))

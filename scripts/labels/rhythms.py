@@ -1,0 +1,119 @@
+"""Series of beats with no signal: taken from day-long recordings, or made up around sinus rhythm."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecgmon.algorithms.kernel import Floats
+from scripts.labels.clip import Clip, N, P, S, V, log_uniform, wander
+
+# What a beat is drawn as.
+SINUS, FIBRILLATING, ATRIAL, FOCUS, SECOND_FOCUS, BLOCKED, PACING = range(7)
+
+
+class Rhythm(NamedTuple):
+    rr: Floats  # before each beat, in seconds
+    kinds: np.ndarray
+
+
+def recorded_rhythm(rng: np.random.Generator, day: Clip, beats: int) -> Rhythm:
+    """A stretch of a day, more often than by chance one with ectopic beats."""
+    first = int(rng.integers(1, len(day.times) - beats))
+    if rng.random() < 0.6:
+        near = day.classes[first : first + 20_000]
+        odd = np.flatnonzero(near == (S if rng.random() < 0.7 else V))
+        if len(odd):
+            first += int(rng.choice(odd) - rng.integers(beats))
+            first = min(max(first, 1), len(day.times) - beats)
+    times, classes = day.times[first - 1 : first + beats], day.classes[first : first + beats]
+    kinds = np.where(classes == S, ATRIAL, SINUS)
+    for start, end, _ in day.spans:
+        if start < times[-1] and end > times[0]:
+            kinds[(times[1:] > start) & (times[1:] < end)] = FIBRILLATING
+    kinds[classes == V] = FOCUS
+    return Rhythm(np.clip(np.diff(times) * log_uniform(rng, 0.8, 1.15), 0.26, 3.5), kinds)
+
+
+def _sinus(rng: np.random.Generator, beats: int) -> Floats:
+    exercise = rng.random() < 0.3
+    level = 60 / (rng.uniform(105, 195) if exercise else rng.uniform(42, 105))
+    swing = rng.uniform(0, 0.012) if exercise else log_uniform(rng, 0.004, 0.13) * min(level, 1)
+    breaths = np.sin(np.cumsum(level * rng.uniform(1, 2.2) * (1 + 0.25 * wander(rng, beats, 5))))
+    slow = rng.uniform(0, 0.1) * wander(rng, beats, 70) + swing * wander(rng, beats, 7)
+    rr = level * np.exp(slow + swing * (breaths + 0.2 * rng.standard_normal(beats)))
+    return np.maximum(rr, 0.29)
+
+
+def _early(rng: np.random.Generator, rhythm: Rhythm, places: np.ndarray, kind: int) -> None:
+    """Single early beats of one coupling. A ventricular one is followed by a full pause."""
+    rr, kinds = rhythm
+    places = places[places < len(rr) - 1]
+    places = places[
+        (kinds[places] == SINUS) & (kinds[places + 1] == SINUS) & (kinds[places - 1] == SINUS)
+    ]
+    sinus = rr[places]
+    coupling = rng.uniform(0.5, 0.85 if kind == ATRIAL else 0.95)
+    rr[places] = np.maximum(sinus * (coupling + 0.025 * rng.standard_normal(len(places))), 0.26)
+    if kind != ATRIAL and coupling < 0.58 and sinus.min(initial=9) > 0.85:  # it fits between two
+        rr[places + 1] = 1.06 * sinus - rr[places]
+    else:
+        rr[places + 1] += (sinus - rr[places]) * (rng.uniform(0, 0.8) if kind == ATRIAL else 1.0)
+    kinds[places] = kind
+
+
+def _run(rng: np.random.Generator, rhythm: Rhythm, first: int, beats: int, kind: int) -> None:
+    rr, kinds = rhythm
+    beats = min(beats, len(rr) - first - 1)
+    sinus = rr[first]
+    if kind == ATRIAL:
+        level = max(min(60 / rng.uniform(105, 210), sinus * rng.uniform(0.55, 0.78)), 0.28)
+        if level > 0.8 * sinus:
+            return
+    elif rng.random() < 0.15 and beats < 30:
+        level = sinus * rng.uniform(0.8, 1.4)  # an escape or accelerated rhythm
+    else:
+        level = max(min(60 / rng.uniform(102, 250), 0.92 * sinus), 0.24)
+    spread = log_uniform(rng, 0.005, 0.09 if beats < 20 else 0.04)
+    part = slice(first, first + beats)
+    rr[part] = level * np.exp(spread * rng.standard_normal(beats))
+    rr[first] = max(level, min(rng.uniform(0.55, 0.85) * sinus, 1.4 * level))
+    rr[first + beats] *= rng.uniform(1.0, 1.6)
+    kinds[part] = kind
+    if kind == FOCUS and rng.random() < 0.2:
+        kinds[part][rng.random(beats) < 0.4] = SECOND_FOCUS
+
+
+def _somewhere(rng: np.random.Generator, beats: int, opening: float) -> int:
+    return 0 if rng.random() < opening else int(rng.integers(8, beats - 20))
+
+
+def scripted_rhythm(rng: np.random.Generator, beats: int) -> Rhythm:
+    """Sinus rhythm at rest or in exercise, with a few of the things that are scarce in recordings."""
+    rhythm = rr, kinds = Rhythm(_sinus(rng, beats), np.full(beats, SINUS))
+    if rng.random() < 0.15:  # bundle branch block that comes and goes
+        kinds[wander(rng, beats, rng.uniform(15, 80)) > rng.uniform(-1, 0.7)] = BLOCKED
+    elif rng.random() < 0.08 and rr.mean() > 0.55:
+        paced = wander(rng, beats, rng.uniform(10, 80)) > rng.uniform(-3, 0)
+        kinds[paced] = PACING
+        if rng.random() < 0.7:
+            rr[paced] = min(np.percentile(rr, 90), 1.2)
+    elif rng.random() < 0.1:  # dropped beats
+        rr[rng.random(beats) < log_uniform(rng, 0.01, 0.15)] *= rng.uniform(1.7, 2.1)
+    if rng.random() < 0.3:
+        first, every = _somewhere(rng, beats, 0.6), rng.choice([2, 2, 3])
+        places = np.arange(first + rng.integers(2), first + rng.integers(10, 140), every)
+        _early(rng, rhythm, places, rng.choice([FOCUS, FOCUS, ATRIAL]))
+    for kind, chance, longest in ((FOCUS, 0.45, 150), (ATRIAL, 0.25, 80)):
+        for turn in range(rng.integers(1, 4) if rng.random() < chance else 0):
+            first = _somewhere(rng, beats, 0.06 * (kind == FOCUS))
+            _run(rng, rhythm, first, int(log_uniform(rng, 2, 10 if turn else longest)), kind)
+    for kind in (FOCUS, SECOND_FOCUS, ATRIAL):
+        if rng.random() < 0.45:
+            _early(
+                rng, rhythm, np.unique(rng.integers(0, beats // 3, rng.integers(1, 12))) * 3, kind
+            )
+    return rhythm
+
+
+def classes_of(kinds: np.ndarray) -> np.ndarray:
+    return np.array([N, N, S, V, V, N, P], np.uint8)[kinds]
