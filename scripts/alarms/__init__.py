@@ -1,0 +1,1 @@
+"""Fitting the network that sees ventricular rhythms in the waveform."""
