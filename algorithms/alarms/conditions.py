@@ -3,6 +3,14 @@
 import math
 
 from ecgmon.algorithms.alarms.limits import Metric, column, is_steadiness_expected, judge_rate
+from ecgmon.algorithms.alarms.runs import (
+    TALLY,
+    add_beat,
+    add_label,
+    add_look,
+    count_beat,
+    count_until,
+)
 from ecgmon.algorithms.alarms.silence import SILENCE, end_silence, time_silence
 from ecgmon.algorithms.alarms.switch import (
     Ending,
@@ -13,7 +21,7 @@ from ecgmon.algorithms.alarms.switch import (
     turn_on,
     unknown,
 )
-from ecgmon.algorithms.alarms.ventricular import RUNS, count_until, follow_run, follow_wave
+from ecgmon.algorithms.alarms.ventricular import VENTRICULAR, judge_runs, judge_wave
 from ecgmon.algorithms.kernel import entry, inner
 from ecgmon.algorithms.tables import Row, Table, record
 
@@ -27,7 +35,8 @@ _WIDE_SHARE_BEATS = 30
 
 CONDITIONS = record(
     silence=SILENCE,
-    runs=RUNS,
+    ventricular=VENTRICULAR,
+    tally=TALLY,
     wide_share="f8",
     battery="f8",
     battery_at="f8",  # of a reading that has not been judged yet
@@ -77,7 +86,8 @@ def judge_until_flip(
             elif table == 1:
                 _take_signs(state, switches, signs[row])
             elif table == 2:
-                follow_run(state.runs, switches[_VENTRICULAR], labels[row])
+                add_label(state.ventricular.runs, labels[row])
+                count_beat(state.tally, labels[row])
             elif table == 3:
                 _take_af_change(switches[_AF], af_changes[row])
             else:
@@ -90,6 +100,7 @@ def judge_until_flip(
 @inner
 def _take_beat(state: Row, switches: Table, beat: Row) -> None:
     end_silence(state.silence, switches[_ASYSTOLE], switches[_PAUSE], beat)
+    add_beat(state.ventricular.runs, beat)
     if beat.trusted:
         state.wide_share += (beat.wide - state.wide_share) / _WIDE_SHARE_BEATS
 
@@ -98,12 +109,14 @@ def _take_beat(state: Row, switches: Table, beat: Row) -> None:
 def _take_signs(state: Row, switches: Table, signs: Row) -> None:
     at = signs.at
     time_silence(state.silence, switches[_ASYSTOLE], switches[_PAUSE], signs)
-    follow_wave(state.runs, switches[_VENTRICULAR], signs)
+    add_look(state.ventricular.runs, signs)
+    judge_runs(state.ventricular, switches[_VENTRICULAR])
+    judge_wave(state.ventricular, switches[_VENTRICULAR], signs)
     _judge_fault(switches[_NO_DATA], signs.no_data_since, at)
     _judge_fault(switches[_LEAD_OFF], signs.lead_off_since, at)
     is_explained = switches[_NO_DATA]["on"] or switches[_LEAD_OFF]["on"]
     _judge_fault(switches[_POOR_SIGNAL], math.nan if is_explained else signs.poor_since, at)
-    count_until(state.runs, at)
+    count_until(state.tally, at)
     for k in range(_LIMITS, len(switches)):
         switch: Row = switches[k]
         if switch.source == Metric.HR.value:
@@ -111,7 +124,7 @@ def _take_signs(state: Row, switches: Table, signs: Row) -> None:
         elif switch.source != Metric.BATTERY.value and math.isnan(signs.hr):
             unknown(switch, at)
         elif switch.source == Metric.PVC_PER_MIN.value:
-            compare(switch, float(state.runs.per_minute), at, at)
+            compare(switch, float(state.tally.per_minute), at, at)
     if not math.isnan(state.battery):
         _judge_battery(state, switches, at)
 

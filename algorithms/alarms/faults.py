@@ -7,6 +7,7 @@ from math import isnan
 
 import numpy as np
 
+from ecgmon.algorithms.alarms.signs import Kind
 from ecgmon.algorithms.kernel import inner
 from ecgmon.algorithms.tables import Quality, Row, Signal, record
 
@@ -25,6 +26,7 @@ FAULTS = record(
     last_tick="f8",
     usable_run="i8",
     in_gap="?",
+    heart_explains="?",  # there are no usable beats, and the signal is not the cause
     device_off="?",
     samples_off="?",
 )
@@ -39,7 +41,8 @@ def describe(faults: Row, now: float, hr: float) -> int:
         return Signal.LEAD_OFF.value
     if not isnan(faults.poor_since):
         return Signal.POOR_SIGNAL.value
-    return Signal.LEARNING.value if isnan(hr) and faults.usable_run < 2 else Signal.GOOD.value
+    is_learning = isnan(hr) and faults.usable_run < 2 and not faults.heart_explains
+    return Signal.LEARNING.value if is_learning else Signal.GOOD.value
 
 
 @inner
@@ -54,14 +57,16 @@ def note_beat(faults: Row, beat: Row) -> None:
             faults.poor_since = np.nan
         return
     faults.usable_run = 0
-    if not beat.trusted:
+    if not beat.trusted and not faults.heart_explains:
         _doubt(faults, beat.t)
 
 
 @inner
-def note_tick(faults: Row, tick: Row, covers_s: float, heart_explains: bool) -> None:
-    """Take a tick on the last `covers_s`. With `heart_explains`, a lack of beats is no fault."""
+def note_tick(faults: Row, tick: Row, covers_s: float, signs: Row) -> None:
+    """Take a tick on the last `covers_s`."""
     at, quality = tick.at, tick.quality
+    is_ventricular = signs.kind != Kind.NONE.value
+    faults.heart_explains = signs.silent or is_ventricular or quality == Quality.TOO_FAST.value
     if isnan(faults.last_usable):
         faults.last_usable = faults.last_tick = max(at - covers_s, 0.0)
     if quality == Quality.NO_DATA.value:
@@ -70,9 +75,10 @@ def note_tick(faults: Row, tick: Row, covers_s: float, heart_explains: bool) -> 
         began = max(at - covers_s, faults.last_tick)
         _note_data(faults, began)
         faults.device_off = tick.device_off
-        faults.samples_off = quality == Quality.SATURATED.value or quality == Quality.INVALID.value
+        is_off = quality == Quality.SATURATED.value or quality == Quality.INVALID.value
+        faults.samples_off = (is_off and not is_ventricular) or signs.flat_start
         _update_lead_off(faults, began)
-    if heart_explains:
+    if faults.heart_explains:
         faults.poor_since, faults.last_usable = np.nan, at
     elif quality == Quality.NOISY.value or quality == Quality.FLAT.value:
         _doubt(faults, at)

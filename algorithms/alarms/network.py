@@ -104,8 +104,18 @@ def _layer(
             uc = vc = c[inputs]
             ud = vd = d[inputs]
             for i in range(inputs):
-                ua, ub, uc, ud = ua + u[i] * a[i], ub + u[i] * b[i], uc + u[i] * c[i], ud + u[i] * d[i]
-                va, vb, vc, vd = va + v[i] * a[i], vb + v[i] * b[i], vc + v[i] * c[i], vd + v[i] * d[i]
+                ua, ub, uc, ud = (
+                    ua + u[i] * a[i],
+                    ub + u[i] * b[i],
+                    uc + u[i] * c[i],
+                    ud + u[i] * d[i],
+                )
+                va, vb, vc, vd = (
+                    va + v[i] * a[i],
+                    vb + v[i] * b[i],
+                    vc + v[i] * c[i],
+                    vd + v[i] * d[i],
+                )
             first, second = out[place * units + unit :], out[(place + 1) * units + unit :]
             for k, (one, other) in enumerate(((ua, va), (ub, vb), (uc, vc), (ud, vd))):
                 first[k], second[k] = max(one, floor), max(other, floor)

@@ -3,9 +3,11 @@
 from enum import IntEnum
 from typing import NamedTuple
 
+from ecgmon.algorithms.alarms.network import PARTS
 from ecgmon.algorithms.tables import Table, record
 
 TICK_S = 0.5
+ODDS_STEP = 0.125
 
 
 class Kind(IntEnum):
@@ -28,7 +30,18 @@ SIGNS = record(
     poor_since="f8",
     ventricular_since="f8",
     wave_rate="f8",  # of a ventricular rhythm, in cycles a minute
+    calm_since="f8",  # where only the wave shows that there is no beat
+    fibrillation="f4",  # log odds, against tachycardia
+    odds=(
+        "i1",
+        PARTS,
+    ),  # of a ventricular rhythm in each part of the last 5 s, if it was `looked` at
+    looked="?",
+    ongoing="?",  # the last parts are ventricular
     kind="u1",
+    beating="?",  # trusted beats are coming
+    never_beat="?",  # there has been none yet
+    flat_start="?",  # and the signal is flat
     readable="?",  # a beat would have been seen
     silent="?",  # and there has been none of late
 )

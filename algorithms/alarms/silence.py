@@ -5,7 +5,7 @@ from math import isnan
 import numpy as np
 
 from ecgmon.algorithms.alarms.signs import Kind
-from ecgmon.algorithms.alarms.switch import ROUNDING_S, absent, turn_on, unknown
+from ecgmon.algorithms.alarms.switch import ROUNDING_S, Ending, absent, turn_off, turn_on
 from ecgmon.algorithms.kernel import inner
 from ecgmon.algorithms.tables import Row, record
 
@@ -32,12 +32,12 @@ def time_silence(silence: Row, asystole: Row, pause: Row, signs: Row) -> None:
     """Take the next tick."""
     if not signs.readable or signs.kind != Kind.NONE.value:
         silence.since = np.nan
-        unknown(asystole, signs.at)
     elif isnan(silence.since):
-        silence.since = signs.at
+        silence.since = signs.at if isnan(signs.calm_since) else signs.calm_since
     elif signs.silent:
-        asystole.unknown_since = np.nan
         _judge(silence, asystole, pause, signs.settled, False)
+    if signs.kind != Kind.NONE.value:
+        turn_off(asystole, signs.ventricular_since, Ending.ENDED.value)
     if pause.on and not pause.began:
         absent(pause, silence.last_pause, signs.at)
 

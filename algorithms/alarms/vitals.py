@@ -3,11 +3,22 @@
 import numpy as np
 
 from ecgmon.algorithms.alarms.faults import FAULTS, describe, note_beat, note_tick
-from ecgmon.algorithms.alarms.rate import RATE, add_interval, let_time_pass
+from ecgmon.algorithms.alarms.looks import WORKSPACE
+from ecgmon.algorithms.alarms.network import load_network
+from ecgmon.algorithms.alarms.rate import RATE, add_interval, let_time_pass, withdraw
 from ecgmon.algorithms.alarms.signs import SIGNS, TICK_S, Kind, Tracked
 from ecgmon.algorithms.alarms.watch import WATCH, watch_beat, watch_tick
 from ecgmon.algorithms.kernel import entry, inner
-from ecgmon.algorithms.tables import LONGEST_MS, VITALS, Quality, Row, Sensed, Table, record
+from ecgmon.algorithms.tables import (
+    LONGEST_MS,
+    VITALS,
+    Quality,
+    Row,
+    Sensed,
+    Singles,
+    Table,
+    record,
+)
 
 _STATE = record(rate=RATE, faults=FAULTS, watch=WATCH, last_rr="f8")
 
@@ -16,10 +27,14 @@ class VitalsTracker:
     """Gives a row of VITALS for each beat and each tick, and a row of SIGNS for each tick.
 
     `hr` is the last known rate whatever the signal's state: show it only while that is GOOD.
+    `network` names a file of weights other than the shipped ones.
     """
 
-    def __init__(self, leads: int = 1) -> None:
+    def __init__(self, leads: int = 1, network: str | None = None) -> None:
+        self._network = network
+        self._sharpness = np.zeros(leads, np.float32)
         self._state = np.zeros(1, _STATE)
+        self._state["watch"]["look"]["usual_rr"] = 1000.0
         for name in ("bpm", "at_least", "at_most"):
             self._state["rate"][name] = np.nan
         for name in ("no_data_since", "lead_off_since", "poor_since", "last_usable"):
@@ -27,25 +42,39 @@ class VitalsTracker:
 
     def push(self, sensed: Sensed) -> Tracked:
         """Take what the next block shows."""
-        beats, ticks, _ = sensed
+        beats, ticks, wave = sensed
         tracked = Tracked(np.zeros(len(beats) + len(ticks), VITALS), np.zeros(len(ticks), SIGNS))
         if len(tracked.vitals):
-            _track(self._state, beats, ticks, *tracked)
+            weights, work = load_network(self._network), np.empty(WORKSPACE, np.float32)
+            _track(self._state, self._sharpness, beats, ticks, *wave, weights, work, *tracked)
         return tracked
 
 
 @entry
-def _track(states: Table, beats: Table, ticks: Table, vitals: Table, signs: Table) -> None:
+def _track(
+    states: Table,
+    sharpness: Singles,
+    beats: Table,
+    ticks: Table,
+    leads: Singles,
+    first: int,
+    weights: Singles,
+    work: Singles,
+    vitals: Table,
+    signs: Table,
+) -> None:
     state: Row = states[0]
     b = k = 0
     while b + k < len(vitals):
         row: Row = vitals[b + k]
         if k == len(ticks) or (b < len(beats) and beats[b]["at"] <= ticks[k]["at"]):
             row.at = beats[b]["at"]
+            watch_beat(state.watch, sharpness, beats[b], leads, first)
             _take_beat(state, beats[b])
             b += 1
         else:
             row.at = ticks[k]["at"]
+            watch_tick(state.watch, sharpness, ticks[k], leads, first, weights, work, signs[k])
             _take_tick(state, ticks[k], signs[k])
             k += 1
         row.hr = state.rate.bpm
@@ -56,7 +85,6 @@ def _track(states: Table, beats: Table, ticks: Table, vitals: Table, signs: Tabl
 def _take_beat(state: Row, beat: Row) -> None:
     state.last_rr = 0.0 if np.isnan(beat.rr) else beat.rr
     note_beat(state.faults, beat)
-    watch_beat(state.watch, beat)
     if beat.usable and beat.rr <= LONGEST_MS:
         add_interval(state.rate, beat.t, beat.rr, np.isnan(beat.index))
 
@@ -64,10 +92,12 @@ def _take_beat(state: Row, beat: Row) -> None:
 @inner
 def _take_tick(state: Row, tick: Row, signs: Row) -> None:
     rate, faults = state.rate, state.faults
-    watch_tick(state.watch, tick, signs)
     covers_s = state.last_rr / 1000 if tick.quality == Quality.INTERVALS.value else TICK_S
-    note_tick(faults, tick, covers_s, signs.silent or signs.kind != Kind.NONE.value)
+    note_tick(faults, tick, covers_s, signs)
     let_time_pass(rate, tick.at)
+    if signs.kind == Kind.FIBRILLATION.value or tick.quality == Quality.TOO_FAST.value:
+        withdraw(rate)
+    signs.beating = faults.usable_run >= 2 and not np.isnan(rate.bpm)
     signs.at, signs.settled = tick.at, tick.settled
     signs.hr, signs.at_least, signs.at_most = rate.bpm, rate.at_least, rate.at_most
     signs.no_data_since, signs.lead_off_since = faults.no_data_since, faults.lead_off_since

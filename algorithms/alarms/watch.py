@@ -1,36 +1,146 @@
-"""What the waveform shows of an arrest, tick by tick."""
+"""What the waveform shows of an arrest, tick by tick. It needs no beats."""
 
-from math import isnan
+import math
 
-import numpy as np
-
-from ecgmon.algorithms.alarms.signs import Kind
+from ecgmon.algorithms.alarms.calm import CALM_S, activity, learn_sharpness, swing
+from ecgmon.algorithms.alarms.looks import (
+    LOOK,
+    cycles_per_minute,
+    is_worth_a_look,
+    screen_beat,
+    take_look,
+)
+from ecgmon.algorithms.alarms.network import PART_S, PARTS, POINTS
+from ecgmon.algorithms.alarms.signs import ODDS_STEP, TICK_S, Kind
 from ecgmon.algorithms.kernel import inner
-from ecgmon.algorithms.tables import Quality, Row, record
+from ecgmon.algorithms.tables import Quality, Row, Singles, record
 
-_FAST_MS = 60_000 / 135
-_WIDE_RUN = 6
+# Evidence is log odds, less a toll, summed over seconds.
+_TOLL = 0.3
+_GRADUAL_TOLL = 2.0  # in a tachycardia that built up, as one with bundle branch block does
+_CONVINCING, _MOST_EVIDENCE = 4.0, 8.0
+_RECENT_PARTS = 6
+_SUSPECT_ODDS = -2.0
+_FLUTTER_RATE = 260.0
+# Activity, as a share of the person's beats.
+_STILL, _CALM, _CALM_IN_ARREST = 0.03, 0.12, 0.35
+_BEATS_TO_RECOVER = 4
+_FLAT_MV = 0.06
+_FLAT_START_S = 6.0
 
-WATCH = record(last_beat="f8", run_start="f8", wide_run="i8")
+WATCH = record(
+    look=LOOK,
+    evidence="f8",
+    since="f8",
+    fibrillation="f8",
+    rate="f8",
+    usable_run="i8",
+    trusted_beats="i8",
+    ticks="i8",
+    is_gradual="?",
+    is_convinced="?",
+    in_arrest="?",  # from a ventricular rhythm or asystole until beats are back
+)
 
 
 @inner
-def watch_beat(watch: Row, beat: Row) -> None:
+def watch_beat(watch: Row, usual: Singles, beat: Row, leads: Singles, first: int) -> None:
     """Take the next beat."""
-    if beat.wide and beat.rr < _FAST_MS:
-        watch.wide_run += 1
-    else:
-        watch.wide_run, watch.run_start = 0, beat.t
-    watch.last_beat = beat.t
+    watch.usable_run = watch.usable_run + 1 if beat.usable else 0
+    if math.isnan(beat.index):
+        return
+    screen_beat(watch.look, beat)
+    watch.trusted_beats += beat.trusted
+    if watch.usable_run >= _BEATS_TO_RECOVER and not watch.evidence:
+        watch.in_arrest = False
+        column = int(beat.index) - first
+        if beat.known - beat.index > 12 and watch.trusted_beats % 2:
+            learn_sharpness(usual, leads, column)
 
 
 @inner
-def watch_tick(watch: Row, tick: Row, signs: Row) -> None:
+def watch_tick(
+    watch: Row,
+    usual: Singles,
+    tick: Row,
+    leads: Singles,
+    first: int,
+    weights: Singles,
+    work: Singles,
+    signs: Row,
+) -> None:
     """Fill in the signs of an arrest."""
-    is_on = not tick.device_off and tick.quality <= Quality.NOISY.value
-    is_running = is_on and watch.wide_run >= _WIDE_RUN and tick.at - watch.last_beat < 1.5
-    signs.kind = Kind.TACHYCARDIA.value if is_running else Kind.NONE.value
-    signs.ventricular_since = watch.run_start if is_running else np.nan
-    signs.wave_rate = 60 * watch.wide_run / (watch.last_beat - watch.run_start)
-    signs.readable = is_on and tick.quality != Quality.NOISY.value
-    signs.silent = is_on and tick.quality == Quality.QUIET.value and isnan(signs.ventricular_since)
+    quality, stop = tick.quality, tick.known - first
+    has_wave = len(leads) > 0 and stop >= POINTS and not tick.device_off
+    has_wave &= quality <= Quality.INVALID.value or quality == Quality.TOO_FAST.value
+    is_live = has_wave and (quality <= Quality.NOISY.value or quality == Quality.TOO_FAST.value)
+    signs.readable = is_live and quality <= Quality.QUIET.value
+    signs.silent = is_live and quality == Quality.QUIET.value
+    signs.calm_since = math.nan
+    wanted = has_wave and (watch.evidence > 0 or (is_live and is_worth_a_look(watch.look, tick)))
+    share = activity(usual, leads, stop) if wanted else math.nan
+    signs.looked = (
+        wanted and not share < _STILL and take_look(watch.look, weights, leads, stop, work)
+    )
+    if signs.looked:
+        _weigh(watch, tick, signs)
+        if watch.evidence:
+            watch.rate = cycles_per_minute(leads[watch.look.lead][stop - POINTS : stop], work)
+    elif quality != Quality.BREAK.value:
+        watch.evidence, watch.is_convinced = 0.0, False
+    _report(watch, signs)
+    if is_live and not watch.evidence and share < (_CALM_IN_ARREST if watch.in_arrest else -_CALM):
+        signs.readable = signs.silent = True
+        signs.calm_since = tick.at - CALM_S
+    watch.ticks += has_wave
+    if has_wave and not watch.trusted_beats and not watch.is_convinced:
+        is_flat = watch.ticks * TICK_S >= _FLAT_START_S and swing(leads, stop) < _FLAT_MV
+        signs.never_beat = True
+        signs.flat_start = is_flat or quality == Quality.FLAT.value
+
+
+@inner
+def _weigh(watch: Row, tick: Row, signs: Row) -> None:
+    look = watch.look
+    look.last_look = tick.at
+    odds = fibrillation = 0.0
+    for part in range(PARTS):
+        signs.odds[part] = min(max(round(look.odds[part] / ODDS_STEP), -127), 127)
+        if part >= PARTS - _RECENT_PARTS:
+            odds += look.odds[part] / _RECENT_PARTS
+            fibrillation += look.fibrillation[part] / _RECENT_PARTS
+    if odds > _SUSPECT_ODDS:
+        look.wanted_until = tick.at + 1.5 * TICK_S
+    if not watch.evidence:
+        watch.since, watch.fibrillation = tick.at - _length_of_rhythm(look), fibrillation
+        is_steady = look.last_rr > 0.85 * look.usual_rr
+        watch.is_gradual = is_steady and watch.usable_run > 16 and not watch.in_arrest
+    watch.is_gradual &= watch.usable_run > 0
+    watch.fibrillation += 0.3 * (fibrillation - watch.fibrillation)
+    toll = _GRADUAL_TOLL if watch.is_gradual else _TOLL
+    gain = (max(odds, -4.0) - (-1.0 if watch.is_convinced else toll)) * TICK_S
+    watch.evidence = min(max(watch.evidence + gain, 0.0), _MOST_EVIDENCE)
+    watch.is_convinced = watch.evidence > (0.0 if watch.is_convinced else _CONVINCING)
+    watch.in_arrest |= watch.is_convinced
+    signs.ongoing = look.odds[PARTS - 2] + look.odds[PARTS - 3] > 0
+
+
+@inner
+def _length_of_rhythm(look: Row) -> float:
+    """In seconds: the stretch up to now whose odds add up to most."""
+    total, most, length = 0.0, -math.inf, 0
+    for back in range(1, PARTS + 1):
+        total += look.odds[PARTS - back]
+        if total > most:
+            most, length = total, back
+    return length * PART_S
+
+
+@inner
+def _report(watch: Row, signs: Row) -> None:
+    is_flutter = watch.evidence > 0 and watch.rate > _FLUTTER_RATE
+    signs.fibrillation = watch.fibrillation + (2.0 if is_flutter else 0.0)
+    signs.ventricular_since, signs.wave_rate = math.nan, watch.rate
+    if watch.is_convinced:
+        signs.ventricular_since = watch.since
+        signs.kind = Kind.FIBRILLATION.value if signs.fibrillation > 0 else Kind.TACHYCARDIA.value

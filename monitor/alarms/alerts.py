@@ -35,8 +35,8 @@ class AlarmBank:
         self._state = np.zeros(1, CONDITIONS)
         self._state["battery"] = self._state["battery_at"] = np.nan
         self._state["silence"] = (np.nan, -np.inf, -np.inf)
-        self._state["runs"]["needed"] = alarms["ventricular"].beats
-        self._state["runs"]["last_fast"] = -np.inf
+        self._state["ventricular"]["runs"]["needed"] = alarms["ventricular"].beats
+        self._state["ventricular"]["last_fast"] = -np.inf
 
     def push(
         self, beats: Table, signs: Table, labels: Table, af_changes: Table, metrics: Table

@@ -87,13 +87,17 @@ class Material:
         level = np.exp(rng.uniform(-3, np.where(is_other, 1.5, -0.3)[:, None], (count, 2)))
         level[rhythmic] = np.exp(rng.uniform(-1, 1, (rhythmic.sum(), 2)))
         level *= (rng.random((count, 1)) < 0.5) | rhythmic[:, None]
-        is_lost = (rng.random((count, 2)) < [0.1, 0]) | ((rng.random(count) < 0.04) & is_other)[:, None]
+        is_lost = (rng.random((count, 2)) < [0.1, 0]) | ((rng.random(count) < 0.04) & is_other)[
+            :, None
+        ]
         level[is_lost] = np.where(rhythmic[:, None], level, 30)[is_lost]
         leads += level[..., None].astype("f4") * noise
         leads += rng.standard_normal(leads.shape, "f4") * rng.uniform(0, 0.3, (count, 2, 1)) ** 2
         for k in np.flatnonzero(rng.random(count) < 0.05):  # a pacemaker that fires regardless
             spikes = np.arange(rng.integers(1, 90), POINTS - 2, rng.integers(75, 130))
-            for lag, height in enumerate(rng.normal(0, 2.5) * np.array([0.5, 1, rng.normal(0, 0.4)])):
+            for lag, height in enumerate(
+                rng.normal(0, 2.5) * np.array([0.5, 1, rng.normal(0, 0.4)])
+            ):
                 leads[k][:, spikes + lag - 1] += height
         return ~is_lost | is_other[:, None]
 
@@ -138,7 +142,8 @@ def _shaking(rng: np.random.Generator, count: int) -> np.ndarray:
     hz = rng.uniform(1.8, 7, (count, 1, 1)) * (1 + 0.4 * rng.standard_normal((count, 1, POINTS)))
     phase = 2 * np.pi * np.cumsum(hz, axis=-1) / WAVE_RATE
     return sum(
-        rng.uniform(least, most, (count, 2, 1)) * np.sin(k * phase + rng.uniform(0, 7, (count, 2, 1)))
+        rng.uniform(least, most, (count, 2, 1))
+        * np.sin(k * phase + rng.uniform(0, 7, (count, 2, 1)))
         for k, least, most in ((1, 1, 1), (2, 0, 0.6), (3, 0, 0.25))
     )
 
