@@ -6,36 +6,30 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
+from ecgmon.drivers.simulator.annotations import annotations
 from ecgmon.drivers.simulator.beats import Beats
 from ecgmon.drivers.simulator.demos import DEMOS
 from ecgmon.drivers.simulator.stories import STORIES, Story
 
 _LABEL = "SYNTHETIC: made by ecgmon's simulator, not recorded from a person."
-_RHYTHM_NOTES = {
-    "af": "(AFIB",
-    "vt": "(VT",
-    "vf": "(VF",
-    "paced": "(P",
-    "pause": "(ASYS",
-    "p_waves": "(ASYS",
-}
 
 
 def write_record(folder: Path, name: str, story: Story, description: str) -> None:
     """Write a WFDB record with its beats and rhythms in `.atr`."""
+    leads = len(story.leads)
     wfdb.wrsamp(
         name,
         fs=story.fs,
-        units=["mV"],
-        sig_name=["ECG"],
-        p_signal=story.ecg[:, np.newaxis],
-        fmt=["212"],
-        adc_gain=[400],
-        baseline=[0],
+        units=["mV"] * leads,
+        sig_name=list(story.leads),
+        p_signal=story.ecg.reshape(-1, leads),
+        fmt=["212"] * leads,
+        adc_gain=[400] * leads,
+        baseline=[0] * leads,
         comments=[_LABEL, description],
         write_dir=str(folder),
     )
-    times, symbols, notes = zip(*_annotations(story.beats), strict=True)
+    times, symbols, notes = zip(*annotations(story.beats), strict=True)
     samples = np.round(np.array(times) * story.fs).astype(np.int64)
     wfdb.wrann(
         name,
@@ -46,13 +40,6 @@ def write_record(folder: Path, name: str, story: Story, description: str) -> Non
         fs=story.fs,
         write_dir=str(folder),
     )
-
-
-def _annotations(beats: Beats) -> list[tuple[float, str, str]]:
-    changes = {0.0: "(N"} | {e.end: "(N" for e in beats.episodes if e.end < beats.seconds}
-    changes |= {e.start: _RHYTHM_NOTES[e.rhythm] for e in beats.episodes}
-    rows = [(float(t), str(kind), "") for t, kind in zip(beats.times, beats.kinds, strict=True)]
-    return sorted(rows + [(t, "+", note) for t, note in changes.items()], key=lambda row: row[0])
 
 
 def _write_intervals(path: Path, beats: Beats) -> None:

@@ -10,6 +10,7 @@ from ecgmon.algorithms.kernel import Floats
 
 # WFDB's symbols.
 NORMAL, ATRIAL, VENTRICULAR, PACED = "N", "A", "V", "/"
+SECOND_FOCUS = "W"  # a ventricular beat of another shape, which is annotated as any other
 
 Rhythm = Literal["af", "vt", "vf", "paced", "pause", "p_waves"]
 
@@ -43,6 +44,11 @@ class Beats:
         """Beats of one kind at the given times."""
         times = np.asarray(times, dtype=np.float64)
         return cls(times, np.full(len(times), kind), seconds)
+
+    @property
+    def symbols(self) -> list[str]:
+        """Each beat's true label, as WFDB writes it."""
+        return [VENTRICULAR if kind == SECOND_FOCUS else kind for kind in self.kinds.tolist()]
 
     @property
     def rr_ms(self) -> Floats:

@@ -42,4 +42,10 @@ DEMOS: Mapping[str, Demo] = {
         270.0,
         "ventricular tachycardia, a lead coming off, bradycardia, asystole and noise",
     ),
+    "ectopy": Demo(
+        _FOLDER / "ectopy.hea",
+        "bedside",
+        270.0,
+        "two leads with premature beats, a couplet, bigeminy, trigeminy, runs, a pause and pacing",
+    ),
 }

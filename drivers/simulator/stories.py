@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.drivers.simulator.beats import ATRIAL, VENTRICULAR, Beats
+from ecgmon.drivers.simulator.ectopy import BIGEMINY, TRIGEMINY, with_pacemaker, with_pattern
 from ecgmon.drivers.simulator.rhythms import (
     atrial_fibrillation,
     exercise,
@@ -14,7 +15,7 @@ from ecgmon.drivers.simulator.rhythms import (
     ventricular_tachycardia,
     with_ectopy,
 )
-from ecgmon.drivers.simulator.waveform import Artefact, Morphology, render
+from ecgmon.drivers.simulator.waveform import Artefact, Morphology, render, render_leads
 
 _HOLTER_FS = 250
 _STRAP_FS = 130
@@ -26,6 +27,7 @@ class Story(NamedTuple):
     beats: Beats
     fs: int
     ecg: Floats
+    leads: tuple[str, ...] = ("ECG",)
 
 
 def _rest() -> Story:
@@ -73,9 +75,29 @@ def _alarms() -> Story:
     return Story(beats, _HOLTER_FS, ecg)
 
 
+def _ectopy() -> Story:
+    def stretch(seconds: float, pattern: str, seed: int) -> Beats:
+        return with_pattern(sinus(seconds, 72, variability=0.02, seed=seed), pattern, seed=seed)
+
+    beats = join(
+        stretch(262, "N" * 70 + "V" + "N" * 45 + "A", 41),
+        stretch(24, "NNNNNVNNNNANNNNNWNNNNNVVNNNNNNNNNN", 42),
+        stretch(16, BIGEMINY, 43),
+        stretch(16, "N" * 8 + "A" * 8 + "N" * 20, 44),
+        stretch(16, TRIGEMINY, 45),
+        stretch(16, "N" * 8 + "V" * 4 + "N" * 20, 46),
+        stretch(16, "N" * 8 + "-" * 3 + "N" * 20, 47),
+        with_pacemaker(join(sinus(8, (72, 62), seed=48), pause(24)), 60),
+        sinus(20, 72, seed=49),
+    )
+    ecg = render_leads(beats, _HOLTER_FS, noise=0.008, wander=0.03, seed=5)
+    return Story(beats, _HOLTER_FS, ecg, ("II", "V1"))
+
+
 STORIES: Mapping[str, Callable[[], Story]] = {
     "rest": _rest,
     "af": _af,
     "treadmill": _treadmill,
     "alarms": _alarms,
+    "ectopy": _ectopy,
 }

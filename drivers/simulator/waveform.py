@@ -2,15 +2,24 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from ecgmon.algorithms.kernel import Floats, kernel
 from ecgmon.drivers.simulator.beats import ATRIAL, NORMAL, Beats, Episode
-from ecgmon.drivers.simulator.morphology import Morphology, Wave, p_wave, qrs_waves, t_wave
+from ecgmon.drivers.simulator.morphology import (
+    LEAD_II,
+    LEAD_V1,
+    Deflection,
+    Morphology,
+    p_wave,
+    qrs_waves,
+    t_wave,
+)
 from ecgmon.drivers.simulator.noise import Artefact, band, during, fade, fibrillation, spoil, white
 
-__all__ = ["Artefact", "Morphology", "render"]
+__all__ = ["Artefact", "Morphology", "render", "render_leads"]
 
 _TYPICAL = Morphology()
 _REACH_S = 2.0  # no wave of a beat is further than this from its R peak
@@ -57,9 +66,23 @@ def render(
     return ecg
 
 
+def render_leads(
+    beats: Beats,
+    fs: float,
+    shapes: Sequence[Morphology] = (LEAD_II, LEAD_V1),
+    *,
+    seed: int = 0,
+    **options: Any,
+) -> Floats:
+    """As `render`, but (n, leads): one lead for each shape, each with noise of its own."""
+    return np.column_stack(
+        [render(beats, fs, shape=s, seed=seed + 100 * i, **options) for i, s in enumerate(shapes)]
+    )
+
+
 def _beat_waves(
     beats: Beats, start: float, end: float, shape: Morphology, fs: float
-) -> Iterator[tuple[Floats, Wave]]:
+) -> Iterator[tuple[Floats, Deflection]]:
     """Each wave of the beats between `start` and `end`, with the R times that it belongs to."""
     near = during(beats.times, start - _REACH_S, end + _REACH_S)
     index = np.arange(near.start, near.stop)
@@ -103,7 +126,7 @@ def _draw_episode(
         ecg[span] += size * fade(t[span], start, end) * fibrillation(t[span], hz, seed, disorder)
 
 
-def _draw(ecg: Floats, first: int, fs: float, times: Floats, wave: Wave) -> None:
+def _draw(ecg: Floats, first: int, fs: float, times: Floats, wave: Deflection) -> None:
     bells = np.empty((len(times), 4))
     bells[:, 0] = wave.height
     bells[:, 1] = (times + wave.centre) * fs
