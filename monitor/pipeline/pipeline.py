@@ -11,6 +11,7 @@ from ecgmon.algorithms.alarms.signs import SIGNS
 from ecgmon.algorithms.alarms.vitals import VitalsTracker
 from ecgmon.algorithms.exercise.alpha import ExerciseAlpha
 from ecgmon.algorithms.findings.patterns import FindingDetector
+from ecgmon.algorithms.labels.labeller import Labeller
 from ecgmon.algorithms.live.normal import NormalSeries
 from ecgmon.algorithms.live.window import MetricWindow
 from ecgmon.algorithms.rhythm.detector import AfDetector
@@ -30,7 +31,6 @@ from ecgmon.monitor.alarms.alerts import AlarmBank
 from ecgmon.monitor.events import Status
 from ecgmon.monitor.pipeline.intake import Intake
 from ecgmon.monitor.pipeline.step import Latest, Step
-from ecgmon.monitor.pipeline.unlabelled import Labeller
 from ecgmon.monitor.settings import Settings
 
 _SIGNAL_WORDS: Any = [signal.name.lower() for signal in Signal]
