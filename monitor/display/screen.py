@@ -24,10 +24,8 @@ def is_interactive() -> bool:
     return capable and sys.stdout is not None and sys.stdout.isatty()
 
 
-def watch(controls: Controls, *former: Controls, ward: bool) -> None:
+def watch(controls: Controls, *, ward: bool) -> None:
     """Run the screen until `controls.finished`. Call it on the main thread."""
-    if former:
-        former[0].sessions, controls = controls, former[0]  # type: ignore
     with FullScreen() as terminal:
         screen = _Screen(terminal, ScreenState(controls, ward=ward))
         try:

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from ecgmon.algorithms.tables import Finding
+from ecgmon.algorithms.tables import Finding, Row
 from ecgmon.monitor.session.totals import FindingTotal, Totals
-from ecgmon.monitor.wording import FINDINGS, count, span
+from ecgmon.monitor.wording import FINDINGS, count, describe_finding, span
 
 # While one of these alerts is on, it is the reason for a missing rate, whatever the signal's state.
 LETHAL = {"ventricular": "ventricular rhythm", "asystole": "no beats"}
@@ -35,6 +35,12 @@ def share(totals: Totals, label: str) -> str:
     """The burden of a class of beat. One that occurred is never 0 %."""
     percent = totals.share_pct(label)
     return "<0.1 %" if 0 < percent < 0.05 else f"{percent:.{int(percent < 9.95)}f} %"
+
+
+def brief_finding(row: Row) -> str:
+    """One row of FINDING, where there is little room."""
+    kind, text = Finding(row["name"]), describe_finding(row)
+    return text.replace(FINDINGS[kind], _RUNS.get(kind, FINDINGS[kind]))
 
 
 def brief_findings(totals: Totals) -> list[str]:

@@ -13,6 +13,7 @@ from ecgmon.monitor.display.panels.trends import Trends
 from ecgmon.monitor.display.state import ScreenState
 from ecgmon.monitor.session.metrics import VARIABILITY, exercise_parts, why_withheld
 from ecgmon.monitor.session.model import Session
+from ecgmon.monitor.session.phrases import brief_finding
 
 _CARD_ROWS = 5
 _SELECTED_ROWS = 7  # of the card under the table, at least
@@ -59,7 +60,7 @@ def _condition(session: Session, now: float, *, news: bool = True) -> list[Span]
         return [*quiet, (f" ! {session.news}", Ink.LOW)]
     findings = session.past.findings
     if len(findings) and session.now - findings["at"][-1] < _RECENT_S and not session.why_no_rate:
-        return [*quiet, (f" {wording.describe_finding(findings[-1])}", Ink.PINK)]
+        return [*quiet, (f" {brief_finding(findings[-1])}", Ink.PINK)]
     text, ink = bars.signal_state(session)
     return [*quiet, (f" {text}", Ink.DIM if ink == Ink.RATE else ink)]
 

@@ -13,8 +13,8 @@ from ecgmon.monitor.display.drawing.theme import Ink
 from ecgmon.monitor.session.metrics import VARIABILITY
 from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.settings import Settings
+from scripts.rigs import live_definitions as naive
 from scripts.rigs.screen import OffScreen, Wearer, demo_person, resting, strap
-from tests.algorithms.live import naive
 
 SIZES = [(80, 24), (100, 30), (120, 40), (200, 55)]
 BLOCKS = [ord(c) for c in "▀▄█"]

@@ -79,3 +79,18 @@ def test_long_names_keep_their_ends_and_a_bed_that_did_not_open_is_counted(size)
     assert len(listed(screen)) == size - 1
     assert "1 not connected" in text
     assert "There is no such port" in text
+
+
+def test_people_come_and_go_while_the_ward_runs():
+    screen = ward(3).press("down", "enter", "n", "x")
+    newcomer = strap("bed09", 40).alert("asystole", "high")
+    screen.sessions = *screen.sessions[1:], newcomer.session
+    assert re.search(r"ecgmon  bed01.*1 high elsewhere.*Marker: x", screen.text(), re.DOTALL)
+    screen.sessions = screen.sessions[1:]
+    assert listed(screen) == ["09", "02"]
+    assert "bed01 is no longer watched" in screen.text()
+    assert not any(session.totals.markers for session in screen.press("enter").sessions)
+    screen.sessions = ()
+    assert "Nobody is being watched" in screen.press("down", "enter", *"asmc").text()
+    screen.sessions = (newcomer.session,)
+    assert "▸ bed09" in screen.text()
