@@ -12,17 +12,18 @@ from typing import IO
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files import packing
 from ecgmon.drivers.files.binary import edf, fit, ishne, kardia
+from ecgmon.drivers.files.binary.edf_header import is_edf
 from ecgmon.drivers.files.binary.wfdb_record import find_record, read_record
 from ecgmon.drivers.files.limits import MAX_BYTES
 from ecgmon.drivers.files.options import NO_OVERRIDES, ReadOptions
+from ecgmon.drivers.files.resampling import ResampledSource
 from ecgmon.drivers.files.stream import FileSource, Reading
 from ecgmon.drivers.files.text.encoding import is_binary
-from ecgmon.drivers.source import Source
+from ecgmon.drivers.source import MAX_FS, Source
 
 _Reader = Callable[[IO[bytes], ReadOptions], Reading]
 
 _BINARY: tuple[tuple[bytes, _Reader], ...] = (
-    (edf.SIGNATURE, edf.read_edf),
     (ishne.SIGNATURE, ishne.read_ishne),
     (kardia.SIGNATURE, kardia.read_atc),
     (fit.SIGNATURE, fit.read_fit),
@@ -55,7 +56,8 @@ def open_file(path: Path, options: ReadOptions = NO_OVERRIDES) -> Source:
             raise InputError(f"{path}: {error}") from None
         except OSError as error:
             raise InputError(f"{error.filename or path}: {error.strerror or error}.") from None
-        return FileSource(str(path), reading, held.pop_all().close)
+        source = FileSource(str(path), reading, held.pop_all().close)
+    return ResampledSource(source) if (source.info.fs or 0) > MAX_FS else source
 
 
 def _read_path(path: Path, options: ReadOptions, held: ExitStack) -> Reading:
@@ -73,8 +75,8 @@ def _read_path(path: Path, options: ReadOptions, held: ExitStack) -> Reading:
     if path.stat().st_size > MAX_BYTES:
         raise InputError(f"a file may be at most {MAX_BYTES >> 30} GB. Split it.")
     content = packing.Content(held.enter_context(path.open("rb")), held)
-    info, blocks = _read_content(content, options, held)
-    return info, chain(blocks, content.warnings())
+    reading = Reading(*_read_content(content, options, held))
+    return reading._replace(blocks=chain(reading.blocks, content.warnings()))
 
 
 def _is_self_contained(path: Path) -> bool:
@@ -86,6 +88,8 @@ def _is_self_contained(path: Path) -> bool:
 
 
 def _binary_reader(head: bytes) -> _Reader | None:
+    if is_edf(head):
+        return edf.read_edf
     return next((read for sign, read in _BINARY if re.match(sign, head, re.DOTALL)), None)
 
 

@@ -14,7 +14,8 @@ class ReadOptions:
     Attributes
     ----------
     fs : the sample rate in Hz.
-    channel : a lead or column, by name or by its index among the file's channels, from 0.
+    channel : a lead or column, by name or by its index among the file's channels, from 0;
+        several with commas between them; or `all`.
     annotations : the extension of a WFDB annotation file whose beat times replace the waveform.
     kind : what a table holds: samples (`ecg`), intervals (`rr`) or beat times (`beats`).
     unit : of a table's values, one of `UNITS`.
@@ -22,6 +23,8 @@ class ReadOptions:
     time_unit : of numeric timestamps, one of `TIME_UNITS`.
     decimal : a table's decimal mark, `.` or `,`.
     encoding : of a text file, as Python names it.
+    member : the file to read in a zip archive.
+    keep_repeats : read repeated rows and runs of one interval as they stand.
     """
 
     fs: float | None = None
@@ -33,6 +36,8 @@ class ReadOptions:
     time_unit: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    member: str | None = None
+    keep_repeats: bool = False
 
 
 NO_OVERRIDES = ReadOptions()

@@ -22,7 +22,7 @@ _SITE = "https://physionet.org"
 _FIRST_VERSION = "1.0.0"
 _TIMEOUT_S = 20.0
 _PART = r"\w[\w.-]{0,99}"  # no `..`, and nothing that means something in a path or a URL
-_VERSION = r"\d+\.\d+\.\d+"
+_VERSION = r"\d+\.\d+(?:\.\d+)?"
 _NAME = re.compile(
     rf"physionet:/*(?P<database>{_PART})(?:/(?P<version>{_VERSION}))?"
     rf"/(?P<record>(?:{_PART}/){{0,8}}{_PART}?)(?:\.hea)?",

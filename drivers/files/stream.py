@@ -1,20 +1,29 @@
 """The source that every reader returns, and the blocks that it is made of."""
 
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecgmon.drivers.blocks import LEAD_IN, Block, Gap, Intervals, Notice, Samples
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.files.limits import BLOCK_VALUES, MAX_GAP_S
+from ecgmon.drivers.files.limits import BLOCK_VALUES, MAX_GAP_S, MAX_STORED_FS
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.source import MAX_FS, MIN_FS, SourceInfo
 
 Floats = NDArray[np.float64]
-Reading = tuple[SourceInfo, Iterator[Block]]
+Event = tuple[int, Block]  # a block, and the row that it comes before
 
 BRIDGED = "bridged_samples"  # the detail of the warning that counts samples which were filled in
+
+
+class Reading(NamedTuple):
+    """What a reader returns. `seek` gives the blocks from a time on, if the format allows."""
+
+    info: SourceInfo
+    blocks: Iterator[Block]
+    seek: Callable[[float], Iterator[Block]] | None = None
 
 
 class FileSource:
@@ -22,13 +31,23 @@ class FileSource:
 
     def __init__(self, name: str, reading: Reading, release: Callable[[], None]) -> None:
         self._name = name
-        self.info, self._blocks = reading
+        self.info, self._blocks, self._seek = reading
+        self.seekable = self._seek is not None
         self._release = release
 
     def blocks(self) -> Iterator[Block]:
         """Yield the data in order, once."""
+        return self._named(self._blocks)
+
+    def blocks_from(self, t: float) -> Iterator[Block]:
+        """The data of a `seekable` file from `t` or just before, after a `LEAD_IN` gap."""
+        if self._seek is None:
+            raise ValueError(f"{self._name} can only be read from its start")
+        return self._named(self._seek(t))
+
+    def _named(self, blocks: Iterator[Block]) -> Iterator[Block]:
         try:
-            yield from self._blocks
+            yield from blocks
         except InputError as error:
             raise InputError(f"{self._name}: {error}") from None
 
@@ -43,19 +62,29 @@ def warning(message: str) -> Notice:
     return Notice("warning", {"message": message})
 
 
+def marker(label: str) -> Notice:
+    """A block that marks a moment."""
+    return Notice("marker", {"label": label[:200]})
+
+
+def is_usable_rate(fs: float) -> bool:
+    """Whether an ECG at this rate can be monitored, after resampling if need be."""
+    return MIN_FS <= round(fs, 1) <= MAX_STORED_FS
+
+
 def settle_rate(stated: float | None, override: float | None, notes: list[str]) -> float:
-    """The user's rate, else the file's, if the detector can work at it."""
+    """The user's rate, else the file's, if it is usable."""
     fs = override or stated
     if fs is None:
         raise InputError("the file does not state its sample rate. Give it with --fs HZ.")
-    if not MIN_FS <= round(fs, 1) <= MAX_FS:
+    if not is_usable_rate(fs):
         remedy = "Check --fs." if override else "If the file is wrong about it, give --fs HZ."
         raise InputError(
-            f"a sample rate of {fs:g} Hz is outside {MIN_FS:g} to {MAX_FS:g} Hz. {remedy}"
+            f"a sample rate of {fs:g} Hz is outside {MIN_FS:g} to {MAX_STORED_FS:,.0f} Hz. {remedy}"
         )
     if override and stated and abs(override / stated - 1) > 0.005:
         notes.append(f"Using --fs {override:g}, though the file gives {stated:g} Hz.")
-    return min(max(fs, MIN_FS), MAX_FS)
+    return MAX_FS if round(fs, 1) == MAX_FS else max(fs, MIN_FS)
 
 
 def intervals_only(what: str, options: ReadOptions) -> None:
@@ -66,7 +95,7 @@ def intervals_only(what: str, options: ReadOptions) -> None:
 
 def interleave(
     values: Floats,
-    events: Iterable[tuple[int, Block]],
+    events: Iterable[Event],
     blocks: Callable[[Floats], Iterator[Block]],
     start: int = 0,
 ) -> Iterator[Block]:

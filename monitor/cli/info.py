@@ -34,33 +34,34 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _facts(args: argparse.Namespace) -> dict[str, Any]:
-    from ecgmon.drivers.files.census import take_census
+    from ecgmon.drivers.files.contents import count_contents
     from ecgmon.monitor.sources import open_recording
 
     with closing(open_recording(args.file, read_options(args))) as source:
-        info, census = source.info, take_census(source)
-    amount: dict[str, Any] = {"n_intervals": census.count}
+        info, contents = source.info, count_contents(source)
+    amount: dict[str, Any] = {"n_intervals": contents.count}
     if info.content == "ecg":
         amount = {
-            "fs": census.fs and round(float(census.fs), 6),
-            "n_samples": census.count,
-            "n_invalid": census.invalid,
+            "fs": contents.fs and round(float(contents.fs), 6),
+            "n_samples": contents.count,
+            "n_invalid": contents.invalid,
             "unit": info.unit,
         }
     return {
         "file": args.file,
         "content": info.content,
         "format": info.format,
-        "duration_s": round(census.seconds, 6),
+        "duration_s": round(contents.seconds, 6),
         **amount,
-        "n_gaps": census.gaps,
-        "gaps_s": round(census.gap_seconds, 6),
-        "n_markers": census.markers,
+        "n_gaps": contents.gaps,
+        "gaps_s": round(contents.gap_seconds, 6),
+        "n_markers": contents.markers,
         "start": info.start and info.start.isoformat(),
         "channel": info.channel,
         "channels": info.channels,
+        "leads": info.lead_names,
         "notes": info.notes,
-        "warnings": census.warnings,
+        "warnings": contents.warnings,
         **({"identity": dict(info.identity)} if args.identity else {}),
     }
 

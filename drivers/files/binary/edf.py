@@ -1,12 +1,12 @@
-"""EDF, EDF+ and BDF, read a record at a time.
+"""EDF, EDF+ and BDF, read a few records at a time.
 
 The edfio library loads a BDF file whole and maps an EDF file whole, so memory would grow with
 the recording. The tests compare this reader with it.
 """
 
-import heapq
 import re
-from collections.abc import Iterator
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from itertools import chain
@@ -15,154 +15,184 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgmon.drivers.blocks import Block, Gap, Notice
+from ecgmon.drivers.blocks import Gap
 from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.files.annotations import BEAT_SYMBOLS
 from ecgmon.drivers.files.binary.edf_header import Header, Signal, read_header
 from ecgmon.drivers.files.binary.frames import file_size, int24, read_frames
-from ecgmon.drivers.files.channels import choose_channel, is_ecg_label, millivolts_per
-from ecgmon.drivers.files.limits import MAX_GAP_S
+from ecgmon.drivers.files.channels import (
+    Channel,
+    choose_leads,
+    find_channels,
+    is_lead,
+    lead_info,
+    millivolts_per,
+)
+from ecgmon.drivers.files.limits import MAX_GAP_S, MAX_MARKERS
 from ecgmon.drivers.files.options import ReadOptions
+from ecgmon.drivers.files.seeking import stored_reading
 from ecgmon.drivers.files.stream import (
+    Event,
     Floats,
     Reading,
-    interleave,
     interval_blocks,
-    sample_blocks,
+    marker,
     settle_rate,
     warning,
 )
 from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.source import MIN_FS, SourceInfo
 
-SIGNATURE = rb"(0[ \0]{7}|\xffBIOSEMI)[^\r\n]{160}[^\r\n]{16}[ \d\0]{8}[^\r\n]{44}[- \d\0]{8}"
-
 _MISSING = -32768
-_Records = NDArray[np.uint8]
+_PIECE_BYTES = 1 << 18
+# Some writers annotate every beat with its WFDB code.
+_NO_MARKERS = {b"", b"Q early", *(symbol.encode() for symbol in BEAT_SYMBOLS)}
 # A time-stamped annotation list: an onset, perhaps a duration, then texts that each end in 0x14.
 _TAL = re.compile(rb"(?<![^\0])([-+]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\0]*)")
 
 
 def read_edf(file: IO[bytes], options: ReadOptions) -> Reading:
-    """Open one signal: an ECG, or a channel of intervals such as Faros' `HRV`."""
+    """Open the ECG leads, or a channel of intervals such as Faros' `HRV`."""
     header = read_header(file)
     signals = [s for s in header.signals if s.per_record and not s.is_annotations]
     if not signals:
         raise InputError("it holds annotations only. Open the EDF file with the signals.")
     if not header.record_s > 1e-6 and not options.fs:
         raise InputError("its header gives no record length, so no sample rate. Give --fs HZ.")
-    notes: list[str] = []
-    signal = _choose(signals, header, options, notes)
     stored = (file_size(file) - header.size) // header.record_bytes
     if not stored:
         raise InputError("it is cut short before the end of its first record. Copy it again.")
     count = min(stored, header.records) if header.records > 0 else stored
-    timeline = _Timeline(header, signal, next(_records(file, header, signal, 1)))
-    info = SourceInfo(
-        content="rr",
-        format=header.format,
-        channel=signal.label,
-        channels=tuple(s.label for s in signals),
-        start=header.start and header.start + timedelta(seconds=timeline.origin),
-        identity=header.identity,
-    )
-    records, ending = _records(file, header, signal, count), _length_warnings(header, stored)
-    if signal.unit == "ms":
-        beats = (_physical(table, header, signal) for table in records)
-        blocks = chain.from_iterable(interval_blocks(rr[rr > 1]) for rr in beats)
-        return replace(info, notes=tuple(notes)), chain(blocks, ending)
-    stated = signal.per_record / header.record_s if header.record_s > 1e-6 else None
-    fs = settle_rate(stated, options.fs, notes)
-    scale = millivolts_per(options.unit or signal.unit) if signal.gain else None
-    info = replace(
-        info,
-        content="ecg",
-        fs=fs,
-        unit="mV" if scale else "counts",
-        duration_s=count * signal.per_record / fs,
-        notes=tuple(notes),
-    )
-    return info, chain(_waveform(records, header, signal, scale or 1.0, timeline), ending)
+    intervals = _interval_signal(signals, header, options)
+    if intervals is None:
+        reading = _read_leads(file, header, signals, stored, count, options)
+    else:
+        labels = tuple(signal.label for signal in signals)
+        info = SourceInfo(
+            content="rr", format=header.format, channel=intervals.label, channels=labels
+        )
+        beats = chain.from_iterable(map(interval_blocks, _beats(file, header, intervals, count)))
+        reading = Reading(info, chain(beats, map(warning, _length_problems(header, stored))))
+    lists = next(_annotations(file, header, 1), [])
+    origin = float(lists[0][0]) if lists and abs(float(lists[0][0])) < MAX_GAP_S else 0.0
+    start = header.start and header.start + timedelta(seconds=origin)
+    return reading._replace(info=replace(reading.info, start=start, identity=header.identity))
 
 
-def _choose(
-    signals: list[Signal], header: Header, options: ReadOptions, notes: list[str]
-) -> Signal:
+def _interval_signal(signals: list[Signal], header: Header, options: ReadOptions) -> Signal | None:
     intervals = [s for s in signals if s.unit == "ms"]
-    if options.kind == "rr" and not options.channel:
-        if not intervals:
-            raise InputError("none of its channels holds intervals. Drop --kind.")
-        return intervals[0]
-    if not options.channel and not any(is_ecg_label(s.label) for s in signals):
-        fast = [s for s in signals if s.per_record >= MIN_FS * header.record_s]
-        signals = [s for s in fast if millivolts_per(s.unit)] or intervals or fast or signals
-        notes.append(f"No channel is labelled as an ECG: reading {signals[0].label} (--channel).")
-        return signals[0]
-    return signals[choose_channel([s.label for s in signals], options.channel, notes)]
+    if options.channel:
+        [first, *others] = find_channels([s.label for s in signals], options.channel)
+        return signals[first] if signals[first] in intervals and not others else None
+    if options.kind == "rr" and not intervals:
+        raise InputError("none of its channels holds intervals. Drop --kind.")
+    has_ecg = any(
+        is_lead(s.label) or (millivolts_per(s.unit) and s.per_record >= MIN_FS * header.record_s)
+        for s in signals
+    )
+    return intervals[0] if intervals and (options.kind == "rr" or not has_ecg) else None
 
 
-def _records(file: IO[bytes], header: Header, signal: Signal, count: int) -> Iterator[_Records]:
-    size = header.record_bytes
-    for data in read_frames(file, header.size, count * size, size, signal.per_record):
-        yield np.frombuffer(data, np.uint8, len(data) // size * size).reshape(-1, size)
+def _records(file: IO[bytes], header: Header, count: int) -> Iterator[NDArray[np.uint8]]:
+    step = max(1, _PIECE_BYTES // header.record_bytes)
+    for first in range(0, count, step):
+        yield read_frames(file, header.size, header.record_bytes, first, min(first + step, count))
 
 
-def _physical(records: _Records, header: Header, signal: Signal) -> Floats:
+def _beats(file: IO[bytes], header: Header, signal: Signal, count: int) -> Iterator[Floats]:
+    """The channel is zero between beats."""
+    for records in _records(file, header, count):
+        values = _physical(records, header, signal)
+        yield values[values > 1]
+
+
+def _read_leads(
+    file: IO[bytes],
+    header: Header,
+    signals: Sequence[Signal],
+    stored: int,
+    count: int,
+    options: ReadOptions,
+) -> Reading:
+    timed = header.record_s > 1e-6
+    channels = [
+        Channel(
+            s.label,
+            (options.unit or s.unit) if s.gain else "",
+            s.per_record / (header.record_s if timed else 1e-6),
+        )
+        for s in signals
+    ]
+    notes: list[str] = []
+    chosen = choose_leads(channels, options.channel, notes)
+    fs = settle_rate(channels[chosen[0]].fs if timed else None, options.fs, notes)
+    info = lead_info(header.format, channels, chosen, fs, notes)
+    per_record = signals[chosen[0]].per_record
+
+    def read(start: int, stop: int) -> Floats:
+        first, skipped = divmod(start, per_record)
+        records = read_frames(file, header.size, header.record_bytes, first, -(-stop // per_record))
+        spans = [(signals[index], channels[index].unit) for index in chosen]
+        values = np.empty((len(records) * per_record, len(chosen)))
+        for column, (signal, unit) in zip(values.T, spans, strict=True):
+            scale = millivolts_per(unit) if info.unit == "mV" else None
+            np.multiply(_physical(records, header, signal), scale or 1.0, out=column)
+        return values[skipped : skipped + stop - start]
+
+    def events() -> Iterator[Event]:
+        yield from _gaps_and_markers(file, header, count, per_record) if timed else ()
+        yield from ((count * per_record, warning(m)) for m in _length_problems(header, stored))
+
+    width = header.record_bytes // (2 * per_record)
+    return stored_reading(info, count * per_record, read, events, width)
+
+
+def _physical(records: NDArray[np.uint8], header: Header, signal: Signal) -> Floats:
     data = records[:, signal.span].tobytes()
     digital = int24(data) if header.sample_bytes == 3 else np.frombuffer(data, "<i2")
     values = digital.astype(np.float64) * (signal.gain or 1.0) + signal.offset
     return np.where(digital == _MISSING, np.nan, values) if header.marks_missing else values
 
 
-def _waveform(
-    tables: Iterator[_Records], header: Header, signal: Signal, scale: float, timeline: "_Timeline"
-) -> Iterator[Block]:
-    for records in tables:
-        values = _physical(records, header, signal) * scale
-        yield from interleave(values, timeline.events(records), sample_blocks)
-
-
-def _length_warnings(header: Header, stored: int) -> Iterator[Block]:
+def _length_problems(header: Header, stored: int) -> Iterator[str]:
     if stored < header.records:
-        yield warning(f"The file is cut short: it has {stored} of {header.records} records.")
+        yield f"The file is cut short: it has {stored} of {header.records} records."
     elif stored > header.records > 0:
-        extra = stored - header.records
-        yield warning(f"{extra} record(s) beyond the length in the header were left out.")
+        yield f"{stored - header.records} record(s) beyond the length in the header were left out."
 
 
-class _Timeline:
-    """The gaps between the records of an EDF+ file, and its annotations as markers."""
+def _annotations(
+    file: IO[bytes], header: Header, count: int
+) -> Iterator[list[tuple[bytes, bytes]]]:
+    """The onsets and texts in each record. The first onset is that of the record."""
+    spans = [signal.span for signal in header.signals if signal.is_annotations]
+    for records in _records(file, header, count if spans else 0):
+        ends = np.zeros((len(records), 1), np.uint8)
+        texts = np.hstack([part for span in spans for part in (records[:, span], ends)])
+        yield from (_TAL.findall(text.tobytes().rstrip(b"\0")) for text in texts)
 
-    def __init__(self, header: Header, signal: Signal, first: _Records) -> None:
-        self._header, self._per_record = header, signal.per_record
-        self._spans = [s.span for s in header.signals if s.is_annotations]
-        self._waiting: list[tuple[float, str]] = []  # writers put annotations in early records
-        onset = self._read(first[0])
-        self._waiting.clear()
-        self.origin = self._now = onset if onset is not None and abs(onset) < MAX_GAP_S else 0.0
 
-    def events(self, records: _Records) -> list[tuple[int, Block]]:
-        """What happens in the next records, by the sample that it comes before."""
-        events: list[tuple[int, Block]] = []
-        length = self._header.record_s
-        for index, record in enumerate(records if self._spans and length > 0 else ()):
-            first, onset = index * self._per_record, self._read(record)
-            if onset is not None and not self._header.continuous:
-                missing, self._now = onset - self._now, onset
-                if abs(missing) > length / self._per_record:
-                    events.append(
-                        (first, Gap(round(missing, 6) if 0 < missing < MAX_GAP_S else 0.0))
-                    )
-            while self._waiting and self._waiting[0][0] < self._now + length:
-                at, label = heapq.heappop(self._waiting)
-                within = max(0, round((at - self._now) / length * self._per_record))
-                events.append((first + within, Notice("marker", {"label": label})))
-            self._now += length
-        return events
-
-    def _read(self, record: _Records) -> float | None:
-        """Note the record's annotations, and return its onset."""
-        lists = _TAL.findall(b"\0".join(record[span].tobytes() for span in self._spans))
-        for onset, texts in lists:
-            for text in filter(None, texts.split(b"\x14")):
-                heapq.heappush(self._waiting, (float(onset), decode_narrow(text)[:200]))
-        return float(lists[0][0]) if lists else None
+def _gaps_and_markers(file: IO[bytes], header: Header, count: int, per_record: int) -> list[Event]:
+    """Writers put an annotation in any record, so all are read before the first is placed."""
+    events: list[Event] = []
+    notes: list[tuple[float, bytes]] = []
+    runs: list[tuple[float, int]] = []  # the onset and the first row of each unbroken stretch
+    period, now = header.record_s / per_record, 0.0
+    for index, lists in enumerate(_annotations(file, header, count)):
+        onset = float(lists[0][0]) if lists else now
+        if not index:
+            runs.append((now := onset, 0))
+        elif not header.continuous and abs(onset - now) > period:
+            missing, now = onset - now, onset
+            seconds = round(missing, 6) if 0 < missing < MAX_GAP_S else 0.0
+            events.append((index * per_record, Gap(seconds)))
+            runs.append((onset, index * per_record))
+        now += header.record_s
+        for at, texts in lists if len(notes) < MAX_MARKERS else ():
+            notes += [(float(at), text) for text in texts.split(b"\x14") if text not in _NO_MARKERS]
+    ends = [row for _, row in runs[1:]] + [count * per_record]
+    for at, text in sorted(note for note in notes if note[0] <= now):
+        run = max(0, bisect_right(runs, at, key=lambda run: run[0]) - 1)
+        row = runs[run][1] + max(0, round((at - runs[run][0]) / period))
+        events.append((min(row, ends[run]), marker(decode_narrow(text))))
+    return events

@@ -8,10 +8,13 @@ from itertools import accumulate
 from typing import IO
 
 from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.files.binary.frames import file_size
 from ecgmon.drivers.files.limits import MAX_CHANNELS, MAX_RECORD_BYTES
 from ecgmon.drivers.files.text.encoding import decode_narrow
 
+_SIGNATURE = re.compile(rb"(?s)(0[ \0]{7}|\xffBIOSEMI)[^\r\n]{176}[ \d\0]{8}[^\r\n]{44}[- \d\0]{8}")
 _FIXED = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
+_SIZE_AND_COUNT = ((184, 192), (252, 256))
 _PER_SIGNAL = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
 
@@ -57,14 +60,21 @@ class Header:
         return int(self.signals[-1].span.stop)
 
 
+def is_edf(head: bytes) -> bool:
+    """Whether a file begins as EDF or BDF: by its version, or else by a header that adds up."""
+    size, count = (_number(head[a:b].decode("latin-1").strip("\0")) for a, b in _SIZE_AND_COUNT)
+    return bool(_SIGNATURE.match(head)) or (count >= 1 and size == 256 * (count + 1))
+
+
 def read_header(file: IO[bytes]) -> Header:
     """Read the header from the start of the file."""
     file.seek(0)
-    width = 3 if file.read(1) == b"\xff" else 2
-    file.seek(0)
     fixed = [column[0] for column in _columns(file, _FIXED, 1)]
-    _, patient, recording, day, clock, _, variant, records, seconds, count = fixed
-    signals = _read_signals(file, _number(count), width)
+    version, patient, recording, day, clock, _, variant, records, seconds, count = fixed
+    signals, width = _read_signals(file, _number(count), 2), 2
+    if _has_24_bits(version, variant, file_size(file), signals, _number(records)):
+        file.seek(256)
+        signals, width = _read_signals(file, len(signals), 3), 3
     if not 0 < signals[-1].span.stop <= MAX_RECORD_BYTES:
         raise InputError(
             f"its header gives records of {signals[-1].span.stop} bytes, and the limit is "
@@ -83,6 +93,16 @@ def read_header(file: IO[bytes]) -> Header:
         signals=signals,
         identity={"patient": patient, "recording": recording},
     )
+
+
+def _has_24_bits(
+    version: str, variant: str, size: int, narrow: tuple[Signal, ...], records: float
+) -> bool:
+    """Where the version is neither EDF's nor BDF's, the size of the file tells."""
+    if version == "0" or "BIOSEMI" in version:
+        return version != "0"
+    body, as_edf = size - 256 * (len(narrow) + 1), narrow[-1].span.stop * records
+    return body != as_edf and (body == 1.5 * as_edf or variant.startswith(("24BIT", "BDF")))
 
 
 def _columns(file: IO[bytes], widths: tuple[int, ...], count: int) -> list[list[str]]:

@@ -1,14 +1,9 @@
-"""Reading one signal out of fixed-size frames, as WFDB, EDF and ISHNE files interleave them."""
+"""Fixed-size frames, in which WFDB, EDF and ISHNE files interleave their signals."""
 
-from collections.abc import Iterator
 from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
-
-# Small reads, since a ward holds a thousand files open.
-_READ_BYTES = 1 << 16
-_READ_SAMPLES = 8192
 
 
 def file_size(file: IO[bytes]) -> int:
@@ -17,14 +12,13 @@ def file_size(file: IO[bytes]) -> int:
 
 
 def read_frames(
-    file: IO[bytes], offset: int, total: int, frame_bytes: int, samples: int
-) -> Iterator[bytes]:
-    """Up to `total` bytes from `offset`, in whole frames that hold `samples` of the signal each."""
-    piece = max(1, min(_READ_BYTES // frame_bytes, _READ_SAMPLES // samples)) * frame_bytes
-    file.seek(offset)
-    while total > 0 and (data := file.read(min(piece, total))):
-        total -= len(data)
-        yield data
+    file: IO[bytes], offset: int, frame_bytes: int, start: int, stop: int
+) -> NDArray[np.uint8]:
+    """The bytes of these frames, a row each, as far as the file has them."""
+    file.seek(offset + start * frame_bytes)
+    data = file.read((stop - start) * frame_bytes)
+    whole = len(data) // frame_bytes
+    return np.frombuffer(data, np.uint8, whole * frame_bytes).reshape(whole, frame_bytes)
 
 
 def int24(data: bytes) -> NDArray[np.int32]:

@@ -1,20 +1,19 @@
 """ISHNE Holter files: a header of 522 bytes, then the leads interleaved as int16."""
 
 import struct
-from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import IO
 
 import numpy as np
 
-from ecgmon.drivers.blocks import Block
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.binary.frames import file_size, read_frames
-from ecgmon.drivers.files.channels import find_channel
+from ecgmon.drivers.files.channels import Channel, choose_leads, lead_info
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.drivers.files.stream import Reading, sample_blocks, settle_rate, warning
+from ecgmon.drivers.files.seeking import stored_reading
+from ecgmon.drivers.files.stream import Event, Floats, Reading, settle_rate, warning
 from ecgmon.drivers.files.text.encoding import decode_narrow
-from ecgmon.drivers.source import SourceInfo
 
 SIGNATURE = rb"ISHNE1\.0"
 
@@ -26,7 +25,7 @@ _LEADS = dict(enumerate(_LEAD_CODES.split(), 2))
 
 
 def read_ishne(file: IO[bytes], options: ReadOptions) -> Reading:
-    """Open one lead. The length comes from the file's size: headers are often wrong about it."""
+    """Open its leads. The length comes from the file's size: headers are often wrong about it."""
     size = file_size(file)
     file.seek(0)
     header = file.read(_HEADER_BYTES)
@@ -41,37 +40,30 @@ def read_ishne(file: IO[bytes], options: ReadOptions) -> Reading:
         raise InputError("it has no samples where its header puts them. Copy it again.")
     codes = _shorts(header, 158, leads)
     names = tuple(_LEADS.get(code, f"lead {i}") for i, code in enumerate(codes, 1))
-    lead = find_channel(names, options.channel) if options.channel else 0
     notes: list[str] = []
+    nanovolts = _shorts(header, 206, leads)
+    channels = [Channel(n, "nV" if v > 0 else "") for n, v in zip(names, nanovolts, strict=True)]
+    chosen = choose_leads(channels, options.channel, notes, all_ecg=True)
     (rate,) = _shorts(header, 272, 1)
     fs = settle_rate(float(rate) if rate > 0 else None, options.fs, notes)
-    nanovolts = _shorts(header, 206, leads)[lead]
-    info = SourceInfo(
-        content="ecg",
-        format="ISHNE",
-        fs=fs,
-        unit="mV" if nanovolts > 0 else "counts",
-        channel=names[lead],
-        channels=names,
-        start=_start(header),
-        duration_s=frames / fs,
-        notes=tuple(notes),
-        identity=_identity(header),
-    )
+    info = lead_info("ISHNE", channels, chosen, fs, notes)
+    scales = [nanovolts[lead] / 1e6 if info.unit == "mV" else 1.0 for lead in chosen]
 
-    def blocks() -> Iterator[Block]:
-        for data in read_frames(file, offset, 2 * leads * frames, 2 * leads, 1):
-            counts = np.frombuffer(data, "<i2", len(data) // 2)[lead::leads]
-            values = counts.astype(np.float64) * (nanovolts / 1e6 if nanovolts > 0 else 1.0)
-            yield from sample_blocks(np.where(counts == _LEAD_FAULT, np.nan, values))
-        # Some writers count the samples of one lead, and some those of all.
-        if claimed > frames and claimed != frames * leads:
-            yield warning(
-                f"The header claims {claimed} samples, but each lead has {frames}: "
-                "the file may be cut short."
-            )
+    def read(start: int, stop: int) -> Floats:
+        table = read_frames(file, offset, 2 * leads, start, stop).view("<i2")
+        values = np.empty((len(table), len(chosen)))
+        for column, lead, scale in zip(values.T, chosen, scales, strict=True):
+            np.multiply(table[:, lead], scale, out=column)
+            column[table[:, lead] == _LEAD_FAULT] = np.nan
+        return values
 
-    return info, blocks()
+    events: list[Event] = []
+    # Some writers count the samples of one lead, and some those of all.
+    if claimed > frames and claimed != frames * leads:
+        message = f"The header claims {claimed} samples, but each lead has {frames}"
+        events.append((frames, warning(f"{message}: the file may be cut short.")))
+    info = replace(info, start=_start(header), identity=_identity(header))
+    return stored_reading(info, frames, read, lambda: events)
 
 
 def _shorts(header: bytes, offset: int, count: int) -> tuple[int, ...]:

@@ -2,19 +2,19 @@
 
 import struct
 from collections.abc import Iterator
-from itertools import chain
+from dataclasses import replace
 from typing import IO
 
 import numpy as np
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.binary.frames import file_size
-from ecgmon.drivers.files.channels import find_channel
+from ecgmon.drivers.files.channels import Channel, choose_leads, lead_info
 from ecgmon.drivers.files.limits import MAX_LOADED_BYTES
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.drivers.files.stream import Reading, sample_blocks, settle_rate, warning
+from ecgmon.drivers.files.seeking import loaded_reading
+from ecgmon.drivers.files.stream import Reading, settle_rate, warning
 from ecgmon.drivers.files.text.stamps import parse_moment
-from ecgmon.drivers.source import SourceInfo
 
 SIGNATURE = rb"ALIVE\0\0\0"
 
@@ -31,7 +31,7 @@ _LEADS = {
 
 
 def read_atc(file: IO[bytes], options: ReadOptions) -> Reading:
-    """Open one lead. A wrong checksum only warns: the maker's own files have them."""
+    """Open its leads. A wrong checksum only warns: the maker's own files have them."""
     if file_size(file) > MAX_LOADED_BYTES:
         raise InputError(f"an .atc file may be at most {MAX_LOADED_BYTES >> 20} MB.")
     file.seek(0)
@@ -43,23 +43,16 @@ def read_atc(file: IO[bytes], options: ReadOptions) -> Reading:
     coding, rate, nanovolts = struct.unpack_from("<BHH", parts[b"fmt "])
     if coding != 1:
         raise InputError(f"its samples are in Kardia format {coding}; only 1 (16-bit) is known.")
-    names = tuple(leads)
-    name = names[find_channel(names, options.channel) if options.channel else 0]
     notes: list[str] = []
+    channels = [Channel(name, "nV" if nanovolts else "") for name in leads]
+    chosen = choose_leads(channels, options.channel, notes, all_ecg=True)
     fs = settle_rate(float(rate) or None, options.fs, notes)
-    counts = np.frombuffer(leads[name], "<i2", len(leads[name]) // 2).astype(np.float64)
-    info = SourceInfo(
-        content="ecg",
-        format="Kardia ATC",
-        fs=fs,
-        unit="mV" if nanovolts else "counts",
-        channel=name,
-        channels=names,
-        start=parse_moment(parts.get(b"info", b"")[:32].split(b"\0")[0].decode("latin-1")),
-        duration_s=len(counts) / fs,
-        notes=tuple(notes),
-    )
-    return info, chain(sample_blocks(counts * (nanovolts / 1e6 or 1.0)), map(warning, problems))
+    start = parse_moment(parts.get(b"info", b"")[:32].split(b"\0")[0].decode("latin-1"))
+    info = replace(lead_info("Kardia ATC", channels, chosen, fs, notes), start=start)
+    stored = [leads[channels[index].name] for index in chosen]
+    counts = [np.frombuffer(data, "<i2", len(data) // 2) for data in stored]
+    events = [(max(map(len, counts)), warning(problem)) for problem in problems]
+    return loaded_reading(info, counts, [(nanovolts / 1e6 or 1.0, 0.0)] * len(counts), events)
 
 
 def _blocks(data: bytes, problems: list[str]) -> Iterator[tuple[bytes, bytes]]:

@@ -44,6 +44,7 @@ class Header:
     start: datetime | None
     signals: tuple[Signal, ...]
     segments: tuple[str, ...]
+    segment_frames: tuple[int, ...]
 
 
 def header_path(record: Path) -> Path:
@@ -75,7 +76,16 @@ def parse_header(text: str) -> Header:
     body = lines[1 : count + 1]
     signals = () if record["segments"] else tuple(map(_parse_signal, body, range(count)))
     segments = tuple(line.split()[0] for line in body) if record["segments"] else ()
-    return Header(fs, int(record["frames"] or 0), _parse_start(record["start"]), signals, segments)
+    lengths = tuple(map(_segment_length, body)) if segments else ()
+    start = _parse_start(record["start"])
+    return Header(fs, int(record["frames"] or 0), start, signals, segments, lengths)
+
+
+def _segment_length(line: str) -> int:
+    found = re.match(r"[^\s\0]{1,200}\s+(\d{1,10})\b", line)
+    if found is None:
+        raise InputError(f"cannot read this line of the WFDB header: {line[:80]!r}.")
+    return int(found[1])
 
 
 def _parse_signal(line: str, index: int) -> Signal:

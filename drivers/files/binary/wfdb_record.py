@@ -1,15 +1,23 @@
-"""A WFDB record as a source: one of its signals, or the beat times of an annotation file."""
+"""A WFDB record as a source: its leads, or the beat times of an annotation file."""
 
 import glob
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate
 from pathlib import Path
+
+import numpy as np
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.annotations import beat_blocks, holds_beats
-from ecgmon.drivers.files.binary import wfdb_signals
 from ecgmon.drivers.files.binary.wfdb_header import Header, Signal, header_path, read_header
-from ecgmon.drivers.files.channels import choose_channel, millivolts_per
+from ecgmon.drivers.files.binary.wfdb_signals import read_signals, stored_frames
+from ecgmon.drivers.files.channels import Channel, choose_leads, lead_info, millivolts_per
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.drivers.files.stream import Reading, settle_rate
+from ecgmon.drivers.files.seeking import stored_reading
+from ecgmon.drivers.files.stream import Floats, Reading, settle_rate, warning
 from ecgmon.drivers.source import SourceInfo
 
 
@@ -35,52 +43,114 @@ def read_record(path: Path, options: ReadOptions) -> Reading:
     record = path.with_suffix("")
     if options.annotations:
         return _read_beats(record, header, options.annotations.lstrip("."), options.fs)
-    signals = _segment_signals(path, header) if header.segments else header.signals
+    segments = list(_segments(record, header))
+    signals = _all_signals(segments)
     if not signals:
         raise InputError(f"the record has no waveform. {_annotation_advice(record, header)}")
+    channels = [
+        Channel(s.name, s.unit, header.fs * s.per_frame, sum(g.frames_of(key) for g in segments))
+        for key, s in signals.items()
+    ]
     notes: list[str] = []
-    names = tuple(signal.name for signal in signals)
-    index = choose_channel(names, options.channel, notes)
-    signal = signals[index]
-    fs = settle_rate(header.fs * signal.per_frame, options.fs, notes)
-    scale = millivolts_per(signal.unit)
-    if not signal.gain:
+    chosen = choose_leads(channels, options.channel, notes)
+    keys = [list(signals)[index] for index in chosen]
+    first = signals[keys[0]]
+    if not channels[chosen[0]].coverage:
+        state = "holds no samples" if (path.parent / first.file).is_file() else "is missing"
+        what = f"signal {first.name}" if header.segments else f"the waveform file {first.file}"
+        raise InputError(f"{what} {state}. {_annotation_advice(record, header)}")
+    if not all(signals[key].gain for key in keys):
         notes.append("The header gives no gain: taking WFDB's default of 200 counts a mV.")
-    data = path.parent / signal.file
-    if not header.segments and not data.is_file():
-        advice = _annotation_advice(record, header)
-        raise InputError(f"the waveform file {signal.file} is missing. {advice}")
-    if not header.segments and wfdb_signals.is_decoded_here(signal):
-        frames = wfdb_signals.stored_frames(data, header, signal)
-        if not frames:
-            raise InputError(f"the waveform file {signal.file} holds no samples.")
-        blocks = wfdb_signals.signal_blocks(data, header, index, scale or 1.0)
-    else:
-        frames = header.frames
-        blocks = wfdb_signals.library_blocks(record, header, index, scale or 1.0)
-    info = SourceInfo(
-        content="ecg",
-        format="WFDB",
-        fs=fs,
-        unit="mV" if scale else "counts",
-        channel=signal.name,
-        channels=names,
-        start=header.start,
-        duration_s=frames * signal.per_frame / fs,
-        notes=tuple(notes),
-    )
-    return info, blocks
+    fs = settle_rate(header.fs * first.per_frame, options.fs, notes)
+    info = replace(lead_info("WFDB", channels, chosen, fs, notes), start=header.start)
+    frames = sum(header.segment_frames) or max(channels[index].coverage for index in chosen)
+    events = [(frames * first.per_frame, warning(text)) for text in _cuts(segments, keys)]
+    read = partial(_read, segments, keys, first.per_frame, info.unit == "mV")
+    width = sum(signal.per_frame for signal in signals.values()) // first.per_frame
+    return stored_reading(info, frames * first.per_frame, read, lambda: events, width)
 
 
-def _segment_signals(path: Path, header: Header) -> tuple[Signal, ...]:
-    """The first segment lists the signals of all. `~` is a stretch with none."""
-    for name in header.segments:
+_Key = tuple[str, int]  # a signal's name, and how many before it have the same
+
+
+class _Segment:
+    """A stretch of a record with a header of its own. Most records are one such stretch."""
+
+    def __init__(self, record: Path, header: Header, start: int, length: int | None) -> None:
+        self.record, self.header, self.start, self.length = record, header, start, length
+        names = [signal.name for signal in header.signals]
+        self.indices = {(name, names[:i].count(name)): i for i, name in enumerate(names)}
+        self._stored: dict[_Key, int] = {}
+
+    def frames_of(self, key: _Key) -> int:
+        """How many frames of a signal it holds."""
+        if key not in self.indices or self.length == 0:
+            return 0
+        if key not in self._stored:
+            stored = stored_frames(self.record.parent, self.header, self.indices[key])
+            self._stored[key] = min(stored, self.length or stored)
+        return self._stored[key]
+
+
+def _segments(record: Path, header: Header) -> Iterator[_Segment]:
+    """`~` is a stretch with no signals, and a first segment of no length lists those of all."""
+    if not header.segments:
+        yield _Segment(record, header, 0, None)
+    starts = accumulate(header.segment_frames, initial=0)
+    for name, start, length in zip(header.segments, starts, header.segment_frames, strict=False):
         if name != "~":
-            segment = path.parent / f"{name}.hea"
-            if "\0" in name or not segment.is_file():
-                raise InputError(f"the segment header {segment.name} is missing.")
-            return read_header(segment).signals
-    return ()
+            path = record.parent / f"{name}.hea"
+            if not path.is_file():
+                raise InputError(f"the segment header {path.name} is missing.")
+            yield _Segment(record.parent / name, read_header(path), start, length)
+
+
+def _all_signals(segments: Sequence[_Segment]) -> dict[_Key, Signal]:
+    signals: dict[_Key, Signal] = {}
+    for segment in segments:
+        for key, index in segment.indices.items():
+            signals.setdefault(key, segment.header.signals[index])
+    return signals
+
+
+def _cuts(segments: Sequence[_Segment], keys: Sequence[_Key]) -> list[str]:
+    cuts = {
+        f"{s.header.signals[s.indices[key]].file} is cut short: "
+        f"it has {s.frames_of(key)} of {s.length or s.header.frames} frames.": None
+        for s in segments
+        for key in keys
+        if key in s.indices and s.length != 0 and s.frames_of(key) < (s.length or s.header.frames)
+    }
+    return list(cuts)[:5]
+
+
+def _read(
+    segments: Sequence[_Segment],
+    keys: Sequence[_Key],
+    per_frame: int,
+    in_millivolts: bool,
+    start: int,
+    stop: int,
+) -> Floats:
+    """Samples of the whole record. A lead is NaN in a segment that lacks it."""
+    first, last = start // per_frame, -(-stop // per_frame)
+    values = np.full(((last - first) * per_frame, len(keys)), np.nan)
+    for segment in segments[max(0, bisect_right(segments, first, key=lambda s: s.start) - 1) :]:
+        if segment.start >= last:
+            break
+        end = min(last - segment.start, max(map(segment.frames_of, keys)))
+        frames = range(max(0, first - segment.start), end)
+        at = (segment.start + frames.start - first) * per_frame
+        wanted = [
+            (segment.indices[key], column[at : at + len(frames) * per_frame])
+            for key, column in zip(keys, values.T, strict=True)
+            if frames and segment.frames_of(key)
+        ]
+        read_signals(segment.record, segment.header, frames, wanted)
+        for index, out in wanted if in_millivolts else ():
+            if (scale := millivolts_per(segment.header.signals[index].unit) or 1.0) != 1.0:
+                out *= scale
+    return values[start - first * per_frame : stop - first * per_frame]
 
 
 def _read_beats(record: Path, header: Header, extension: str, fs: float | None) -> Reading:
@@ -96,7 +166,7 @@ def _read_beats(record: Path, header: Header, extension: str, fs: float | None) 
         start=header.start,
         duration_s=header.frames / (fs or header.fs) or None,
     )
-    return info, beat_blocks(path, header.fs, fs)
+    return Reading(info, beat_blocks(path, header.fs, fs))
 
 
 def _annotation_advice(record: Path, header: Header) -> str:

@@ -1,10 +1,10 @@
 """The samples of a WFDB record.
 
 The common formats are decoded here, because importing the wfdb library takes half a second.
-It reads the rest: other formats, skewed signals and records in segments.
+It reads the rest: other formats and skewed signals.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,14 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgmon.drivers.blocks import Block
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.files.binary.frames import int24, read_frames
+from ecgmon.drivers.files.binary.frames import int24
 from ecgmon.drivers.files.binary.wfdb_header import Header, Signal
-from ecgmon.drivers.files.stream import sample_blocks, warning
+from ecgmon.drivers.files.stream import Floats
 
 DEFAULT_GAIN = 200.0
-_LIBRARY_FRAMES = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -55,62 +53,73 @@ _FORMATS = {
 }
 
 
-def is_decoded_here(signal: Signal) -> bool:
-    """Whether `signal_blocks` can read it."""
-    return signal.format in _FORMATS and not signal.skew
-
-
-def stored_frames(path: Path, header: Header, signal: Signal) -> int:
-    """How many whole frames the signal file holds, up to the header's length."""
+def stored_frames(folder: Path, header: Header, index: int) -> int:
+    """How many whole frames of a signal there are, up to the header's length."""
+    signal = header.signals[index]
+    path = folder / signal.file
+    if not path.is_file():
+        return 0
+    if not _is_decoded_here(signal):
+        if not header.frames:
+            raise InputError("the WFDB header must state the number of samples for this format.")
+        return header.frames
     bits = 8 * max(0, path.stat().st_size - signal.offset)
     stored = bits // (_FORMATS[signal.format].bits * _frame_width(header.signals, signal))
     return min(stored, header.frames or stored)
 
 
-def _frame_width(signals: tuple[Signal, ...], signal: Signal) -> int:
+def _is_decoded_here(signal: Signal) -> bool:
+    return signal.format in _FORMATS and not signal.skew
+
+
+def _frame_width(signals: Sequence[Signal], signal: Signal) -> int:
     return sum(other.per_frame for other in signals if other.file == signal.file)
 
 
-def signal_blocks(path: Path, header: Header, index: int, scale: float) -> Iterator[Block]:
-    """One signal in physical units times `scale`. The format's lowest value means invalid."""
-    signal = header.signals[index]
-    layout = _FORMATS[signal.format]
-    width = _frame_width(header.signals, signal)
-    first = _frame_width(header.signals[:index], signal)
-    frames = stored_frames(path, header, signal)
-    total = -(-frames * width * layout.bits // 8)
-    pair = width * layout.bits // 4  # two frames always end on a byte, also at 12 bits a sample
+def read_signals(
+    record: Path, header: Header, frames: range, wanted: Sequence[tuple[int, Floats]]
+) -> None:
+    """Fill each array with its signal's physical values, and with NaN where it has none."""
+    tables: dict[tuple[str, int], NDArray[Any]] = {}
+    for index, out in wanted:
+        signal = header.signals[index]
+        if not _is_decoded_here(signal):
+            values = _by_library(record, header, index, frames)[: len(out)]
+            out[: len(values)], out[len(values) :] = values, np.nan
+            continue
+        key = signal.file, signal.format
+        if key not in tables:
+            tables[key] = _table(record.parent / signal.file, header, signal, frames)
+        first = _frame_width(header.signals[:index], signal)
+        digital = tables[key][:, first : first + signal.per_frame].reshape(-1)[: len(out)]
+        values = digital - float(signal.baseline)
+        values /= signal.gain or DEFAULT_GAIN
+        values[digital == -(1 << _FORMATS[signal.format].bits - 1)] = np.nan
+        out[: len(values)], out[len(values) :] = values, np.nan
+
+
+def _table(path: Path, header: Header, signal: Signal, frames: range) -> NDArray[Any]:
+    """The digital values of all the signals in a file, a frame to a row."""
+    layout, width = _FORMATS[signal.format], _frame_width(header.signals, signal)
+    first = frames.start // 2 * 2  # two frames always end on a byte, also at 12 bits a sample
+    bits = width * layout.bits
     with path.open("rb") as file:
-        for data in read_frames(file, signal.offset, total, pair, 2 * signal.per_frame):
-            rows = len(data) * 8 // (layout.bits * width)
-            table = layout.decode(data)[: rows * width].reshape(rows, width)
-            digital = table[:, first : first + signal.per_frame].ravel()
-            values = (digital - float(signal.baseline)) / (signal.gain or DEFAULT_GAIN) * scale
-            values[digital == -(1 << layout.bits - 1)] = np.nan
-            yield from sample_blocks(values)
-    if frames < header.frames:
-        yield warning(f"{path.name} is cut short: it has {frames} of {header.frames} frames.")
+        file.seek(signal.offset + first * bits // 8)
+        data = file.read(-(-(frames.stop - first) * bits // 8))
+    rows = len(data) * 8 // bits
+    return layout.decode(data)[: rows * width].reshape(rows, width)[frames.start - first :]
 
 
-def library_blocks(record: Path, header: Header, index: int, scale: float) -> Iterator[Block]:
-    """One signal, read piecewise by the wfdb library."""
+def _by_library(record: Path, header: Header, index: int, frames: range) -> Floats:
     import wfdb
 
-    if not header.frames:
-        raise InputError("the WFDB header must state the number of samples for this format.")
     # Format 8 stores differences, so a piece cannot be decoded without all that comes before.
-    whole = any(signal.format == 8 for signal in header.signals)
-    step = header.frames if whole else _LIBRARY_FRAMES
-    for start in range(0, header.frames, step):
-        stop = min(start + step, header.frames)
-        try:
-            piece = wfdb.rdrecord(
-                str(record.absolute()), start, stop, channels=[index], smooth_frames=False
-            )
-            values = np.asarray(piece.e_p_signal[0], np.float64) * scale
-        except Exception as error:  # the library raises plain Exception for damage
-            if not start:
-                raise InputError(f"cannot read the WFDB signal: {error}") from None
-            yield warning(f"The record is damaged after frame {start}: {error}")
-            return
-        yield from sample_blocks(values)
+    first = 0 if header.signals[index].format == 8 else frames.start
+    try:
+        piece = wfdb.rdrecord(
+            str(record.absolute()), first, frames.stop, channels=[index], smooth_frames=False
+        )
+        values = np.asarray(piece.e_p_signal[0], np.float64)
+    except Exception as error:  # the library raises plain Exception for damage
+        raise InputError(f"cannot read the WFDB signal: {str(error)[:200]}") from None
+    return values[(frames.start - first) * header.signals[index].per_frame :]

@@ -4,8 +4,6 @@ import re
 import unicodedata
 from enum import Enum, auto
 
-from ecgmon.drivers.files.channels import is_ecg_label
-
 
 class Role(Enum):
     """What a column holds."""
@@ -55,6 +53,7 @@ _ROLES = {
     Role.OTHER: r"acc\w*|gyr\w*|magn\w*|mag|mg|ppg\w*|pleth|eda|gsr|resp\w*|breath\w*|temp"
     r"|temperat\w*|batt\w*|status|quality|contact|lo|leads? ?off|spo ?2|speed|cadence|cad"
     r"|power|watts?|altitude|distance|lat|lon|latitude|longitude|steps|rssi|other|ambient|error|blocker"
+    r"|abp|art|nibp|bp|pap|cvp|icp|press\w*|bvp|co ?2|airflow|flow|thorax|abdo\w*|rsp|edr|imp\w*"
     r"|artifacts?|artefacts?|corrected pct|fs|frequency|sampl\w* rate|available|supported",
     Role.TRUST: r"^trusted$",
     Role.MARKER: r"marker|annotations?|comments?|notes?",
@@ -69,6 +68,12 @@ _ROLES = {
     r"|пульс|心率|心拍数",
     Role.INDEX: r"index|idx|n ?seq|seq\w*|counter|sample (?:no|number|count)|nr|no|n|id|row",
 }
+_ECG = re.compile(r"e[ck]g|экг|心电|心電|심전도|electrocardio|elektrokardio", re.IGNORECASE)
+_LEAD = re.compile(
+    r"(lead|ableitung|d|ml|mod\.?)?[ _-]?(i{1,3}|av[rlf]|v[1-9]r?|mcl\d?|c[mcs]\d|v\d-v\d)"
+    r"|lead[ _-]?\d*|ml\d|mv\d",
+    re.IGNORECASE,
+)
 _UNIT_PATTERNS = {unit: re.compile(rf"\b(?:{words})\b") for unit, words in _UNITS.items()}
 _ROLE_PATTERNS = {role: re.compile(rf"\b(?:{words})\b") for role, words in _ROLES.items()}
 
@@ -90,6 +95,11 @@ def unit_of(name: str) -> str | None:
     if re.search(r"\bmm ss\b", words) or re.search(r"/\s?s\b", name):
         return None
     return next((unit for unit, pattern in _UNIT_PATTERNS.items() if pattern.search(words)), None)
+
+
+def is_ecg_label(label: str) -> bool:
+    """Whether the label says ECG or names a standard lead."""
+    return bool(_ECG.search(label) or _LEAD.fullmatch(label.strip()))
 
 
 def role_of(name: str) -> Role:

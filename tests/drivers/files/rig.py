@@ -43,10 +43,15 @@ class Result:
 
     @property
     def values(self):
+        """The first lead, or the intervals."""
         data = [b for b in self.blocks if isinstance(b, Samples | Intervals)]
         return np.concatenate(
-            [b.values if isinstance(b, Samples) else b.rr_ms for b in data] or [[]]
+            [b.by_lead[:, 0] if isinstance(b, Samples) else b.rr_ms for b in data] or [[]]
         )
+
+    @property
+    def leads(self):
+        return np.concatenate([b.values for b in self.blocks if isinstance(b, Samples)])
 
     @property
     def gaps(self):

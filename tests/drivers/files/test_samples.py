@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.files.census import take_census
+from ecgmon.drivers.files.contents import count_contents
 from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.monitor.events import Beat, Metrics
@@ -40,19 +40,21 @@ def opened(reference, name, expected):
 @pytest.mark.parametrize(("name", "expected"), entries("rr"))
 def test_intervals(reference, name, expected):
     with opened(reference, name, expected) as source:
-        census = take_census(source)
-    assert (source.info.content, census.count) == ("rr", expected["n_intervals"])
-    assert census.seconds == pytest.approx(expected["duration_s"], abs=0.001)
-    assert 60 * census.count / census.seconds == pytest.approx(expected["mean_hr_bpm"], abs=0.01)
+        contents = count_contents(source)
+    assert (source.info.content, contents.count) == ("rr", expected["n_intervals"])
+    assert contents.seconds == pytest.approx(expected["duration_s"], abs=0.001)
+    assert 60 * contents.count / contents.seconds == pytest.approx(
+        expected["mean_hr_bpm"], abs=0.01
+    )
 
 
 @pytest.mark.parametrize(("name", "expected"), entries("ecg"))
 def test_samples(reference, name, expected):
     with opened(reference, name, expected) as source:
-        census = take_census(source)
-    assert (source.info.content, census.count) == ("ecg", expected["n_samples"])
-    assert census.fs == pytest.approx(expected["sample_rate_hz"], rel=0.001)
-    assert census.seconds == pytest.approx(expected["duration_s"], rel=0.001)
+        contents = count_contents(source)
+    assert (source.info.content, contents.count) == ("ecg", expected["n_samples"])
+    assert contents.fs == pytest.approx(expected["sample_rate_hz"], rel=0.001)
+    assert contents.seconds == pytest.approx(expected["duration_s"], rel=0.001)
     channel = expected.get("channel", source.info.channel)
     assert source.info.channel == (source.info.channels[0] if channel == "first lead" else channel)
 
@@ -87,6 +89,6 @@ def test_a_bare_column_asks_for_its_rate(reference, name):
 
 def test_a_run_with_heavy_dropouts_says_how_much_is_missing(reference):
     with closing(open_file(reference("samples/garmin_fit/hrv_2.fit"))) as source:
-        census = take_census(source)
-    assert 0 < census.gaps < 40
-    assert "beside 2240 s of intervals" in census.warnings[0]
+        contents = count_contents(source)
+    assert 0 < contents.gaps < 40
+    assert "beside 2240 s of intervals" in contents.warnings[0]

@@ -86,7 +86,7 @@ def test_a_binary_reader_holds_little(tmp_path, name):
 
     samples, _, peak = traced(count)
     assert samples > 2_000_000
-    assert peak < 700_000
+    assert peak < 5_000_000
 
 
 def test_a_cut_gzip_file_gives_what_it_has_with_a_warning(tmp_path):
@@ -112,8 +112,8 @@ REFUSED = {
     "many columns": (lambda: (b"1," * 5000 + b"1\n") * 5, "at most 1024 columns"),
     "many signals": (lambda: binaries.edf()[:252] + b"9999" + bytes(999), "not 1 to 1024"),
     "deep JSON": (lambda: b"[" * 100_000, "nested too deeply"),
-    "a rate too high": (lambda: b"fs=48000\n" + b"-1\n2\n5\n" * 50, "outside 50 to 2048 Hz"),
-    "a rate too low": (lambda: b"fs=10\n" + b"-1\n2\n5\n" * 50, "outside 50 to 2048 Hz"),
+    "a rate too high": (lambda: b"fs=480000\n" + b"-1\n2\n5\n" * 50, "outside 50 to 100,000 Hz"),
+    "a rate too low": (lambda: b"fs=10\n" + b"-1\n2\n5\n" * 50, "outside 50 to 100,000 Hz"),
     "a PDF": (lambda: b"%PDF-1.7\n1 0 obj", "only a picture"),
     "a macOS companion": (lambda: b"\0\5\x16\7" + bytes(200), "lacks the"),
     "noise": (lambda: random.Random(0).randbytes(5000), "binary data"),

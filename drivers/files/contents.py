@@ -12,7 +12,7 @@ _MOST_WARNINGS = 20
 
 
 @dataclass
-class Census:
+class Contents:
     """`count` is of the samples or intervals in the file, and `seconds` is how long they last.
 
     `fs` is the mean rate, which differs from the first if the measured rate changed.
@@ -28,40 +28,46 @@ class Census:
     warnings: list[str] = field(default_factory=list)
 
 
-def take_census(source: Source) -> Census:
+def count_contents(source: Source) -> Contents:
     """Read the source through."""
-    census = Census(fs=source.info.fs)
+    contents = Contents(fs=source.info.fs)
     fs, in_gap = source.info.fs or np.nan, False
     rates: set[float] = set()
     for block in source.blocks():
         match block:
             case Samples(values) if len(values):
-                census.count += len(values)
-                census.invalid += int(np.count_nonzero(np.isnan(values)))
-                census.seconds += len(values) / fs
+                contents.count += len(values)
+                contents.invalid += _invalid(block)
+                contents.seconds += len(values) / fs
                 rates.add(fs)
                 in_gap = False
             case Intervals(rr_ms) if len(rr_ms):
-                census.count += len(rr_ms)
-                census.seconds += float(rr_ms.sum()) / 1000
+                contents.count += len(rr_ms)
+                contents.seconds += float(rr_ms.sum()) / 1000
                 in_gap = False
             case Gap(seconds, reason) if reason != LEAD_IN:
-                census.gaps += not in_gap
-                census.gap_seconds += seconds
+                contents.gaps += not in_gap
+                contents.gap_seconds += seconds
                 in_gap = True
             case Rate():
                 fs = block.fs
             case Notice():
-                _count_notice(census, block, fs)
+                _count_notice(contents, block, fs)
     if rates:
-        census.fs = rates.pop() if len(rates) == 1 else census.count / census.seconds
-    return census
+        contents.fs = rates.pop() if len(rates) == 1 else contents.count / contents.seconds
+    return contents
 
 
-def _count_notice(census: Census, notice: Notice, fs: float) -> None:
-    census.markers += notice.name == "marker"
-    if notice.name == "warning" and len(census.warnings) < _MOST_WARNINGS:
-        census.warnings.append(str(notice.details.get("message")))
-    if isinstance(bridged := notice.details.get(BRIDGED), int) and 0 < bridged < census.count:
-        census.count -= bridged
-        census.seconds -= bridged / fs
+def _invalid(block: Samples) -> int:
+    """The moments at which no lead has a value."""
+    missing = np.isnan(block.by_lead)
+    return int(np.count_nonzero(missing.all(axis=1))) if missing.any() else 0
+
+
+def _count_notice(contents: Contents, notice: Notice, fs: float) -> None:
+    contents.markers += notice.name == "marker"
+    if notice.name == "warning" and len(contents.warnings) < _MOST_WARNINGS:
+        contents.warnings.append(str(notice.details.get("message")))
+    if isinstance(bridged := notice.details.get(BRIDGED), int) and 0 < bridged < contents.count:
+        contents.count -= bridged
+        contents.seconds -= bridged / fs
