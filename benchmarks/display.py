@@ -1,20 +1,26 @@
 """What the live screen costs: the whole process on a pseudo-terminal, and one bed's session.
 
-python -m benchmarks.display
+python -m benchmarks.display [session | rates | crowd | screens]
 """
 
 import os
 import select
+import sys
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
-from benchmarks.common import ECGMON, best_time
+import numpy as np
+import wfdb
+
+from benchmarks.common import ECGMON, best_time, reference
 from ecgmon.drivers.blocks import Samples
+from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.simulator.demos import DEMOS
 from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.pipeline.pipeline import Pipeline
-from ecgmon.monitor.session.history import WARD as WARD_RETENTION
+from ecgmon.monitor.pipeline.pipeline import Pipeline, run_source
+from ecgmon.monitor.session.history import LIVE, WARD, WHOLE
 from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.settings import Settings
 from scripts.rigs.screen import OffScreen, demo_signal, strap
@@ -22,13 +28,15 @@ from scripts.rigs.terminal import TerminalEmulator
 
 WATCHED_S = 8
 PACKET = 73
-WARD = ["ward", *(demo.path for demo in DEMOS.values())]
+BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ?")
+FOUR = ["ward", *[demo.path for demo in DEMOS.values()][:4]]
 SCREENS = [
     ("bedside", ["demo"], (80, 24)),
     ("bedside", ["demo"], (120, 40)),
     ("bedside", ["demo"], (200, 55)),
+    ("two leads", ["demo", "ectopy"], (120, 40)),
     ("treadmill", ["demo", "treadmill"], (120, 40)),
-    ("ward of 4", WARD, (120, 40)),
+    ("ward of 4", FOUR, (120, 40)),
 ]
 
 
@@ -65,28 +73,56 @@ def time_screen(name, words, size):
     )
 
 
+def filled(info, steps, retention):
+    session = Session("bed", Settings.for_profile(), retention)
+    session.begin(info)
+    for step in steps:
+        session.write(step)
+    return session
+
+
 def time_session():
     values, fs = demo_signal("treadmill")
-    info, settings = SourceInfo(content="ecg", format="strap", fs=fs), Settings.for_profile()
-    pipeline = Pipeline(info, settings)
-    steps = [pipeline.push(Samples(values[i : i + PACKET])) for i in range(0, len(values), PACKET)]
+    info = SourceInfo(content="ecg", format="strap", fs=fs)
 
-    def fill():
-        session = Session("bed", settings, WARD_RETENTION)
-        session.begin(info)
-        for step in steps:
-            session.write(step)
-        return session
+    def run(packet):
+        pipeline = Pipeline(info, Settings.for_profile())
+        return [
+            pipeline.push(Samples(values[i : i + packet])) for i in range(0, len(values), packet)
+        ]
 
-    cost = best_time(fill) / len(steps)
-    tracemalloc.start()
-    session = fill()
-    size = tracemalloc.get_traced_memory()[0]
-    tracemalloc.stop()
-    print(
-        f"a ward's session: {1e6 * cost:.1f} µs a packet, {size / 1e3:.0f} kB"
-        f" after {session.totals.all_beats:,} beats"
-    )
+    for name, retention, packet in (
+        ("ward", WARD, PACKET),
+        ("live", LIVE, PACKET),
+        ("whole", WHOLE, 1 << 16),
+    ):
+        steps = run(packet)
+        pipeline_s = best_time(partial(run, packet))
+        session_s = best_time(partial(filled, info, steps, retention))
+        tracemalloc.start()
+        session = filled(info, steps, retention)
+        size = tracemalloc.get_traced_memory()[0]
+        tracemalloc.stop()
+        beats = session.totals.all_beats
+        print(
+            f"{name:6}{1e6 * session_s / len(steps):6.1f} µs a step of {packet} samples,"
+            f" {1e6 * session_s / beats:.2f} µs a beat, {session_s / pipeline_s:.2f} times the"
+            f" pipeline's time; {size / 1e3:.0f} kB after {beats:,} beats"
+        )
+
+
+def compare_rates():
+    """The session's mean rate beside that of the reference beats."""
+    errors = {}
+    for header in sorted(reference("data/mitdb").glob("*.hea")):
+        marks = wfdb.rdann(str(header.with_suffix("")), "atr")
+        times = marks.sample[np.isin(marks.symbol, BEAT_SYMBOLS)] / marks.fs
+        source = open_file(header)
+        totals = filled(source.info, run_source(source, Settings.for_profile()), WHOLE).totals
+        errors[header.stem] = totals.mean_hr - 60 / np.diff(times).mean()
+    worst = sorted(errors, key=lambda name: -abs(errors[name]))[:4]
+    listed = ", ".join(f"{name} {errors[name]:+.2f}" for name in worst)
+    print(f"mean rate on {len(errors)} records, largest errors in bpm: {listed}")
 
 
 def time_crowd():
@@ -95,8 +131,18 @@ def time_crowd():
     print(f"the list of a ward of 1,000 at 120×40: {1e3 * cost:.1f} ms a page")
 
 
-if __name__ == "__main__":
-    time_session()
-    time_crowd()
+def time_screens():
     for screen in SCREENS:
         time_screen(*screen)
+
+
+PARTS = {
+    "session": time_session,
+    "rates": compare_rates,
+    "crowd": time_crowd,
+    "screens": time_screens,
+}
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

@@ -93,7 +93,7 @@ def clock(start: datetime | None, t: float, pattern: str = "%H:%M:%S") -> str:
 
 
 def alert_name(name: str) -> str:
-    return "AF" if name == "af" else name.replace("_", " ")
+    return {"af": "AF", "frequent_pvcs": "frequent PVCs"}.get(name, name.replace("_", " "))
 
 
 def rate_limits(settings: Settings) -> tuple[float | None, float | None]:

@@ -9,7 +9,7 @@ from ecgmon.monitor import wording
 from ecgmon.monitor.session.annunciator import RANK
 from ecgmon.monitor.session.metrics import VARIABILITY, why_withheld
 from ecgmon.monitor.session.model import Session
-from ecgmon.monitor.session.phrases import brief_findings, full_findings, share
+from ecgmon.monitor.session.phrases import brief_findings, corrected_share, full_findings, share
 from ecgmon.monitor.session.workout import workout_rows
 from ecgmon.monitor.text import printable
 from ecgmon.monitor.wording import clock, count, number, span
@@ -57,6 +57,7 @@ def _rows(session: Session) -> Iterator[HeadedLine]:
         yield from workout_rows(session.workout.summary())
     elif totals.markers:
         yield "Markers", str(totals.markers)
+    yield from (("Warnings", text) for text in session.warnings)
     if session.last_notice:
         yield "Problem", session.last_notice
     if session.recording:
@@ -93,7 +94,7 @@ def _metric_rows(session: Session) -> Iterator[HeadedLine]:
         yield "HRV", f"withheld at {when}: {reason}"
         return
     window = f"over {count(int(row['n']), 'beat')} up to {when}"
-    window += f", {number(row['corrected_pct'], 1)} % corrected"
+    window += f", {corrected_share(session.totals, row)}"
     yield "HRV", window + ("" if row["sinus"] else f", {wording.NOT_SINUS}")
     values = [metric.phrase(row).replace("α", "alpha") for metric in VARIABILITY]
     yield "HRV", ", ".join(values[:3])

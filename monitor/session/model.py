@@ -117,8 +117,10 @@ class Session(SessionRecord):
                 self.alerts.update(alert)
             self._latest = step.latest
             self._lapsed = math.isnan(step.latest.hr) or (self._lapsed and not len(step.metrics))
-            if step.statuses and any(status.name == "end" for status in step.statuses):
-                self.closed = True
+            for status in step.statuses:
+                self.closed |= status.name == "end"
+                if status.name == "warning":
+                    self.news = " ".join(str(status.details.get("message")).split())
 
     def close(self) -> None:
         self.closed = True

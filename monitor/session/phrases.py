@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ecgmon.algorithms.tables import Finding, Row
 from ecgmon.monitor.session.totals import FindingTotal, Totals
-from ecgmon.monitor.wording import FINDINGS, count, describe_finding, span
+from ecgmon.monitor.wording import FINDINGS, count, describe_finding, number, span
 
 # While one of these alerts is on, it is the reason for a missing rate, whatever the signal's state.
 LETHAL = {"ventricular": "ventricular rhythm", "asystole": "no beats"}
@@ -35,6 +35,12 @@ def share(totals: Totals, label: str) -> str:
     """The burden of a class of beat. One that occurred is never 0 %."""
     percent = totals.share_pct(label)
     return "<0.1 %" if 0 < percent < 0.05 else f"{percent:.{int(percent < 9.95)}f} %"
+
+
+def corrected_share(totals: Totals, metrics: Row | None) -> str:
+    """The share of the metrics' window that is not as it was measured."""
+    percent = number(math.nan if metrics is None else metrics["corrected_pct"], 1)
+    return f"{percent} % corrected{' or left out' if totals.all_beats > totals.beats['N'] else ''}"
 
 
 def brief_finding(row: Row) -> str:

@@ -152,7 +152,9 @@ class SessionRecord:
                 text = str(details.get("message"))
                 room = text in self.warnings or len(self.warnings) < _MOST_WARNINGS
                 self.warnings[text if room else "There were further warnings."] += 1
-        self._log.add(status.at, status.t, describe(status))
+        self._log.add(
+            status.at, status.t, describe(status), "low" if status.name == "warning" else None
+        )
 
     def _mark(self, t: float, label: str) -> None:
         self._history.mark(Marker(t, label))

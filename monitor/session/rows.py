@@ -13,11 +13,13 @@ class RecentRows:
     So whoever holds `rows` holds a snapshot.
     """
 
-    __slots__ = ("_buffer", "_most", "count", "rows")
+    __slots__ = ("_buffer", "_most", "_opaque", "count", "rows")
 
     def __init__(self, kind: np.dtype[Any], most: int, *shape: int) -> None:
         self._buffer: NDArray[Any] = np.empty((0, *shape), kind)
         self._most = most
+        # NumPy copies records field by field, which takes far longer than copying their bytes.
+        self._opaque = f"V{kind.itemsize}" if kind.names else None
         self.rows = self._buffer
         self.count = 0  # of all that were ever added
 
@@ -32,7 +34,11 @@ class RecentRows:
             size = held + len(rows) + held // 4 + 8
             self._buffer = np.empty((size, *kept.shape[1:]), kept.dtype)
             self._buffer[:held] = kept
-        self._buffer[held : held + len(rows)] = rows
+        room = self._buffer[held : held + len(rows)]
+        if self._opaque:
+            room.view(self._opaque)[:] = rows.view(self._opaque)
+        else:
+            room[:] = rows
         self.rows = self._buffer[: held + len(rows)]
         self.count += len(rows)
 

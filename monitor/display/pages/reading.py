@@ -18,7 +18,7 @@ _KEYS = (
     ("m  n", "set a marker or stage; n asks for its label"),
     ("f", "freeze the plots, or resume; monitoring goes on"),
     ("← → PgUp PgDn", "scroll back and forth; End returns to live"),
-    ("[  ]", "show the ECG of the previous alert, finding or marker; the next"),
+    ("[  ]", "show the previous alert, finding or marker; the next"),
     ("c  g  z", "change the strip's lead; its gain; its sweep speed"),
     ("Space  + −", "pause a replay; change its speed"),
     ("l", "the whole log, where Enter shows the ECG of a line"),
@@ -87,10 +87,10 @@ def _help_lines(session: Session) -> list[list[Span]]:
 def _rule(rule: Alarm) -> str:
     if not rule.enabled:
         return "off"
+    subject = f"{rule.beats} beats" if rule.beats else rule.metric
     sides = (("below", rule.below), ("above", rule.above))
-    limit = "".join(
-        f"{rule.metric} {side} {value:g} " for side, value in sides if value is not None
-    )
+    limit = "".join(f"{subject} {side} {value:g} " for side, value in sides if value is not None)
+    limit += "or wide complexes " if rule.beats else ""
     return f"{rule.priority:8}{limit}{f'for {wording.span(rule.delay)}' if rule.delay else ''}"
 
 

@@ -8,6 +8,7 @@ from ecgmon.monitor.display.drawing.canvas import Canvas, Span
 from ecgmon.monitor.display.drawing.digits import draw_number
 from ecgmon.monitor.display.drawing.theme import PRIORITY_INK, Ink
 from ecgmon.monitor.display.panels.trends import Trends
+from ecgmon.monitor.session import phrases
 from ecgmon.monitor.session.metrics import VARIABILITY, LiveMetric, why_withheld
 from ecgmon.monitor.session.model import Session
 
@@ -52,7 +53,7 @@ def corrected_share(session: Session) -> Span:
     if not session.settings.correction:
         return "correction off", Ink.ORANGE
     return (
-        f"{wording.number(share, 1)} % corrected",
+        phrases.corrected_share(session.totals, row),
         Ink.ORANGE if share > WITHHOLD_PCT else Ink.DIM,
     )
 

@@ -3,8 +3,10 @@ import re
 import numpy as np
 import pytest
 
+from ecgmon.drivers.blocks import Notice
 from ecgmon.monitor.display.bell import Bell
 from ecgmon.monitor.display.drawing.theme import Ink
+from ecgmon.monitor.display.summary import summary_text
 from scripts.rigs.screen import OffScreen, strap
 
 
@@ -115,6 +117,13 @@ def test_a_notice_stays_until_dismissed(screen, person):
     person.session.notice("Could not notify ntfy")
     assert "! Could not notify ntfy" in screen.text().split("\n")[2]
     assert "Could not" not in screen.press("a").text().split("\n")[2]
+
+
+def test_a_warning_stands_out_until_dismissed_and_is_in_the_summary(screen, person):
+    person.push(Notice("warning", {"message": "The rate is wrong"}))
+    assert "! The rate is wrong" in screen.text().split("\n")[2]
+    assert "wrong" not in screen.press("a").text().split("\n")[2]
+    assert "Warnings    The rate is wrong" in summary_text(screen.sessions)
 
 
 def test_a_stalled_bed_loses_its_numbers_and_rings_until_it_moves_again(person):
