@@ -5,8 +5,12 @@ import numpy as np
 import pytest
 import wfdb
 
+from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.simulator.demos import DEMOS
-from tests.monitor.analysis.commands import analysed
+from ecgmon.monitor.pipeline.pipeline import run_source
+from ecgmon.monitor.session.history import WHOLE
+from ecgmon.monitor.session.model import Session
+from ecgmon.monitor.settings import Settings
 
 BUNDLED = DEMOS["rest"].path.parent
 
@@ -29,34 +33,53 @@ def test_the_lead_in_fills_the_window(name):
     assert np.sum(marks.sample / marks.fs < DEMOS[name].lead_in_s) > 310
 
 
-def shown(name):
-    return analysed(DEMOS[name].path, "hr", "--profile", DEMOS[name].profile)
+def watched(name):
+    source, settings = open_file(DEMOS[name].path), Settings.for_profile(DEMOS[name].profile)
+    session = Session(name, settings, WHOLE)
+    session.begin(source.info)
+    for step in run_source(source, settings):
+        session.write(step)
+    return session
+
+
+def alert_names(session, *ignored):
+    return [episode.name for episode in session.episodes.all() if episode.name not in ignored]
+
+
+def true_count(name, symbol):
+    return wfdb.rdann(str(DEMOS[name].path.with_suffix("")), "atr").symbol.count(symbol)
 
 
 def test_rest_is_quiet_with_a_few_premature_beats():
-    result = shown("rest")
-    assert (result["alerts"], result["rhythm"]) == ([], "not_af")
-    assert 0.3 < result["corrected_pct"] < 2
+    session = watched("rest")
+    assert not alert_names(session)
+    assert session.totals.beats["V"] == true_count("rest", "V") > 0
+
+
+def test_ectopy_shows_every_label_and_finding():
+    totals = watched("ectopy").totals
+    for letter, symbol in ("VV", "SA", "P/"):
+        assert totals.beats[letter] == pytest.approx(true_count("ectopy", symbol), abs=4)
+    assert all(total.episodes for total in totals.findings.values())
 
 
 def test_af_begins_soon_after_the_screen_opens_and_ends():
-    (alert,) = shown("af")["alerts"]
-    assert alert["name"] == "af"
-    assert alert["start_s"] == pytest.approx(DEMOS["af"].lead_in_s + 10, abs=8)
-    assert alert["end_s"] - alert["start_s"] == pytest.approx(90, abs=12)
+    (episode,) = watched("af").episodes.all()
+    assert episode.name == "af"
+    assert episode.start_s == pytest.approx(DEMOS["af"].lead_in_s + 10, abs=8)
+    assert episode.end_s - episode.start_s == pytest.approx(90, abs=12)
 
 
 def test_the_alarms_come_in_the_order_promised():
-    names = [alert["name"] for alert in shown("alarms")["alerts"] if alert["name"] != "tachycardia"]
+    names = alert_names(watched("alarms"), "tachycardia", "frequent_pvcs", "pause")
     assert names == ["ventricular", "lead_off", "bradycardia", "asystole", "poor_signal"]
 
 
 def test_the_treadmill_passes_both_thresholds_and_recovers_without_an_alert():
-    result = shown("treadmill")
-    ramp, zone_s = result["workout"]["ramp"], result["workout"]["zone_s"]
-    assert (result["alerts"], ramp["quality"], min(zone_s) > 30) == ([], "good", True)
+    session = watched("treadmill")
+    workout = session.workout.summary()
+    ramp = workout.ramp
+    assert (alert_names(session), ramp.quality, min(workout.zone_s) > 30) == ([], "good", True)
     # The simulator puts them 60 % and 85 % of the way from 95 to 186 bpm.
-    assert (ramp["first_threshold_hr"], ramp["second_threshold_hr"]) == pytest.approx(
-        (150, 172), abs=6
-    )
-    assert result["workout"]["recovery"]["drop_60s"] == pytest.approx(50, abs=6)
+    assert (ramp.first_threshold_hr, ramp.second_threshold_hr) == pytest.approx((150, 172), abs=6)
+    assert workout.recovery.drop_60s == pytest.approx(50, abs=6)

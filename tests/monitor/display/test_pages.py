@@ -72,7 +72,7 @@ def test_a_strap_gets_a_tachogram_and_a_warning_in_place_of_the_strip():
 def test_a_metric_that_lacks_beats_says_so():
     text = OffScreen(strap(count=20)).text()
     assert re.search(r"DFA α1 +-- +needs 32 beats", text)
-    assert "20 of 300 beats" in text
+    assert "19 of 300 beats" in text  # the last beat waits for its label
 
 
 @pytest.mark.parametrize(
