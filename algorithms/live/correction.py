@@ -39,6 +39,7 @@ _LEVEL_BEATS = 7
 _QUARTILES_TO_THRESHOLD = 2.6  # 3 SD of Gaussian differences
 _FLOOR_SHARE, _FLOOR_MS = 0.05, 20.0  # 20 ms is more than the jitter of beats timed at 128 Hz
 _OPENING_SHARE, _OPENING_BEATS = 0.15, 16
+_LABELLED_SHARE = 0.25  # a beat whose waveform looks normal must be far off to be doubted
 _STEADY_BEATS, _STEADY_SHARE = 8, 0.2  # a run that confirms a level, and how far that reaches
 _RAW_BEATS = 6  # whole cycles of bigeminy and of trigeminy
 _PAUSE = 1.5  # times the interval that would replace it
@@ -62,7 +63,7 @@ CORRECTOR = record(
     opened="?",  # the level of this run is known
     last_t="f8",  # of the last interval that was put out
     # Set by the caller
-    sees_pauses="?",  # a waveform would have shown any beat in a long interval
+    has_waveform="?",  # which would have shown any beat in a long interval
     at="f8",
     n_out="i8",
 )
@@ -101,6 +102,7 @@ def release(state: Row, out: Table, wait_for: Any) -> None:
         count = min(state.n_differences, _DIFFERENCES)
         upper_quartile = state.ranked[3 * count // 4] if count else 0.0
         share = _OPENING_SHARE if count < _OPENING_BEATS else _FLOOR_SHARE
+        share = _LABELLED_SHARE if state.has_waveform else share
         threshold = max(_QUARTILES_TO_THRESHOLD * upper_quartile, share * last, _FLOOR_MS)
         if not last - min(threshold, PREMATURE * last) <= state.held_rr[0] <= last + threshold:
             if may_wait:
@@ -211,7 +213,7 @@ def _apply(state: Row, repair: Repair, out: Table) -> None:
     span = end - state.held_t[0] + state.held_rr[0] / 1000
     for k in range(repair.replaces):
         longest = max(longest, state.held_rr[k])
-    is_pause = state.sees_pauses and (
+    is_pause = state.has_waveform and (
         repair.beats > repair.replaces or longest > _PAUSE * repair.first
     )
     for k in range(repair.replaces if is_pause else 0):

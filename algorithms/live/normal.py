@@ -76,7 +76,7 @@ def _take(state: Row, beat: Row, out: Table) -> None:
     if beat.t - beat.rr / 1000 - state.last_t >= AFRESH_AFTER_S:
         forget(corrector)
     state.last_t, state.unbroken = beat.t, True
-    corrector.sees_pauses = not math.isnan(beat.index)
+    corrector.has_waveform = not math.isnan(beat.index)
     if not state.correction:
         put(corrector, out, beat.t, beat.rr)
     elif is_normal and (state.bridging or not after_other):

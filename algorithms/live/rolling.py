@@ -111,8 +111,8 @@ class RollingWindow:
                 self._state, self._history, self._table, self._bins, intervals, rows, done
             )
             if reach:
-                # r has outgrown the histograms. They grow by half or more, so this is rare.
-                self._bins = np.zeros((2, reach * 3 // 2 + SPARE_BINS), self._bins.dtype)
+                # r has outgrown the histograms. They grow by a quarter or more, so this is rare.
+                self._bins = np.zeros((2, reach * 5 // 4 + SPARE_BINS), self._bins.dtype)
                 self._state["matches"]["reach"] = _UNCOUNTED
             elif done < len(intervals):
                 self._empty()

@@ -152,7 +152,7 @@ class _Progress:
 def _compile_in_children(names: deque[str], choices: list[str], progress: _Progress) -> None:
     def serve_one_child() -> None:
         with suppress(OSError, IndexError), _start_child(choices) as child:
-            assert child.stdin is not None and child.stdout is not None
+            assert child.stdout is not None
             while True:
                 print(name := names.popleft(), file=child.stdin, flush=True)
                 if not child.stdout.readline():

@@ -55,10 +55,10 @@ def correct(times, letters=None, *, waveform=False):
 def sinus_records(folder, most_beats=20_000):
     """The held-out records. 201 and 202 are one person, so 202 is left out."""
     paths = [path for path in sorted(folder.glob("*.atr"))[1::2] if path.stem != "202"]
-    return [_read(path, most_beats) for path in paths]
+    return [read_beats(path, most_beats) for path in paths]
 
 
-def _read(path, most_beats):
+def read_beats(path, most_beats=None):
     labels = wfdb.rdann(str(path.with_suffix("")), "atr")
     symbols, sinus = np.array(labels.symbol), np.ones(len(labels.symbol), bool)
     for i in np.flatnonzero(symbols == "+"):
