@@ -95,7 +95,9 @@ def _metric_rows(session: Session) -> Iterator[HeadedLine]:
         return
     window = f"over {count(int(row['n']), 'beat')} up to {when}"
     window += f", {corrected_share(session.totals, row)}"
-    yield "HRV", window + ("" if row["sinus"] else f", {wording.NOT_SINUS}")
+    yield "HRV", window
+    if not row["sinus"]:
+        yield "HRV", wording.NOT_SINUS
     values = [metric.phrase(row).replace("α", "alpha") for metric in VARIABILITY]
     yield "HRV", ", ".join(values[:3])
     yield "HRV", ", ".join(values[3:])

@@ -71,7 +71,7 @@ def _draw_framed(canvas: Canvas, view: View, past: Past, end: float) -> None:
         axis, plot = band.columns(AXIS, None)
         _label_levels(axis, _draw_trace(plot, view, sweep, lead, ruled=True))
         if len(leads) > 1:
-            plot.write(0, plot.height - 1, (f"{view.session.leads[lead][:16]} ", Ink.TEXT))
+            plot.write(0, 0, (f"{view.session.leads[lead][:16]} ", Ink.TEXT))
     marks.write(0, 0, (f"{_unit(view):>{AXIS - 1}}", Ink.DIM))
     draw_beats(marks.part(AXIS, 0), sweep)
     draw_moments(paper.part(AXIS, 0), sweep, view.opened)
