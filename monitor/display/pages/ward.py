@@ -79,7 +79,7 @@ def _figures(session: Session, width: int) -> str:
         parts.append(f"no HRV: {reason}")
     elif session.not_sinus:
         parts.append(wording.NOT_SINUS)
-    else:
+    elif session.metrics is not None or not parts:
         parts += [metric.phrase(session.metrics) for metric in _TABLE_METRICS]
         parts.append(numbers.corrected_share(session)[0])
     while len(parts) > 1 and len(" · ".join(parts)) > width:
