@@ -18,7 +18,7 @@ from benchmarks.common import ECGMON
 from ecgmon.drivers.blocks import Samples
 from ecgmon.drivers.simulator import rhythms
 from ecgmon.drivers.simulator.waveform import render
-from ecgmon.monitor.recording.reader import Recording
+from ecgmon.monitor.recording.reader import StoredRecording
 
 KILLS, FS, PACKET = 50, 250, 5
 SIGNAL = np.rint(512 + 200 * render(rhythms.sinus(120), FS))
@@ -43,7 +43,7 @@ def feed_and_kill(path, seconds):
 def seconds_lost(folder, seed):
     path = Path(folder, f"{seed}.ecgmon")
     sent = feed_and_kill(path, random.Random(seed).uniform(0, 4))
-    with closing(Recording(path)) as recording:
+    with closing(StoredRecording(path)) as recording:
         kept = np.concatenate([[], *(b.values for b in recording.blocks() if type(b) is Samples)])
     with closing(sqlite3.connect(path)) as db:
         assert db.execute("PRAGMA integrity_check").fetchone() == ("ok",)

@@ -1,66 +1,157 @@
-"""From the name of a recording to its analysis."""
+"""From a recording to its analysis."""
 
-import math
-from dataclasses import replace
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ecgmon.monitor.analysis.observation import Marker, Observation, Progress, observe
+from ecgmon.drivers.source import Source
+from ecgmon.monitor.analysis.annotations import Annotations, annotations_of
+from ecgmon.monitor.analysis.holter.summary import holter_summary
+from ecgmon.monitor.analysis.progress import Progress, silently
 from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.analysis.spans import Measurer
+from ecgmon.monitor.pipeline.pipeline import Pipeline
+from ecgmon.monitor.runtime.warmup import warm_up
+from ecgmon.monitor.session.history import WHOLE, Marker
+from ecgmon.monitor.session.model import Session
+from ecgmon.monitor.sources import open_joined, open_recording, recorded_settings
+from ecgmon.monitor.sources.moments import time_range
+from ecgmon.monitor.sources.playing import play
+from ecgmon.monitor.sources.spool import Spool
+from ecgmon.monitor.sources.windows import EcgWindow, read_window
+
+Files = str | Path | tuple[str | Path, ...]  # a recording, or the parts of one
 
 
-def _silently(_phase: str, _share: float) -> None:
-    """Show no progress."""
+@dataclass(frozen=True)
+class Analysed:
+    """An analysis, with all that it was made from. `ecg` is where strips are read from."""
+
+    analysis: Analysis
+    annotations: Annotations
+    session: Session
+    request: Request
+    ecg: Source | Spool | None
+
+    def window(self, start: float, end: float) -> EcgWindow | None:
+        """The ECG of a time range, if there is any."""
+        return read_window(self.ecg, start, end) if self.ecg else None
+
+    def revised(
+        self,
+        annotations: Annotations | None = None,
+        request: Request | None = None,
+        progress: Progress = silently,
+    ) -> "Analysed":
+        """The result for corrected annotations, or other measures, without reading again."""
+        annotations, request = annotations or self.annotations, request or self.request
+        analysis = _conclude(self.session, annotations, request, progress)
+        return replace(self, analysis=analysis, annotations=annotations, request=request)
+
+    def close(self) -> None:
+        """Release the ECG."""
+        if self.ecg:
+            self.ecg.close()
 
 
-def analyze(name: str | Path, request: Request, progress: Progress = _silently) -> Analysis:
-    """Analyse one recording. One without usable beats gives a result that says so."""
-    seen = observe(str(name), request, progress)
-    info = seen.info
-    measurer = Measurer(seen.corrected(), _not_sinus(seen), request, progress)
-    analysis = Analysis(
-        file=str(name),
+def analyze(files: Files, request: Request, progress: Progress = silently) -> Analysis:
+    """The figures of a recording. One without usable beats gives a result that says so."""
+    return analyze_files(files, request, progress, keep_ecg=False).analysis
+
+
+def analyze_files(
+    files: Files, request: Request, progress: Progress = silently, *, keep_ecg: bool = True
+) -> Analysed:
+    """Open and analyse a recording. With `keep_ecg`, the result must be closed."""
+    names = [str(name) for name in (files if isinstance(files, tuple) else [files])]
+    reading = request.reading
+    source = open_joined(names, reading) if names[1:] else open_recording(names[0], reading)
+    with ExitStack() as held:
+        held.callback(source.close)
+        result = analyze_source(source, request, joint_name(names), progress, keep_ecg=keep_ecg)
+        if result.ecg is source:
+            held.pop_all()
+        return result
+
+
+def joint_name(names: Sequence[str]) -> str:
+    return names[0] + (f" and {len(names) - 1} more" if names[1:] else "")
+
+
+def analyze_source(
+    source: Source,
+    request: Request,
+    name: str = "",
+    progress: Progress = silently,
+    *,
+    keep_ecg: bool = True,
+    keep_metrics: bool = False,
+) -> Analysed:
+    """Analyse an open source, and leave it open.
+
+    With `keep_ecg`, strips can be read afterwards: from the source if it can seek, and else from
+    a temporary copy. With `keep_metrics`, the session keeps every row of the live metrics.
+    """
+    info, settings = source.info, request.settings(recorded_settings(source))
+    start, end = time_range(request.start, request.end, info)
+    keep_metrics |= settings.profile == "treadmill"
+    session = Session(name, settings, WHOLE if keep_metrics else WHOLE._replace(metrics=0))
+    session.begin(info)
+    keep_ecg &= info.content == "ecg"
+    spool = (
+        Spool(info, exact=False) if keep_ecg and not getattr(source, "seekable", False) else None
+    )
+    warm_up([settings])
+    pipeline = Pipeline(info, settings)
+    length = min(info.duration_s or float("nan"), end) - start
+    for step in play(pipeline, source, start, end):
+        session.write(step)
+        if spool:
+            spool.write(step)
+        read = "" if length > 0 else f", {step.end / 3600:.1f} h read"
+        progress(f"finding beats{read}", (step.end - start) / length)
+    found = annotations_of(session, pipeline.rhythm.verdict(), start)
+    analysis = _conclude(session, found, request, progress)
+    return Analysed(analysis, found, session, request, (spool or source) if keep_ecg else None)
+
+
+def _conclude(
+    session: Session, found: Annotations, request: Request, progress: Progress
+) -> Analysis:
+    info, measurer = session.info, Measurer(found, request, progress)
+    assert info is not None
+    notes = [*info.notes, *session.warnings]
+    if request.between_markers and not found.markers:
+        notes.append("The recording has no markers, so it is one stretch.")
+    return Analysis(
+        file=session.name,
         source={
             "content": info.content,
             "format": info.format,
             "fs": info.fs,
             "channel": info.channel,
+            "leads": list(info.lead_names),
         },
         start=info.start,
         identity=dict(info.identity) if request.identity else {},
-        settings=request.stated(seen.settings),
-        notes=[*info.notes, *seen.warnings],
-        rhythm=seen.rhythm,
-        af_burden_pct=seen.af_burden_pct,
-        alerts=[replace(episode, strip=None) for episode in seen.log.episodes],
-        whole=measurer.measure(seen.start_s, seen.end_s, curves=request.curves or request.report),
-        stretches=_stretches(seen, measurer) if request.between_markers else [],
-        workout=seen.workout.summary() if seen.workout is not None else None,
+        settings=request.stated(session.settings),
+        notes=notes,
+        rhythm=found.rhythm,
+        af_burden_pct=found.af_burden_pct,
+        alerts=list(found.episodes),
+        holter=holter_summary(found, info.start),
+        whole=measurer.measure(found.start_s, found.end_s, curves=request.curves or request.report),
+        stretches=_stretches(found, measurer) if request.between_markers else [],
+        workout=session.workout.summary() if session.workout is not None else None,
     )
-    if request.between_markers and not seen.markers:
-        analysis.notes.append("The recording has no markers, so it is one stretch.")
-    if request.report:
-        from ecgmon.monitor.report.recording import recording_report
-
-        progress("drawing the report", math.nan)
-        analysis.report = recording_report(analysis, seen)
-    if not request.curves:
-        analysis.whole.curves = {}
-    return analysis
 
 
-def _not_sinus(seen: Observation) -> list[tuple[float, float]]:
-    episodes = [episode for episode in seen.log.episodes if episode.name in ("af", "ventricular")]
-    if seen.rhythm == "af" and all(episode.name != "af" for episode in episodes):
-        return [(-math.inf, math.inf)]  # too short for an alert, or that alert is turned off
-    return [(episode.start_s, episode.end_s) for episode in episodes]
-
-
-def _stretches(seen: Observation, measurer: Measurer) -> list[Span]:
+def _stretches(found: Annotations, measurer: Measurer) -> list[Span]:
     """Each stretch is named after the marker that begins it."""
-    marks = [Marker(seen.start_s, "start"), *seen.markers]
-    ends = [*(mark.t for mark in seen.markers), seen.end_s]
+    marks = [Marker(found.start_s, "start"), *found.markers]
+    ends = [*(mark.t for mark in found.markers), found.end_s]
     return [
         replace(measurer.measure(mark.t, end), label=mark.label)
         for mark, end in zip(marks, ends, strict=True)

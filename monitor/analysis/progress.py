@@ -3,8 +3,16 @@
 import math
 import sys
 import time
+from collections.abc import Callable
+
+# Takes the name of a phase, and the share of it that is done (NaN if unknown).
+Progress = Callable[[str, float], None]
 
 _BAR = 24
+
+
+def silently(_phase: str, _share: float) -> None:
+    """Show no progress."""
 
 
 class ProgressLine:
@@ -28,7 +36,7 @@ class ProgressLine:
         self._due, self._phase = now + self._every, phase
         text = f"{phase}..."
         if math.isfinite(share):
-            share = min(share, 1.0)
+            share = min(max(share, 0.0), 1.0)
             bar = f" [{'#' * round(_BAR * share):-<{_BAR}}]" if self._terminal else ","
             text = f"{phase}{bar} {100 * share:.0f} %"
         self._write(text)

@@ -1,16 +1,22 @@
 """Everything that decides the result of an analysis."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from fnmatch import fnmatchcase
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
+from ecgmon.algorithms.measures import MEASURES, compute
 from ecgmon.drivers.files.options import NO_OVERRIDES, ReadOptions
 from ecgmon.monitor.config.file import Choices, Config
-from ecgmon.monitor.settings import Settings
+from ecgmon.monitor.settings import DETECTORS, PROFILES, Settings
+from ecgmon.monitor.sources.moments import Moment, parse_moment
 
 DEFAULT_SEGMENT_S = 300.0
+_SHORTEST_SEGMENT_S = 10.0
 
 Parameters = Mapping[str, Mapping[str, Any]]
 
@@ -28,7 +34,7 @@ class Request:
     per_segment : also give every measure of every segment.
     between_markers : also analyse each stretch from one marker to the next.
     identity : pass on the names and birth dates that a file holds.
-    curves, report : also make the curves, and the HTML.
+    curves, report : also make the curves, and all else that a report draws.
     """
 
     keys: tuple[str, ...]
@@ -38,8 +44,8 @@ class Request:
     config: Config = field(default_factory=Config)
     detrend: str = "none"
     segment_s: float | None = DEFAULT_SEGMENT_S
-    start_s: float = 0.0
-    end_s: float = math.inf
+    start: Moment | None = None
+    end: Moment | None = None
     per_segment: bool = False
     between_markers: bool = False
     identity: bool = False
@@ -64,9 +70,72 @@ class Request:
             "detrend": self.detrend,
             "segment": self.segment_s or "whole",
             "profile": settings.profile,
+            "detector": settings.detector,
             "set": changes,
             "reading": {k: v for k, v in asdict(self.reading).items() if v is not None},
         }
+
+
+def make_request(
+    *,
+    measures: str | Iterable[str] | None = None,
+    parameters: Parameters | None = None,
+    correction: str | None = None,
+    detrend: str | None = None,
+    segment: float | str | None = None,
+    start: Moment | None = None,
+    end: Moment | None = None,
+    profile: str | None = None,
+    config: str | Path | None = None,
+    detector: str | None = None,
+    reading: ReadOptions = NO_OVERRIDES,
+) -> Request:
+    """The request that the flags of `analyze` make. Raises ValueError before any file is read."""
+    for name, given, known in (
+        ("correction", correction, ("auto", "none")),
+        ("profile", profile, PROFILES),
+        ("detector", detector, DETECTORS),
+        ("detrend", detrend, ("none", "linear", "wavelet", "smoothness")),
+    ):
+        if given is not None and given not in known:
+            raise ValueError(f"unknown {name} {given!r}; choose from {', '.join(known)}.")
+    first, last = (parse_moment(t) if isinstance(t, str) else t for t in (start or 0.0, end))
+    if isinstance(first, float | int) and isinstance(last, float | int) and last <= first:
+        raise ValueError("--end must be later than --start.")
+    keys = _keys(measures.split(",") if isinstance(measures, str) else measures)
+    compute([], keys, parameters)
+    return Request(
+        keys=keys,
+        parameters=parameters or {},
+        reading=reading,
+        choices=Choices(profile=profile, correction=correction, detector=detector),
+        config=Config(None if config is None else Path(config)),
+        detrend=detrend or "none",
+        segment_s=_segment_seconds(segment),
+        start=start,
+        end=end,
+    )
+
+
+def _keys(patterns: Iterable[str] | None) -> tuple[str, ...]:
+    """A pattern that matches nothing is kept, for `compute` to refuse with a suggestion."""
+    keys: list[str] = []
+    for pattern in ["*"] if patterns is None else patterns:
+        keys += [key for key in MEASURES if fnmatchcase(key, pattern.lower())] or [pattern]
+    return tuple(dict.fromkeys(keys))
+
+
+def _segment_seconds(segment: float | str | None) -> float | None:
+    if segment is None:
+        return DEFAULT_SEGMENT_S
+    if str(segment).lower() == "whole":
+        return None
+    with suppress(ValueError):
+        if _SHORTEST_SEGMENT_S <= float(segment) < math.inf:
+            return float(segment)
+    raise ValueError(
+        f"--segment takes at least {_SHORTEST_SEGMENT_S:g} seconds or `whole`, not {segment!r}"
+    )
 
 
 def _spelled(value: object) -> str:

@@ -5,7 +5,8 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from ecgmon.algorithms.exercise.workout import WorkoutSummary
-from ecgmon.monitor.analysis.episodes import Episode
+from ecgmon.monitor.analysis.holter.summary import Holter
+from ecgmon.monitor.session.episodes import AlertEpisode
 
 
 class Spread(NamedTuple):
@@ -22,7 +23,8 @@ class Span:
     """The numbers of a whole recording, of a stretch between markers, or of a segment.
 
     `segments` is empty if the span was taken whole. If not, the measures in `spread` are medians,
-    and their curves are those of the `typical` segment.
+    and their curves are those of the `typical` segment. `withheld` says why there is no
+    variability at all, if that is so.
     """
 
     label: str | None = None
@@ -32,6 +34,7 @@ class Span:
     coverage_pct: float
     corrected_pct: float
     sinus: bool
+    withheld: str | None = None
     measures: dict[str, float] = field(default_factory=dict)
     unavailable: dict[str, str] = field(default_factory=dict)
     flags: dict[str, str] = field(default_factory=dict)
@@ -44,7 +47,7 @@ class Span:
 
 @dataclass(kw_only=True)
 class Analysis:
-    """One recording's result. `report` is its part of an HTML page, if one was asked for."""
+    """One recording's result."""
 
     file: str
     source: dict[str, Any]
@@ -54,8 +57,8 @@ class Analysis:
     notes: list[str]
     rhythm: str
     af_burden_pct: float
-    alerts: list[Episode]
+    alerts: list[AlertEpisode]
+    holter: Holter
     whole: Span
     stretches: list[Span]
     workout: WorkoutSummary | None
-    report: str = ""

@@ -11,14 +11,18 @@ from typing import Any
 import numpy as np
 
 from ecgmon.algorithms.measures import MEASURES, Results, compute
-from ecgmon.monitor.analysis.observation import Progress
+from ecgmon.algorithms.tables import Label, Table
+from ecgmon.monitor.analysis.annotations import Annotations, rows_in, usable_intervals
+from ecgmon.monitor.analysis.progress import Progress
 from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.results import Span, Spread
-from ecgmon.monitor.analysis.series import Series
 from ecgmon.monitor.analysis.wording import families
 
 # Many measures depend on length, so a segment needs this share of a well-filled one's time.
 LEAST_FILL = 0.7
+# As in the live metrics: variability needs enough normal intervals, and much ectopy is not sinus.
+_LEAST_NORMAL_SHARE, _JUDGED_FROM = 0.25, 8
+_ECTOPIC_SHARE, _FEW_ECTOPIC = 0.1, 6
 _THREADS = 2  # the kernels release the GIL, but more threads would queue for it
 _LEADING = ("hr", "rmssd", "sdnn", "lf_hf", "sampen", "dfa_alpha1", "porta_0v")
 
@@ -32,63 +36,96 @@ def leading(keys: Iterable[str]) -> list[str]:
 
 @dataclass(frozen=True)
 class Measurer:
-    """Measures spans of one recording's `series`, in which `not_sinus` lists such times."""
+    """Measures spans of one recording: the rate on its beats, and the rest on normal intervals."""
 
-    series: Series
-    not_sinus: Sequence[tuple[float, float]]
+    found: Annotations
     request: Request
     progress: Progress
 
     def measure(self, start: float, end: float, *, curves: bool = False) -> Span:
         """Every requested measure from `start` to `end`."""
         span, keys = self._blank(start, end), self.request.keys
-        bounds = self._segment_bounds(start, end)
-        short = [key for key in keys if bounds and not MEASURES[key].whole_record]
+        short = [key for key in keys if not MEASURES[key].whole_record]
+        wanted = short or self.request.per_segment or self.request.report or self.request.curves
+        bounds = self._segment_bounds(start, end) if wanted else []
+        short = short if bounds else []
         for family, measures in families(key for key in keys if key not in short).items():
             self.progress(f"measuring ({family})", math.nan)
-            _absorb(span, self._compute(start, end, [m.key for m in measures], curves))
+            self._fill(span, [measure.key for measure in measures], curves)
         if bounds:
             self._measure_segments(span, bounds, short)
-        if curves and short:
-            span.typical = _typical(span.segments, self.series)
+        if (
+            curves
+            and short
+            and (usable := [s for s in span.segments if s.n_intervals and not s.withheld])
+        ):
+            span.typical = _typical(usable, self.found.intervals)
             span.curves |= self._compute(*span.typical, short, curves=True).curves
         span.measures = {key: span.measures[key] for key in keys}
         return span
 
     def _blank(self, start: float, end: float) -> Span:
-        part = self.series.between(start, end)
+        beats, part = (
+            rows_in(self.found.beats, start, end),
+            rows_in(self.found.intervals, start, end),
+        )
+        kept = int(np.count_nonzero(np.isfinite(part["rr"])))
+        seen = kept + int(np.count_nonzero(part["left_out"]))
+        changed = int(np.count_nonzero(part["corrected"] | part["left_out"]))
+        classes = np.bincount(beats["label"], minlength=len(Label)).tolist()
+        withheld = None
+        if seen >= _JUDGED_FROM and seen - changed < _LEAST_NORMAL_SHARE * seen:
+            paced = "the rhythm is paced, and " * (2 * classes[Label.P] > len(beats))
+            withheld = f"{paced}only {1 - changed / seen:.0%} of the intervals are normal to normal"
+        seconds = float(beats["rr"][beats["usable"]].sum()) / 1000
         return Span(
             start_s=start,
             end_s=end,
-            n_intervals=part.count,
-            coverage_pct=min(100.0, 100 * part.seconds / (end - start)) if part.count else 0.0,
-            corrected_pct=100 * int(part.corrected.sum()) / part.count if part.count else math.nan,
-            sinus=not any(onset < end and start < offset for onset, offset in self.not_sinus),
+            n_intervals=kept,
+            coverage_pct=min(100.0, 100 * seconds / (end - start)) if seconds else 0.0,
+            corrected_pct=100 * changed / seen if seen else math.nan,
+            sinus=not withheld and not _is_ectopic(classes) and not self._has_episode(start, end),
+            withheld=withheld and withheld.replace("%", " %"),
         )
+
+    def _has_episode(self, start: float, end: float) -> bool:
+        if self.found.rhythm == "af" and not self.found.episodes_of("af"):
+            return True  # too short for an alert, or that alert is turned off
+        episodes = self.found.episodes_of("af", "ventricular")
+        return any(episode.start_s < end and start < episode.end_s for episode in episodes)
+
+    def _fill(self, span: Span, keys: Sequence[str], curves: bool = False) -> None:
+        variability = [key for key in keys if key != "hr"]
+        if span.withheld:
+            span.measures |= dict.fromkeys(variability, math.nan)
+            span.unavailable |= dict.fromkeys(variability, f"withheld: {span.withheld}")
+        elif variability:
+            _absorb(span, self._compute(span.start_s, span.end_s, variability, curves))
+        if "hr" in keys:
+            beats = rows_in(self.found.beats, span.start_s, span.end_s)
+            _absorb(span, compute(usable_intervals(beats), ["hr"]))
 
     def _compute(
         self, start: float, end: float, keys: Sequence[str], curves: bool = False
     ) -> Results:
-        rr, request = self.series.between(start, end).rr, self.request
+        rr, request = rows_in(self.found.intervals, start, end)["rr"].copy(), self.request
         return compute(rr, keys, request.parameters, curves=curves, detrending=request.detrend)
 
     def _segment(self, keys: Sequence[str], times: tuple[float, float]) -> Span:
         segment = self._blank(*times)
-        _absorb(segment, self._compute(*times, keys))
+        self._fill(segment, keys)
         return segment
 
     def _segment_bounds(self, start: float, end: float) -> list[tuple[float, float]]:
         """The segments that are full enough; none if the span is to be taken whole."""
-        length, part = self.request.segment_s, self.series.between(start, end)
-        if length is None or part.seconds < (1 + LEAST_FILL) * length:
+        length, beats = self.request.segment_s, rows_in(self.found.beats, start, end)
+        rr = np.where(beats["usable"], beats["rr"], 0.0)
+        if length is None or rr.sum() / 1000 < (1 + LEAST_FILL) * length:
             return []
-        number = np.ceil((part.t - start) / length) - 1
-        numbers, which = np.unique(number, return_inverse=True)
-        filled = np.bincount(which, np.nan_to_num(part.rr))
-        starts = (
-            start
-            + length * numbers[filled >= LEAST_FILL * np.percentile(filled, 75, method="higher")]
-        )
+        numbers, which = np.unique(np.ceil((beats["t"] - start) / length) - 1, return_inverse=True)
+        filled = np.bincount(which, rr)
+        full = filled >= LEAST_FILL * np.percentile(filled[filled > 0], 75, method="higher")
+        starts = start + length * numbers[full]
         bounds = [(first, min(first + length, end)) for first in starts.tolist()]
         return bounds if len(bounds) > 1 else []
 
@@ -110,6 +147,11 @@ class Measurer:
             pool.shutdown(cancel_futures=True)
         for key in short:
             _summarise(span, key)
+
+
+def _is_ectopic(classes: Sequence[int]) -> bool:
+    known = sum(classes) - classes[Label.Q]
+    return known - classes[Label.N] > max(_ECTOPIC_SHARE * known, _FEW_ECTOPIC)
 
 
 def _absorb(span: Span, results: Results) -> None:
@@ -152,10 +194,10 @@ def _summarise(span: Span, key: str) -> None:
         span.flags[key] = f"{extent}: {flags.most_common(1)[0][0]}"
 
 
-def _typical(segments: Sequence[Span], series: Series) -> tuple[float, float]:
+def _typical(segments: Sequence[Span], intervals: Table) -> tuple[float, float]:
     """A clean segment of middling rate and variability, in sinus rhythm if there is one."""
     candidates = [segment for segment in segments if segment.sinus] or list(segments)
-    parts = [series.between(segment.start_s, segment.end_s).rr for segment in candidates]
+    parts = [rows_in(intervals, segment.start_s, segment.end_s)["rr"] for segment in candidates]
     traits = np.array([(np.nanmean(rr), np.nanstd(rr)) for rr in parts])
     ranks = traits.argsort(axis=0).argsort(axis=0) / len(candidates)
     flaws = np.array([100 - s.coverage_pct + s.corrected_pct for s in candidates])

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ecgmon.algorithms.measures import MEASURES, Measure
+from ecgmon.monitor.analysis.holter.words import when
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.wording import DASH, alert_name, count, duration, number, span
 
@@ -82,15 +83,14 @@ def source_line(analysis: Analysis) -> str:
     """What was read."""
     source, whole = analysis.source, analysis.whole
     content = f"ECG at {source['fs']:g} Hz" if source["fs"] else "beat intervals"
-    channel = f" ({source['channel']})" if (source["channel"] or "ecg").lower() != "ecg" else ""
-    length = span(whole.end_s - whole.start_s)
-    if whole.start_s:
-        channel += f", {times(whole)}"
-    return f"{length} of {content}{channel}; {source['format']}"
+    names = ", ".join(source["leads"]) or source["channel"] or "ecg"
+    leads = f" ({names})" if names.lower() != "ecg" else ""
+    part = f", from {duration(whole.start_s)} into the file" if whole.start_s else ""
+    return f"{span(whole.end_s - whole.start_s)} of {content}{leads}{part}; {source['format']}"
 
 
 def times(part: Span) -> str:
-    """`5:00–10:00`."""
+    """`5m00s–10m00s`."""
     return "–".join(duration(round(t, 3)) for t in (part.start_s, part.end_s))
 
 
@@ -107,7 +107,7 @@ def alerts_line(analysis: Analysis) -> str:
     for alert in analysis.alerts:
         onsets.setdefault(alert_name(alert.name), []).append(alert.start_s)
     kinds = (
-        f"{len(t):,} {name} ({'first ' * (len(t) > 1)}at {duration(t[0])})"
+        f"{len(t):,} {name} ({'first ' * (len(t) > 1)}at {when(analysis, t[0])})"
         for name, t in onsets.items()
     )
     return ", ".join(kinds) or "none"
@@ -115,11 +115,11 @@ def alerts_line(analysis: Analysis) -> str:
 
 def intervals_line(part: Span) -> str:
     """How much there was to measure."""
-    if not part.n_intervals:
+    if not part.coverage_pct:
         return "no usable beats"
     return (
-        f"{count(part.n_intervals, 'interval')} covering {part.coverage_pct:.1f} % of the time; "
-        f"{part.corrected_pct:.1f} % corrected"
+        f"{count(part.n_intervals, 'interval')}; {number(part.corrected_pct, 1)} % corrected or "
+        f"left out; usable beats cover {part.coverage_pct:.1f} % of the time"
     )
 
 
@@ -135,18 +135,21 @@ def method_line(analysis: Analysis) -> str:
 
 
 def cautions(analysis: Analysis) -> list[str]:
-    """What a reader must know before trusting the numbers."""
+    """What a reader must know before trusting the measures of variability."""
     whole, found = analysis.whole, []
-    if not whole.n_intervals:
+    if not whole.coverage_pct:
         return ["No usable beats were found. Check the channel, the sample rate and the contact."]
-    if not whole.sinus:
+    if whole.withheld:
+        rest = " Segments with enough of them are still measured." * bool(whole.spread)
+        found.append(f"Variability is withheld: {whole.withheld}.{rest}")
+    elif not whole.sinus:
         found.append(_not_sinus(analysis))
     if analysis.rhythm == "af" and analysis.source["content"] != "ecg":
         found.append("AF was judged from intervals alone, and a loose or dry strap can mimic it.")
-    if whole.corrected_pct > MUCH_CORRECTED_PCT:
+    if whole.corrected_pct > MUCH_CORRECTED_PCT and not whole.withheld:
         found.append(
-            f"{whole.corrected_pct:.1f} % of the intervals were corrected. Above "
-            f"{MUCH_CORRECTED_PCT:g} % the correction itself shapes the figures."
+            f"{whole.corrected_pct:.1f} % of the intervals were corrected or left out. Above "
+            f"{MUCH_CORRECTED_PCT:g} % that itself shapes the figures."
         )
     if whole.coverage_pct < LOW_COVERAGE_PCT:
         found.append(f"Usable beats cover only {whole.coverage_pct:.0f} % of the time.")
@@ -158,6 +161,11 @@ def _not_sinus(analysis: Analysis) -> str:
     rhythms += ["a ventricular rhythm"] * any(a.name == "ventricular" for a in analysis.alerts)
     affected = sum(not segment.sinus for segment in segments)
     extent = f" (in {affected} of {len(segments)} segments)" if affected else ""
+    if not rhythms:
+        return (
+            f"Not sinus rhythm: over a tenth of the beats are ectopic or paced{extent}, so the "
+            "figures say little of autonomic control."
+        )
     return (
         f"Not sinus rhythm: the figures include {' and '.join(rhythms)}{extent}, "
         "so they do not describe autonomic control."

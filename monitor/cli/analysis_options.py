@@ -1,29 +1,32 @@
 """The flags that say how recordings are analysed, shared by `analyze` and `compare`."""
 
 import argparse
-import math
+import os
 import re
 from contextlib import suppress
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ecgmon.drivers.files.options import NO_OVERRIDES
-from ecgmon.monitor.cli.options import UsageError, comma_list, positive_number
+from ecgmon.monitor.cli.options import UsageError, comma_list
 from ecgmon.monitor.cli.reading import read_options
-from ecgmon.monitor.settings import PROFILES
+from ecgmon.monitor.cli.time_options import add_range_arguments
+from ecgmon.monitor.settings import DETECTORS, PROFILES
 
 if TYPE_CHECKING:
     from ecgmon.monitor.analysis.request import Request
 
 _DETRENDINGS = ("none", "linear", "wavelet", "smoothness")
-_SHORTEST_SEGMENT_S = 10.0
+_FLAGS = ("correction", "detrend", "segment", "start", "end", "profile", "config", "detector")
+_ENDINGS = {"csv": (".csv",), "html": (".html", ".htm"), "pdf": (".pdf",)}
+_FOREIGN = (".json", ".jsonl", ".xlsx", ".xls", ".docx", ".png", ".jpg", ".svg", ".edf", ".ecgmon")
 _WORDS = {"true": True, "false": False, "none": None}
 
 
 def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the flags that `analysis_request` reads."""
-    add = parser.add_argument_group("analysis").add_argument
+    group = parser.add_argument_group("analysis")
+    add = group.add_argument
     add(
         "--measures",
         type=comma_list,
@@ -41,66 +44,54 @@ def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
     add("--detrend", choices=_DETRENDINGS, help="remove slow trends first (default: none)")
     add(
         "--segment",
-        type=_segment,
         metavar="SECONDS|whole",
         help="take short-term measures on segments of this length (default: 300)",
     )
-    add("--start", type=_time, metavar="TIME", help="begin here: seconds, M:SS or H:MM:SS")
-    add("--end", type=_time, metavar="TIME", help="stop here, counted from the file's start too")
+    add_range_arguments(group)
+    add("--detector", choices=DETECTORS, help="of beats; classic is plain Pan–Tompkins")
     add("--profile", choices=PROFILES, help="for alerts; treadmill adds zones and thresholds")
     add("--config", type=Path, metavar="FILE.toml", help="alarm limits and rules")
 
 
 def analysis_request(args: argparse.Namespace) -> "Request":
     """The request that the flags make, checked before any file is read."""
-    from ecgmon.algorithms.measures import compute
-    from ecgmon.monitor.analysis.request import DEFAULT_SEGMENT_S, Request
-    from ecgmon.monitor.config.file import Choices, Config
+    from ecgmon.monitor.analysis.request import make_request
 
-    start, end = args.start or 0.0, math.inf if args.end is None else args.end
-    if end <= start:
-        raise UsageError("--end must be later than --start.")
-    keys = _keys(args.measures or ["*"])
     parameters: dict[str, dict[str, Any]] = {}
     for key, name, value in args.set or ():
         parameters.setdefault(key, {})[name] = value
+    flags = {flag: getattr(args, flag) for flag in ("measures", *_FLAGS)}
     try:
-        compute([], keys, parameters)
+        return make_request(parameters=parameters, reading=read_options(args), **flags)
     except ValueError as error:
-        raise UsageError(f"{error}\nSee `ecgmon analyze --list`.") from None
-    return Request(
-        keys=keys,
-        parameters=parameters,
-        reading=read_options(args),
-        choices=Choices(profile=args.profile, correction=args.correction),
-        config=Config(args.config),
-        detrend=args.detrend or "none",
-        segment_s=None if args.segment == math.inf else args.segment or DEFAULT_SEGMENT_S,
-        start_s=start,
-        end_s=end,
-    )
+        see = "" if str(error).startswith("--") else "\nSee `ecgmon analyze --list`."
+        raise UsageError(f"{error}{see}") from None
 
 
 def one_standard_output(args: argparse.Namespace) -> None:
     """Refuse to mix two formats on standard output."""
-    if args.json + (str(args.csv) == "-") + (str(args.html) == "-") > 1:
-        raise UsageError("only one of --json, --csv and --html can go to standard output.")
+    if args.json + sum(str(getattr(args, flag, None)) == "-" for flag in _ENDINGS) > 1:
+        raise UsageError("only one of --json, --csv, --html and --pdf can go to standard output.")
+
+
+def check_endings(args: argparse.Namespace) -> None:
+    """Refuse an output whose name says that it is of another format."""
+    others = {ending for endings in _ENDINGS.values() for ending in endings} | set(_FOREIGN)
+    for flag, own in _ENDINGS.items():
+        name = str(getattr(args, flag, None) or "")
+        ending = Path(name).suffix.lower()
+        if ending in others - set(own) and not name.endswith(("/", os.sep)):
+            right = next((f for f in _ENDINGS if ending in _ENDINGS[f] and hasattr(args, f)), None)
+            raise UsageError(
+                f"--{flag} writes {flag.upper()}, but {name} ends in {ending}. "
+                f"End the name in {own[0]}{f', or use --{right}' if right else ''}."
+            )
 
 
 def changes_analysis(args: argparse.Namespace) -> bool:
     """Whether any flag says how to read or analyse, rather than which measures to take."""
-    flags = ("set", "correction", "detrend", "segment", "start", "end", "profile", "config")
+    flags = ("set", *_FLAGS)
     return read_options(args) != NO_OVERRIDES or any(getattr(args, flag) for flag in flags)
-
-
-def _keys(patterns: list[str]) -> tuple[str, ...]:
-    """A pattern that matches nothing is kept, for `compute` to refuse with a suggestion."""
-    from ecgmon.algorithms.measures import MEASURES
-
-    keys: list[str] = []
-    for pattern in patterns:
-        keys += [key for key in MEASURES if fnmatchcase(key, pattern.lower())] or [pattern]
-    return tuple(dict.fromkeys(keys))
 
 
 def _assignment(text: str) -> tuple[str, str, object]:
@@ -116,19 +107,3 @@ def _value(text: str) -> object:
         with suppress(ValueError):
             return number(text)
     return _WORDS.get(text.lower(), text)
-
-
-def _segment(text: str) -> float:
-    with suppress(argparse.ArgumentTypeError):
-        seconds = math.inf if text.lower() == "whole" else positive_number(text)
-        if seconds >= _SHORTEST_SEGMENT_S:
-            return seconds
-    raise argparse.ArgumentTypeError(
-        f"expected at least {_SHORTEST_SEGMENT_S:g} seconds, or `whole`, not {text!r}"
-    )
-
-
-def _time(text: str) -> float:
-    if not re.fullmatch(r"\d{1,9}(:[0-5]\d){0,2}(\.\d*)?", text):
-        raise argparse.ArgumentTypeError(f"expected seconds, M:SS or H:MM:SS, not {text!r}")
-    return sum(float(part) * 60.0**place for place, part in enumerate(text.split(":")[::-1]))

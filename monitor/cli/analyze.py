@@ -1,12 +1,14 @@
-"""`ecgmon analyze`: every measure of one or more recordings."""
+"""`ecgmon analyze`: the Holter summary and every measure of one or more recordings."""
 
 import argparse
 import shutil
+import sys
 from pathlib import Path
 
 from ecgmon.monitor.cli.analysis_options import (
     add_analysis_arguments,
     analysis_request,
+    check_endings,
     one_standard_output,
 )
 from ecgmon.monitor.cli.batch_options import add_batch_arguments
@@ -20,12 +22,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--list", action="store_true", help="list the measures and their parameters"
     )
+    parser.add_argument(
+        "--join", action="store_true", help="treat the files as consecutive parts of one recording"
+    )
     add = parser.add_argument_group(
-        "output", "Without any of the first three, a table."
+        "output", "Without any of the first four, a table."
     ).add_argument
     add("--json", action="store_true", help="print one JSON object a line for each file")
     add("--csv", type=Path, metavar="OUT", help="write a row for each file; - is standard output")
     add("--html", metavar="OUT", help="write a report; into FOLDER/ one for each file")
+    add("--pdf", metavar="OUT", help="write the report as PDF; into FOLDER/ one for each file")
+    add("--paper", type=str.lower, choices=("a4", "letter"), help="of the PDF (default: by locale)")
+    add("--full-disclosure", action="store_true", help="end the report with all of the ECG")
     add("--per-segment", action="store_true", help="give every segment's values, a CSV row each")
     add("--between-markers", action="store_true", help="analyse each stretch from marker to marker")
     add("--identity", action="store_true", help="include names and birth dates that files hold")
@@ -39,13 +47,21 @@ def run(args: argparse.Namespace) -> int:
     if not args.files and not args.list:
         raise UsageError("name at least one FILE.\nSee `ecgmon analyze --help`.")
     one_standard_output(args)
+    check_endings(args)
+    if (args.paper and not args.pdf) or (args.full_disclosure and not (args.pdf or args.html)):
+        raise UsageError("--paper needs --pdf, and --full-disclosure needs --pdf or --html.")
+    if args.pdf == "-" and sys.stdout.isatty():
+        raise UsageError("a PDF cannot be shown in a terminal. Give --pdf the name of a file.")
 
     from dataclasses import replace
+    from functools import partial
 
+    from ecgmon.monitor.analysis.analyze import Files, joint_name
     from ecgmon.monitor.analysis.cohort import analyze_all
     from ecgmon.monitor.analysis.inputs import recordings
     from ecgmon.monitor.analysis.output.as_table import measure_list
-    from ecgmon.monitor.analysis.output.delivery import Delivery
+    from ecgmon.monitor.cli.delivery import Delivery
+    from ecgmon.monitor.report.writing import analyze_and_draw
     from ecgmon.monitor.text import say
 
     width = shutil.get_terminal_size((100, 24)).columns
@@ -58,20 +74,25 @@ def run(args: argparse.Namespace) -> int:
         between_markers=args.between_markers,
         identity=args.identity,
         curves=args.json,
-        report=args.html is not None,
+        report=bool(args.html or args.pdf),
     )
     found = recordings(args.files)
-    delivery = Delivery(
-        found, request, as_json=args.json, csv=args.csv, html=args.html, width=width
-    )
+    inputs = [path for _, path in found]
+    batch: list[tuple[str, Files]] = list(found)
+    if args.join:
+        batch = [(joint_name([name for name, _ in found]), tuple(inputs))]
+    delivery = Delivery([name for name, _ in batch], inputs, request, args, width)
+    work = partial(analyze_and_draw, request=request, full_disclosure=args.full_disclosure)
+    outcomes = analyze_all(work, batch, jobs=args.jobs, scheduler=args.scheduler)
     failed = 0
-    for analysis in analyze_all(found, request, jobs=args.jobs, scheduler=args.scheduler):
-        if analysis is None:
+    for outcome, (name, _) in zip(outcomes, batch, strict=True):
+        if outcome is None:
             failed += 1
         else:
-            delivery.add(analysis)
-    if failed < len(found):
+            outcome[0].file = name  # as it was given, not as a cluster's worker saw it
+            delivery.add(*outcome)
+    if failed < len(batch):
         delivery.finish()
-    if failed and len(found) > 1:
-        say(f"ecgmon: {failed} of {len(found)} files could not be analysed.")
+    if failed and len(batch) > 1:
+        say(f"ecgmon: {failed} of {len(batch)} files could not be analysed.")
     return 1 if failed else 0

@@ -3,6 +3,7 @@
 import argparse
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ from ecgmon.monitor.cli.analysis_options import (
     add_analysis_arguments,
     analysis_request,
     changes_analysis,
+    check_endings,
     one_standard_output,
 )
 from ecgmon.monitor.cli.batch_options import add_batch_arguments
@@ -43,7 +45,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Compare the groups. The status is 1 if any recording could not be read."""
     one_standard_output(args)
+    check_endings(args)
 
+    from ecgmon.monitor.analysis.analyze import analyze
     from ecgmon.monitor.analysis.cohort import analyze_all
     from ecgmon.monitor.analysis.comparison.compare import compare
     from ecgmon.monitor.analysis.comparison.groups import analysed_group, table_group
@@ -60,7 +64,11 @@ def run(args: argparse.Namespace) -> int:
     found = [(name, file) for name, path in sides if name not in tables for file in in_folder(path)]
     check_outputs([args.csv, args.html], [*paths, *(file for _, file in found)])
     files = [(str(file), file) for _, file in found]
-    analyses = list(analyze_all(files, request, jobs=args.jobs, scheduler=args.scheduler))
+    work = partial(analyze, request=request)
+    analyses = list(analyze_all(work, files, jobs=args.jobs, scheduler=args.scheduler))
+    for (file, _), analysis in zip(files, analyses, strict=True):
+        if analysis:
+            analysis.file = file  # as it was given, not as a cluster's worker saw it
     results = [(name, analysis) for (name, _), analysis in zip(found, analyses, strict=True)]
     first, second = (
         tables.get(name) or analysed_group(name, [a for side, a in results if side == name])
@@ -77,9 +85,10 @@ def _deliver(comparison: "Comparison", args: argparse.Namespace) -> None:
     if args.csv:
         write_text(args.csv, [output.comparison_csv(comparison)])
     if args.html:
-        from ecgmon.monitor.report.comparison import comparison_page
+        from ecgmon.monitor.report.comparison import comparison_article
+        from ecgmon.monitor.report.formats.html import html_page
 
-        write_text(args.html, comparison_page(comparison))
+        write_text(args.html, html_page([comparison_article(comparison)]))
     if args.json:
         print(output.comparison_json(comparison))
     elif STANDARD_OUTPUT in (args.csv, args.html):

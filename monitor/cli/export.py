@@ -49,12 +49,11 @@ def run(args: argparse.Namespace) -> int:
     from ecgmon.monitor.analysis.progress import ProgressLine
     from ecgmon.monitor.export.export import export
     from ecgmon.monitor.runtime.signals import interrupt_on_termination
-    from ecgmon.monitor.runtime.warmup import announce_compilation
+    from ecgmon.monitor.runtime.warmup import warm_up
     from ecgmon.monitor.settings import Settings
     from ecgmon.monitor.sources import open_recording, recorded_settings
     from ecgmon.monitor.sources.moments import time_range
 
-    announce_compilation()
     with (
         interrupt_on_termination(),
         closing(open_recording(args.file, read_options(args))) as source,
@@ -63,6 +62,7 @@ def run(args: argparse.Namespace) -> int:
         for note in source.info.notes:
             say(note)
         settings = recorded_settings(source) or Settings.for_profile()
+        warm_up([settings])
         start, end = time_range(args.start, args.end, source.info)
         length = min(source.info.duration_s or math.nan, end) - start
 

@@ -10,8 +10,9 @@ from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
 
-from ecgmon.drivers.blocks import LEAD_IN, Block, Gap, Notice, Rate
+from ecgmon.drivers.blocks import LEAD_IN, Block, Gap, Notice, Rate, Samples
 from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.files.channels import find_channels
 from ecgmon.monitor.recording import schema
 from ecgmon.monitor.settings import Settings
 
@@ -42,7 +43,7 @@ def is_sqlite(path: Path) -> bool:
         return False  # whoever opens it next explains why
 
 
-class Recording:
+class StoredRecording:
     """Reads what was committed when it was opened, even while the file is being written."""
 
     seekable = True
@@ -63,6 +64,8 @@ class Recording:
             self.close()
             raise (error if isinstance(error, InputError) else self._damaged(error)) from None
         self.info = replace(origin, format="ecgmon", duration_s=duration)
+        self._leads = len(origin.lead_names) or 1
+        self._chosen: list[int] | None = None
 
     def blocks(self) -> Iterator[Block]:
         """Every block. A damaged row becomes a gap, and damaged pages end the data early."""
@@ -82,6 +85,12 @@ class Recording:
         yield from state
         yield from self._blocks_after(first - 1)
 
+    def choose_leads(self, wanted: str) -> None:
+        """From now on give only the leads of `--channel`."""
+        self._chosen = find_channels(self.info.lead_names, wanted)
+        leads = tuple(self.info.lead_names[index] for index in self._chosen)
+        self.info = replace(self.info, channel=leads[0], leads=leads)
+
     def select(self, query: str) -> list[Any]:
         """The rows of a query on the tables that docs/recordings.md describes."""
         try:
@@ -100,11 +109,13 @@ class Recording:
                         yield block
 
     def _blocks_after(self, row_id: int) -> Iterator[Block]:
-        leads = len(self.info.lead_names) or 1
         try:
             for seconds, row in self._rows(row_id):
                 try:
-                    yield schema.decode_block(*row, leads)
+                    block = schema.decode_block(*row, self._leads)
+                    if self._chosen and isinstance(block, Samples):
+                        block = Samples(block.by_lead[:, self._chosen])
+                    yield block
                 except ValueError as error:
                     yield self._warning(f"skipped {error}")
                     yield Gap(seconds if isinstance(seconds, float) and seconds < 1e6 else 0.0)
@@ -183,3 +194,6 @@ def _open(path: Path, how: str) -> sqlite3.Connection:
         db.close()
         raise
     return db
+
+
+Recording = StoredRecording

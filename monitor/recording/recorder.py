@@ -10,6 +10,7 @@ from itertools import groupby
 from pathlib import Path
 
 from ecgmon.drivers.blocks import Block, Gap, Notice, Rate
+from ecgmon.drivers.descriptors import explain_shortage
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.outbox import Outbox
 from ecgmon.monitor.pipeline.step import Step
@@ -144,6 +145,6 @@ class Recorder:
     def _fail(self, cause: str) -> None:
         self.failure = cause
         if self._retry_at is None:
-            message = f"{cause}. Free some space; monitoring goes on."
+            message = f"{explain_shortage(f'{cause}. Free some space.')} Monitoring goes on."
             self._notify(Notice("recording_failed", {"message": message}))
         self._retry_at = time.monotonic() + _RETRY_EVERY_S

@@ -1,1 +1,1 @@
-"""Self-contained, printable HTML reports of recordings and of comparisons."""
+"""Reports. Sections build a document of plain data, which `formats` writes as HTML or PDF."""

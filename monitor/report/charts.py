@@ -1,8 +1,6 @@
 """The look of every chart, and turning one into a picture."""
 
-import io
 import threading
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -10,20 +8,18 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ecgmon.monitor.report.markup import Html, picture
+from ecgmon.monitor.report.chart_renderer import DPI, DrawingRenderer
+from ecgmon.monitor.report.drawing import BLUE, GREEN, INK, LINE, ORANGE, PURPLE, RED, SOFT, Drawing
 
-INK, SOFT, LINE = "#1c2733", "#5a6877", "#dde3e9"
-BLUE, ORANGE, GREEN, PURPLE, RED = "#0f6b8a", "#d9820b", "#3d9970", "#7b5ea7", "#c22f3e"
-PRIORITY_COLOURS = {"high": RED, "medium": ORANGE, "low": BLUE}
 PAGE_INCHES = 10.0
 
 _CARD_INCHES = (3.2, 2.65)
 _STYLE: Any = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "ecgmon",  # the same input gives the same file
     "text.parse_math": False,
     "text.color": INK,
-    "font.size": 8.5,
+    "font.size": 9.5,
+    "axes.unicode_minus": False,
+    "axes.facecolor": "none",
     "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, PURPLE, RED]})",
     "axes.edgecolor": SOFT,
     "axes.linewidth": 0.6,
@@ -42,30 +38,28 @@ _STYLE: Any = {
     "lines.linewidth": 1.4,
     "lines.markersize": 3.5,
     "legend.frameon": False,
-    "legend.fontsize": 8,
+    "legend.fontsize": 9,
     "legend.handlelength": 1.2,
     "legend.labelspacing": 0.25,
 }
-_NO_METADATA = dict.fromkeys(("Date", "Creator", "Format", "Type"))
 _ONE_AT_A_TIME = threading.Lock()  # Matplotlib's style is global, and Dask's workers have threads
 
 
-def figure(draw: Callable[[Figure], None], description: str, size: tuple[float, float]) -> Html:
+def figure(draw: Callable[[Figure], None], description: str, size: tuple[float, float]) -> Drawing:
     """A picture of whatever `draw` puts on a figure of that size in inches."""
-    svg = io.StringIO()
-    with _ONE_AT_A_TIME, matplotlib.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # the browser chooses the font
+    drawing = Drawing(25.4 * size[0], 25.4 * size[1], description)
+    with _ONE_AT_A_TIME, matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)
-        canvas = Figure(figsize=size)
+        canvas = Figure(figsize=size, dpi=DPI, frameon=False)
         draw(canvas)
-        canvas.savefig(svg, format="svg", dpi=150, metadata=_NO_METADATA)
-    return picture(_in_page_font(svg.getvalue()), description)
+        canvas.draw(DrawingRenderer(drawing))
+    return drawing
 
 
 def chart(
     draw: Callable[[Any], None], description: str, *, columns: int = 1, solid: bool = False
-) -> Html:
+) -> Drawing:
     """A card's picture of whatever `draw` puts on one set of axes; `solid` ones are 3-D."""
     width, height = _CARD_INCHES[0] * columns + 0.2 * (columns - 1), _CARD_INCHES[1]
 
@@ -88,9 +82,3 @@ def plain_log_axis(axes: Axes, which: str, low: float, high: float) -> None:
     axis.set_major_locator(FixedLocator([s * 10.0**e for e in range(-6, 7) for s in steps]))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-
-
-def _in_page_font(svg: str) -> str:
-    """Text is laid out in Matplotlib's wide font, so it also fits in the page's narrower one."""
-    rule = "text{font-family:'Helvetica Neue',Helvetica,Arial,sans-serif!important}"
-    return svg[svg.index("<svg") :].replace("</style>", f"{rule}</style>", 1)

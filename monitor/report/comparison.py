@@ -1,6 +1,6 @@
 """The report of a comparison."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -13,9 +13,22 @@ from ecgmon.algorithms.statistics.roc import Roc
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.comparison import output
 from ecgmon.monitor.analysis.comparison.compare import Comparison, Contrast
-from ecgmon.monitor.report.charts import BLUE, INK, ORANGE, PAGE_INCHES, SOFT, figure
-from ecgmon.monitor.report.markup import Html, card, cautions, section, table, tag, tile, tiles
-from ecgmon.monitor.report.page import article, page
+from ecgmon.monitor.report.charts import PAGE_INCHES, figure
+from ecgmon.monitor.report.document import (
+    Article,
+    Card,
+    Emphasis,
+    Prose,
+    Section,
+    TextTable,
+    Tile,
+    Tiles,
+    article,
+    cautions,
+    grid,
+    section,
+)
+from ecgmon.monitor.report.drawing import BLUE, INK, ORANGE, SOFT
 from ecgmon.monitor.text import printable
 from ecgmon.monitor.wording import count, number
 
@@ -23,36 +36,35 @@ _MOST_PLOTTED = 12
 _SHADES = LinearSegmentedColormap.from_list("r", [ORANGE, "white", BLUE])
 
 
-def comparison_page(comparison: Comparison) -> Iterator[str]:
-    """A whole document."""
+def comparison_article(comparison: Comparison) -> Article:
     first, second = comparison.groups
-    title, plotted = f"{second.name} against {first.name}", comparison.tested[:_MOST_PLOTTED]
-    content = article(
+    plotted = comparison.tested[:_MOST_PLOTTED]
+    return article(
         "comparison",
-        title,
+        f"{second.name} against {first.name}",
         f"{'Paired' if comparison.paired else 'Unpaired'}; {output.method_line(comparison)}.",
-        _tiles(comparison),
-        cautions(comparison.cautions),
-        _plots(comparison, plotted),
-        _statistics(comparison),
-        _correlations(comparison, plotted),
-        _members(comparison),
+        [
+            section("", _tiles(comparison), *cautions(comparison.cautions)),
+            _plots(comparison, plotted),
+            _statistics(comparison),
+            _correlations(comparison, plotted),
+            _members(comparison),
+        ],
     )
-    return page(f"ecgmon comparison: {title}", [content])
 
 
-def _tiles(comparison: Comparison) -> Html:
+def _tiles(comparison: Comparison) -> Tiles:
     tested = comparison.tested
-    found = [tile(g.name, str(len(g.members)), "recordings") for g in comparison.groups]
+    found = [Tile(g.name, str(len(g.members)), "recordings") for g in comparison.groups]
     differing = f"{sum(contrast.significant for contrast in tested)} of {len(tested)}"
-    found.append(tile("Measures that differ", differing, "after Bonferroni's correction"))
+    found.append(Tile("Measures that differ", differing, "after Bonferroni's correction"))
     if tested and tested[0].significant:
         effect = f"Cohen's d {number(tested[0].difference.cohens_d, 2)}"
-        found.append(tile("Clearest difference", MEASURES[tested[0].key].name, effect))
-    return tiles(found)
+        found.append(Tile("Clearest difference", MEASURES[tested[0].key].name, effect))
+    return Tiles(found)
 
 
-def _plots(comparison: Comparison, plotted: Sequence[Contrast]) -> Html:
+def _plots(comparison: Comparison, plotted: Sequence[Contrast]) -> Section:
     cards = [_card(comparison, contrast) for contrast in plotted]
     dots = "a line joins each person's two values" if comparison.paired else "a dot a recording"
     lead = (
@@ -60,12 +72,10 @@ def _plots(comparison: Comparison, plotted: Sequence[Contrast]) -> Html:
         "quartiles. Right: the ROC curve, and the best cut-off as a dot. The cut-off and the "
         "direction are chosen on these same recordings, so they will do less well on others."
     )
-    return section(
-        "The clearest differences", tag("div.grid.two", *cards) if cards else "", lead=lead
-    )
+    return section("The clearest differences", grid(cards, 2), lead=lead)
 
 
-def _card(comparison: Comparison, contrast: Contrast) -> Html:
+def _card(comparison: Comparison, contrast: Contrast) -> Card:
     measure, found = MEASURES[contrast.key], contrast.difference
 
     def draw(canvas: Figure) -> None:
@@ -85,7 +95,7 @@ def _card(comparison: Comparison, contrast: Contrast) -> Html:
             f"{comparison.groups[1].name}; as a test this is {contrast.roc.grade}."
         )
     image = figure(draw, f"{measure.name} in both groups", (PAGE_INCHES / 2 - 0.1, 2.2))
-    return card(wording.titled(measure), image, caption)
+    return Card(wording.titled(measure), image, caption)
 
 
 def _draw_values(axes: Axes, comparison: Comparison, contrast: Contrast) -> None:
@@ -118,37 +128,39 @@ def _draw_roc(axes: Axes, curve: Roc) -> None:
     axes.set(xlabel="1 − specificity", ylabel="sensitivity")
 
 
-def _statistics(comparison: Comparison) -> Html:
+def _statistics(comparison: Comparison) -> Section:
     header = ["Measure", "n", *(group.name for group in comparison.groups), *output.STATISTICS]
-    rows = []
+    rows: list[list[str | Emphasis]] = []
     for contrast in (c for c in comparison.contrasts if c.difference.test):
         name = wording.titled(MEASURES[contrast.key])
-        rows.append([tag("b", name) if contrast.significant else name, *output.cells(contrast)])
+        rows.append([Emphasis(name) if contrast.significant else name, *output.cells(contrast)])
     untested = (
-        tag("p.small", f"Not tested ({reason}): {', '.join(keys)}.")
+        Prose("small", f"Not tested ({reason}): {', '.join(keys)}.")
         for reason, keys in output.untested(comparison).items()
     )
-    body = tag("div.dense", table(header, rows, f"<>>>{output.STATISTICS_SIDES}")) if rows else ""
+    body = (
+        TextTable([header, *rows], f"<>>>{output.STATISTICS_SIDES}", dense=True) if rows else None
+    )
     return section("Every measure", body, *untested, lead=output.legend(comparison))
 
 
-def _correlations(comparison: Comparison, plotted: Sequence[Contrast]) -> Html:
+def _correlations(comparison: Comparison, plotted: Sequence[Contrast]) -> Section:
     keys = [contrast.key for contrast in comparison.contrasts]
     chosen = sorted(keys.index(contrast.key) for contrast in plotted)
     if len(chosen) < 2:
-        return Html()
+        return section("Correlations")
     cards = []
     for found in comparison.correlations:
         draw = partial(
             _draw_matrix, r=found.r[np.ix_(chosen, chosen)], keys=[keys[i] for i in chosen]
         )
         image = figure(draw, "Correlations between measures", (PAGE_INCHES / 2 - 0.1, 4.3))
-        cards.append(card(found.within, image, ""))
+        cards.append(Card(found.within, image))
     lead = (
         "Pearson's r between the measures plotted above. Those that move together tell one story, "
         "not several. The JSON has every pair, with its p."
     )
-    return section("Correlations", tag("div.grid.two", *cards), lead=lead)
+    return section("Correlations", grid(cards, 2), lead=lead)
 
 
 def _draw_matrix(canvas: Figure, r: np.ndarray, keys: Sequence[str]) -> None:
@@ -167,9 +179,9 @@ def _draw_matrix(canvas: Figure, r: np.ndarray, keys: Sequence[str]) -> None:
     axes.spines[:].set_visible(False)
 
 
-def _members(comparison: Comparison) -> Html:
+def _members(comparison: Comparison) -> Section:
     lists = (
-        tag("p.small", tag("b", f"{group.name}: "), ", ".join(m.file for m in group.members))
+        Prose("small", ", ".join(m.file for m in group.members), f"{group.name}: ")
         for group in comparison.groups
     )
     lead = "Partners are in the same order." if comparison.paired else ""

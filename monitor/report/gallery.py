@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecgmon.algorithms.measures import MEASURES
-from ecgmon.algorithms.rhythm.intervals import LONGEST_MS
+from ecgmon.algorithms.tables import LONGEST_MS, Table
+from ecgmon.monitor.analysis.annotations import usable_intervals
 from ecgmon.monitor.analysis.results import Span
-from ecgmon.monitor.analysis.series import Series
+from ecgmon.monitor.analysis.wording import by_sentence
 from ecgmon.monitor.report.charts import chart
-from ecgmon.monitor.report.markup import Html, card, grid, join, section, tag
+from ecgmon.monitor.report.document import Card, Prose, Section, grid, section
 from ecgmon.monitor.report.plots import complexity, dynamics, variability
 from ecgmon.monitor.report.timeline import TimeAxis
 
@@ -34,7 +35,7 @@ class _Picture(NamedTuple):
 
 
 _PICTURES: Mapping[str, tuple[_Picture, ...]] = {
-    "Variability": (
+    "Intervals": (
         _Picture(
             "Spectrum", "hf", "spectrum", variability.spectrum,
             "Variability by frequency. HF mostly follows breathing, and LF blood pressure.",
@@ -142,33 +143,37 @@ _PICTURES: Mapping[str, tuple[_Picture, ...]] = {
 }  # fmt: skip
 
 
-def sections(whole: Span, beats: Series, time: TimeAxis) -> Iterator[Html]:
+def sections(whole: Span, beats: Table, time: TimeAxis) -> Iterator[Section]:
     """A section for each group of which a measure was asked for."""
-    if min(beats.count, whole.n_intervals) < _FEWEST_BEATS:
+    if np.count_nonzero(beats["usable"]) < _FEWEST_BEATS:
         return
     for title, pictures in _PICTURES.items():
         asked = [picture for picture in pictures if picture.key in whole.measures]
         drawn = [picture for picture in asked if _can_draw(picture, whole)]
         cards = [_card(picture, whole) for picture in drawn]
-        if title == "Variability":
+        if title == "Intervals":
             cards = [*_uncorrected(beats), *cards]
+        reasons = {p.title: whole.unavailable.get(p.key, "") for p in asked if p not in drawn}
         missing = (
-            tag("p.small", f"{picture.title} is not drawn: {whole.unavailable[picture.key]}.")
-            for picture in asked
-            if picture not in drawn and picture.key in whole.unavailable
+            Prose("small", f"Not drawn ({reason}): {', '.join(titles)}.")
+            for reason, titles in by_sentence(reasons).items()
+            if reason and not whole.withheld
         )
-        yield section(title, grid(cards), join(missing), lead=_lead(drawn, whole, time))
+        yield section(title, grid(cards), *missing, lead=_lead(drawn, whole, time))
 
 
 def _can_draw(picture: _Picture, whole: Span) -> bool:
-    return picture.key not in whole.unavailable and picture.curve in (None, *whole.curves)
+    enough = whole.n_intervals >= _FEWEST_BEATS
+    return (
+        enough and picture.key not in whole.unavailable and picture.curve in (None, *whole.curves)
+    )
 
 
 def _segmented(picture: _Picture, whole: Span) -> bool:
     return bool(whole.typical and picture.curve) and not MEASURES[picture.key].whole_record
 
 
-def _card(picture: _Picture, whole: Span) -> Html:
+def _card(picture: _Picture, whole: Span) -> Card:
     image = chart(
         lambda axes: picture.draw(axes, whole),
         picture.title,
@@ -177,8 +182,8 @@ def _card(picture: _Picture, whole: Span) -> Html:
     )
     title = picture.title + " *" * _segmented(picture, whole)
     doubt = "" if picture.key in whole.spread else whole.flags.get(picture.key, "")
-    limits = join([picture.limits, doubt and tag("span.doubt", f" Here: {doubt}.")])
-    return card(title, image, picture.shows, limits, columns=picture.columns)
+    doubt = doubt and f"Here: {doubt}."
+    return Card(title, image, picture.shows, picture.limits, doubt, picture.columns)
 
 
 def _lead(drawn: list[_Picture], whole: Span, time: TimeAxis) -> str:
@@ -187,15 +192,16 @@ def _lead(drawn: list[_Picture], whole: Span, time: TimeAxis) -> str:
     return "* In one typical segment, {} to {}.".format(*map(time.moment, whole.typical))
 
 
-def _uncorrected(beats: Series) -> Iterator[Html]:
-    rr = np.where(beats.rr <= LONGEST_MS, beats.rr, np.nan)  # one arrest would squash the rest
-    yield card(
+def _uncorrected(beats: Table) -> Iterator[Card]:
+    rr = usable_intervals(beats)
+    rr[rr > LONGEST_MS] = np.nan  # one arrest would squash the rest
+    yield Card(
         "All intervals",
         chart(lambda axes: variability.histogram(axes, rr), "Histogram of the intervals"),
         "Every trusted interval, before correction. Two humps are two states, as sleep and waking.",
         "It ignores the order of the beats.",
     )
-    yield card(
+    yield Card(
         "All beats",
         chart(lambda axes: variability.all_beats(axes, rr), "Poincaré plot of all beats"),
         "Uncorrected. Sinus rhythm makes a comet, premature beats side lobes, and AF a fan.",

@@ -1,100 +1,100 @@
-"""The report of one recording: what a reader needs first, then ever more detail."""
+"""The report of a recording: the Holter summary and its evidence, then the variability."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from ecgmon.monitor.analysis import wording
-from ecgmon.monitor.analysis.episodes import TECHNICAL
-from ecgmon.monitor.analysis.observation import Observation
+from ecgmon.monitor.analysis.analyze import Analysed
+from ecgmon.monitor.analysis.progress import Progress, silently
 from ecgmon.monitor.analysis.results import Analysis
-from ecgmon.monitor.report import alerts, course, gallery, tables
-from ecgmon.monitor.report.markup import Html, cautions, tag, tile, tiles
-from ecgmon.monitor.report.page import article
-from ecgmon.monitor.report.rates import minute_range
+from ecgmon.monitor.report import course, gallery, summary, tables
+from ecgmon.monitor.report.document import (
+    Article,
+    Emphasis,
+    Section,
+    TextTable,
+    Tile,
+    Tiles,
+    article,
+    cautions,
+    section,
+)
+from ecgmon.monitor.report.ecg.sections import disclosure_section, ecg_sections
 from ecgmon.monitor.report.timeline import TimeAxis
 from ecgmon.monitor.report.workout import workout_section
-from ecgmon.monitor.wording import (
-    DASH,
-    NOT_SINUS,
-    alert_name,
-    clock,
-    count,
-    number,
-    quantity,
-)
-
-_VERDICTS = {"af": "Possible", "not_af": "Not found", "unreadable": "Unreadable"}
+from ecgmon.monitor.wording import NOT_SINUS, count, moment, number, quantity, span
 
 
-def recording_report(analysis: Analysis, seen: Observation) -> Html:
-    """One article of a page."""
-    whole, beats = analysis.whole, seen.detected()
+def recording_article(
+    result: Analysed, *, full_disclosure: bool = False, progress: Progress = silently
+) -> Article:
+    """The report of a result whose request asked for one."""
+    analysis, sections = result.analysis, []
+    for each in _sections(result):
+        sections.append(each)
+        progress("drawing the report", len(sections) / 18)
+    if full_disclosure:
+        progress("drawing the full disclosure", math.nan)
+        sections.append(disclosure_section(result))
+    began = moment(analysis.start, analysis.whole.start_s)
+    date = f"{began:%A} {began.day} {began:%B %Y, %H:%M}. " if began else ""
+    title = PurePath(analysis.file).name or "Recording"
+    return article("report", title, f"{date}{wording.source_line(analysis)}.", sections)
+
+
+def overview_article(analyses: Sequence[Analysis]) -> Article:
+    """The page that leads the reports of several recordings."""
+    header = ["Recording", "Length", "Rhythm", "Usable %", "Corrected %", "Alerts"]
+    rows: list[list[str | Emphasis]] = [
+        [
+            Emphasis(analysis.file, article=index),
+            span(analysis.whole.end_s - analysis.whole.start_s),
+            wording.rhythm_line(analysis),
+            number(analysis.whole.coverage_pct, 1),
+            number(analysis.whole.corrected_pct, 1),
+            wording.alerts_line(analysis),
+        ]
+        for index, analysis in enumerate(analyses, start=1)
+    ]
+    listing = section("", TextTable([header, *rows], "<><>><"))
+    title = count(len(analyses), "recording")
+    return article("report", title, "Each has its own report below.", [listing])
+
+
+def _sections(result: Analysed) -> Iterator[Section | None]:
+    analysis, found = result.analysis, result.annotations
+    whole = analysis.whole
     time = TimeAxis(analysis.start, whole.start_s, max(whole.end_s, whole.start_s + 1))
-    person = ", ".join(f"{name}: {text}" for name, text in analysis.identity.items())
-    return article(
-        "report",
-        PurePath(analysis.file).name,
-        _subtitle(analysis),
-        person and tag("p.subtitle", person),
-        tiles(_headlines(analysis, seen)),
-        cautions(wording.cautions(analysis)),
-        workout_section(analysis.workout, seen, time) if analysis.workout else "",
-        course.heart_rate_section(seen, time),
-        alerts.alert_section(seen, time),
-        course.hours_section(beats, seen.log.episodes, time),
-        alerts.ecg_section(seen, time),
-        tables.stretch_section(analysis.stretches, time),
-        course.trend_section(whole, time),
-        *gallery.sections(whole, beats, time),
-        tables.measure_section(whole),
-        tables.method_section(analysis),
+    yield summary.summary_section(analysis)
+    yield course.heart_rate_section(found, time)
+    yield analysis.workout and workout_section(analysis.workout, result, time)
+    yield course.days_section(result)
+    yield course.hours_section(analysis)
+    yield summary.af_section(analysis)
+    yield summary.alert_section(analysis)
+    yield from ecg_sections(result)
+    yield _variability(analysis)
+    yield tables.stretch_section(analysis.stretches, time)
+    yield course.trend_section(whole, time)
+    yield from gallery.sections(whole, found.beats, time)
+    yield tables.measure_section(whole)
+    yield tables.method_section(analysis)
+
+
+def _variability(analysis: Analysis) -> Section:
+    whole = analysis.whole
+    tiles = [
+        Tile(name, quantity(whole.measures[key], "ms"), "" if whole.sinus else NOT_SINUS)
+        for key, name in (("rmssd", "RMSSD"), ("sdnn", "SDNN"))
+        if key in whole.measures
+    ]
+    changed = f"{quantity(whole.corrected_pct, '%', 1)} corrected or left out"
+    tiles.append(
+        Tile("Intervals measured", f"{whole.n_intervals:,}", changed * bool(whole.n_intervals))
     )
-
-
-def _subtitle(analysis: Analysis) -> str:
-    began = clock(analysis.start, analysis.whole.start_s, "%d %B %Y, %H:%M").lstrip("0")
-    return (f"{began}. " if analysis.start else "") + f"{wording.source_line(analysis)}."
-
-
-def _headlines(analysis: Analysis, seen: Observation) -> Iterator[Html]:
-    whole, corrected = analysis.whole, seen.corrected()
-    yield _rhythm(analysis)
-    mean = 60 * corrected.count / corrected.seconds if corrected.count else math.nan
-    slowest, fastest = minute_range(seen.detected())
-    spread = f"{slowest:.0f} to {fastest:.0f} by the minute" if slowest < fastest else ""
-    yield tile("Mean heart rate", quantity(mean, "bpm"), spread)
-    yield _alerts(analysis)
-    if "rmssd" in whole.measures and not analysis.workout:
-        sdnn = whole.measures.get("sdnn", math.nan)
-        detail = f"SDNN {sdnn:.0f} ms" if math.isfinite(sdnn) else ""
-        detail = detail if whole.sinus else NOT_SINUS
-        yield tile("RMSSD", quantity(whole.measures["rmssd"], "ms"), detail)
-    used = count(whole.n_intervals, "interval")
-    if whole.n_intervals:
-        used += f", {number(whole.corrected_pct, 1)}\N{NO-BREAK SPACE}% corrected"
-    yield tile("Usable signal", quantity(whole.coverage_pct, "%", 1), used)
-
-
-def _rhythm(analysis: Analysis) -> Html:
-    detail = {
-        "af": f"{quantity(analysis.af_burden_pct, '%', 1)} of the analysable time",
-        "not_af": "this does not mean a normal rhythm",
-        "unreadable": "too few usable beats",
-    }[analysis.rhythm]
-    return tile(
-        "Atrial fibrillation", _VERDICTS[analysis.rhythm], detail, alarming=analysis.rhythm == "af"
-    )
-
-
-def _alerts(analysis: Analysis) -> Html:
-    """Alerts about the heart are counted apart from those about the signal."""
-    cardiac = [alert for alert in analysis.alerts if alert.name not in TECHNICAL]
-    kinds = Counter(alert_name(alert.name) for alert in alerts.by_urgency(cardiac))
-    parts = [f"{n}\N{NO-BREAK SPACE}{name}" for name, n in kinds.items()]
-    if technical := len(analysis.alerts) - len(cardiac):
-        parts.append(f"{'plus' if parts else 'but'} {technical}\N{NO-BREAK SPACE}technical")
-    total = str(len(cardiac) or "None") if cardiac or analysis.whole.n_intervals else DASH
-    urgent = any(alert.priority == "high" for alert in cardiac)
-    return tile("Alerts", total, ", ".join(parts), alarming=urgent)
+    lead = "From here on the figures are those of the intervals between normal beats."
+    if analysis.settings["correction"] == "none":
+        lead = "From here on the figures are those of all intervals, without correction."
+    parts = Tiles(tiles), *cautions(wording.cautions(analysis))
+    return section("Heart rate variability", *parts, lead=lead, new_page=whole.n_intervals > 100)

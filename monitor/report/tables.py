@@ -6,15 +6,22 @@ from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.analysis.spans import leading
-from ecgmon.monitor.report.markup import Html, section, table, tag
+from ecgmon.monitor.report.document import (
+    Prose,
+    Section,
+    TextTable,
+    TwoColumns,
+    figures_table,
+    section,
+)
 from ecgmon.monitor.report.timeline import TimeAxis
 from ecgmon.monitor.wording import number
 
 
-def stretch_section(stretches: Sequence[Span], time: TimeAxis) -> Html:
+def stretch_section(stretches: Sequence[Span], time: TimeAxis) -> Section | None:
     """The main measures from each marker to the next."""
     if not stretches:
-        return Html()
+        return None
     keys = leading(stretches[0].measures)
     header = ["Marker", "From", "Intervals", "Corrected %"]
     header += [wording.titled(MEASURES[key]) for key in keys]
@@ -29,63 +36,57 @@ def stretch_section(stretches: Sequence[Span], time: TimeAxis) -> Html:
         for part in stretches
     ]
     lead = "Most measures depend on length, so compare only stretches of like length."
-    return section("Between markers", table(header, rows, "<" + ">" * (len(header) - 1)), lead=lead)
+    return section("Between markers", figures_table([header, *rows]), lead=lead)
 
 
-def measure_section(whole: Span) -> Html:
+def measure_section(whole: Span) -> Section | None:
     """Every measure by family, with its parameters, doubts and the reason for each blank."""
-    if not whole.n_intervals:
-        return Html()
+    if not whole.n_intervals or (whole.withheld and not whole.spread):
+        return None
     families = [
         _family(name, measures, whole)
         for name, measures in wording.families(whole.measures).items()
     ]
     lead = "Those with quartiles are medians over the segments. " if whole.spread else ""
     lead += "There are no normal ranges: values depend on age, posture, length and parameters."
-    return section("Every measure", tag("div.families", *families), lead=lead)
+    return section("Every measure", TwoColumns(families), lead=lead)
 
 
-def method_section(analysis: Analysis) -> Html:
+def method_section(analysis: Analysis) -> Section:
     """All that is needed to get the same numbers again."""
     settings = analysis.settings
     reading = ", ".join(f"{name} {value}" for name, value in settings["reading"].items())
     facts = [
         ("File", analysis.file),
         ("Analysis", wording.method_line(analysis)),
+        ("Beat detector", settings["detector"] * (settings["detector"] != "default")),
         ("Changed parameters", ", ".join(settings["set"])),
         ("Read with", reading),
         *(("Note", note) for note in analysis.notes),
     ]
-    lines = (tag("p.small", tag("b", f"{label}: "), text) for label, text in facts if text)
+    lines = (Prose("small", text, f"{label}: ") for label, text in facts if text)
     return section("Method", *lines)
 
 
-def _family(name: str, measures: Sequence[Measure], whole: Span) -> Html:
+def _family(name: str, measures: Sequence[Measure], whole: Span) -> list[Prose | TextTable]:
     keys = [measure.key for measure in measures]
-    segmented = any(key in whole.spread for key in keys)
     rows = [
         [
-            tag(
-                "span",
-                wording.titled(measure),
-                " †" * (measure.key in whole.flags),
-                title=measure.key,
-            ),
+            wording.titled(measure) + " †" * (measure.key in whole.flags),
             wording.value(whole.measures[measure.key]),
             wording.quartiles(whole, measure.key),
         ]
         for measure in measures
     ]
-    header = [name, "Median" if segmented else "Value", "Quartiles" if segmented else ""]
-    shown = 3 if whole.spread else 2
-    body = table(header[:shown], [row[:shown] for row in rows], "<>>"[:shown])
-    return tag("div.family", body, *_remarks(keys, whole))
+    header = [name, "Median", "Quartiles"] if whole.spread.keys() & keys else [name, "Value"]
+    table = figures_table([header, *(row[: len(header)] for row in rows)], dense=True)
+    return [table, *_remarks(keys, whole)]
 
 
-def _remarks(keys: Sequence[str], whole: Span) -> Iterator[Html]:
+def _remarks(keys: Sequence[str], whole: Span) -> Iterator[Prose]:
     for mark, by_key in (("† ", whole.flags), ("No value. ", whole.unavailable)):
         for text in wording.remarks(by_key, keys, lambda key: MEASURES[key].name):
-            yield tag("p.small.doubt", f"{mark}{text}.")
+            yield Prose("doubt", f"{mark}{text}.")
     stated = {key: wording.parameters(whole.parameters.get(key, {})) for key in keys}
     if used := "; ".join(wording.remarks(stated, keys)):
-        yield tag("p.parameters", used)
+        yield Prose("parameters", used)

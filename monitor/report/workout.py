@@ -12,21 +12,12 @@ from ecgmon.algorithms.exercise.ramp import Ramp
 from ecgmon.algorithms.exercise.trace import trailing_mean
 from ecgmon.algorithms.exercise.workout import WorkoutSummary
 from ecgmon.algorithms.kernel import Floats
-from ecgmon.monitor.analysis.observation import Observation
+from ecgmon.algorithms.tables import Table
+from ecgmon.monitor.analysis.analyze import Analysed
 from ecgmon.monitor.report import timeline
-from ecgmon.monitor.report.charts import (
-    BLUE,
-    GREEN,
-    INK,
-    LINE,
-    ORANGE,
-    PAGE_INCHES,
-    RED,
-    SOFT,
-    chart,
-    figure,
-)
-from ecgmon.monitor.report.markup import Html, card, grid, section, table, tile, tiles
+from ecgmon.monitor.report.charts import PAGE_INCHES, chart, figure
+from ecgmon.monitor.report.document import Card, Section, TextTable, Tile, Tiles, grid, section
+from ecgmon.monitor.report.drawing import BLUE, GREEN, INK, LINE, ORANGE, RED, SOFT
 from ecgmon.monitor.report.timeline import TimeAxis
 from ecgmon.monitor.wording import DASH, ZONES, duration, number, quantity
 
@@ -34,46 +25,49 @@ _ZONE_COLOURS = (GREEN, ORANGE, RED)
 _STALE_S = 5  # a reading stands for no more seconds than this
 
 
-def workout_section(workout: WorkoutSummary, seen: Observation, time: TimeAxis) -> Html:
+def workout_section(workout: WorkoutSummary, result: Analysed, time: TimeAxis) -> Section | None:
     """Nothing for a workout without a single reading."""
     if workout.end_s <= workout.start_s:
-        return Html()
-    t, hr, alpha = _by_the_second(seen.exercise(), workout)
+        return None
+    t, hr, alpha = _by_the_second(result.session.past.metrics, workout)
 
     def draw(canvas: Figure) -> None:
         rates, exponents = timeline.stacked(canvas, [1, 1], time)
         _draw_rate(rates, t, hr, workout)
-        timeline.draw_markers(rates, seen.markers)
+        timeline.draw_markers(rates, result.annotations.markers)
         _draw_zones(exponents, alpha)
         exponents.plot(t, alpha, color=INK, linewidth=1.2)
 
-    effort = card(
+    effort = Card(
         "",
         figure(draw, "Heart rate and α1 over the workout", (PAGE_INCHES, 3.5)),
         "DFA α1 of the two minutes before each moment. It falls as effort rises.",
         f"It is withheld in AF and above {WITHHOLD_PCT:g} % corrected beats. Its thresholds stand "
         "in for those of gas exchange, and can be well off in any one person.",
     )
-    zones = card(
+    zones = Card(
         "Time in zones",
         chart(lambda axes: _draw_zone_times(axes, workout), "Time in zones"),
         "Zones change where α1 passes {:g} and {:g}.".format(*ZONE_EDGES),
     )
     cards = [zones, _ramp_card(workout.ramp, t, trailing_mean(hr, WINDOW_S), alpha)]
-    return section("Workout", tiles(_tiles(workout)), effort, grid(cards), _stages(workout, time))
+    return section(
+        "Workout", Tiles(list(_tiles(workout))), effort, grid(cards), _stages(workout, time)
+    )
 
 
-def _by_the_second(readings: Floats, workout: WorkoutSummary) -> tuple[Floats, Floats, Floats]:
+def _by_the_second(metrics: Table, workout: WorkoutSummary) -> tuple[Floats, Floats, Floats]:
     """Times, heart rate and α1, which are NaN wherever beats were lost."""
     t = np.arange(workout.start_s, workout.end_s)
+    readings = np.column_stack([metrics[name] for name in ("t", "hr", "exercise_alpha1")])
     latest = readings[np.maximum(np.searchsorted(readings[:, 0], t + 1) - 1, 0)]
     latest[t - latest[:, 0] > _STALE_S] = np.nan
     return t, latest[:, 1], latest[:, 2]
 
 
-def _tiles(workout: WorkoutSummary) -> Iterator[Html]:
+def _tiles(workout: WorkoutSummary) -> Iterator[Tile]:
     ramp, recovery = workout.ramp, workout.recovery
-    yield tile("Highest rate", quantity(workout.max_hr, "bpm"))
+    yield Tile("Highest rate", quantity(workout.max_hr, "bpm"))
     rates = (ramp.first_threshold_hr, ramp.second_threshold_hr) if ramp else (math.nan,) * 2
     for name, edge, rate in zip(("First", "Second"), ZONE_EDGES, rates, strict=True):
         if ramp is None or ramp.quality == "poor":
@@ -82,13 +76,13 @@ def _tiles(workout: WorkoutSummary) -> Iterator[Html]:
             detail = f"α1 = {edge:g}" + (
                 " was not crossed" if math.isnan(rate) else f"; {_fit(ramp)}"
             )
-        yield tile(f"{name} threshold", quantity(rate, "bpm"), detail)
+        yield Tile(f"{name} threshold", quantity(rate, "bpm"), detail)
     if recovery is None:
-        yield tile("Recovery", DASH, "needs a minute of rest after hard effort")
+        yield Tile("Recovery", DASH, "needs a minute of rest after hard effort")
         return
     later = quantity(recovery.drop_120s, "bpm")
     detail = f"down from {recovery.hr:.0f}" + f"; {later} in 2 min" * (later != DASH)
-    yield tile("Recovery in 1 min", quantity(recovery.drop_60s, "bpm"), detail)
+    yield Tile("Recovery in 1 min", quantity(recovery.drop_60s, "bpm"), detail)
 
 
 def _fit(ramp: Ramp) -> str:
@@ -129,9 +123,9 @@ def _draw_zone_times(axes: Axes, workout: WorkoutSummary) -> None:
     axes.grid(visible=False, axis="x")
 
 
-def _ramp_card(ramp: Ramp | None, t: Floats, rate: Floats, alpha: Floats) -> Html:
+def _ramp_card(ramp: Ramp | None, t: Floats, rate: Floats, alpha: Floats) -> Card | None:
     if ramp is None:
-        return Html()
+        return None
     shown = (t >= ramp.start_s) & (t <= ramp.end_s) & (t % EVERY_S == 0)
     fitted = shown & (t >= ramp.fit_start_s) & (t <= ramp.fit_end_s) & np.isfinite(rate + alpha)
 
@@ -152,10 +146,10 @@ def _ramp_card(ramp: Ramp | None, t: Floats, rate: Floats, alpha: Floats) -> Htm
 
     shows = f"α1 against heart rate in the ramp. The line is fitted to the blue dots: {_fit(ramp)}."
     image = chart(draw, "α1 against heart rate", columns=2)
-    return card("Thresholds", image, shows, "No threshold is extrapolated.", columns=2)
+    return Card("Thresholds", image, shows, "No threshold is extrapolated.", columns=2)
 
 
-def _stages(workout: WorkoutSummary, time: TimeAxis) -> Html:
+def _stages(workout: WorkoutSummary, time: TimeAxis) -> TextTable | None:
     rows = [
         [
             stage.label,
@@ -169,4 +163,4 @@ def _stages(workout: WorkoutSummary, time: TimeAxis) -> Html:
         for stage in workout.stages
     ]
     header = ["Stage", "From", "Lasted", "Mean bpm", "Highest bpm", "DFA α1", "Zone"]
-    return card("Stages", table(header, rows, "<>>>>><"), "") if rows else Html()
+    return TextTable([header, *rows], "<>>>>><") if rows else None

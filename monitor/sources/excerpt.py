@@ -8,6 +8,7 @@ import numpy as np
 from ecgmon.drivers.blocks import LEAD_IN, Block, Gap, Intervals, Notice, Rate, Samples
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.source import Source
+from ecgmon.monitor.wording import duration
 
 SETTLE_S = 300.0  # fills the default window of the metrics, and outlasts every alarm's delay
 SLACK_S = 1e-6  # sums of lengths carry rounding
@@ -48,7 +49,7 @@ class Excerpt:
         if seconds <= self._start + SLACK_S:
             hint = " A clock time is written as @14:30." if self.info.start else ""
             raise InputError(
-                f"the recording ends at {seconds:.0f} s: give an earlier --start.{hint}"
+                f"the recording ends at {duration(seconds)}: give an earlier --start.{hint}"
             )
 
 

@@ -11,7 +11,7 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.source import Source
-from ecgmon.monitor.recording.reader import Recording, is_sqlite
+from ecgmon.monitor.recording.reader import StoredRecording, is_sqlite
 from ecgmon.monitor.settings import Settings
 from ecgmon.monitor.sources.joined import Joined
 
@@ -33,15 +33,22 @@ def open_joined(names: Sequence[str], options: ReadOptions | None = None) -> Sou
 def recorded_settings(source: Source) -> Settings | None:
     """The settings that an `.ecgmon` recording was made with."""
     if isinstance(source, Joined) and is_sqlite(first := Path(source.names[0])):
-        with closing(Recording(first)) as recording:
+        with closing(StoredRecording(first)) as recording:
             return recording.settings
-    return source.settings if isinstance(source, Recording) else None
+    return source.settings if isinstance(source, StoredRecording) else None
 
 
-def _open_own(path: Path, options: ReadOptions) -> Recording:
+def _open_own(path: Path, options: ReadOptions) -> StoredRecording:
     if options.annotations is not None:
         raise InputError(f"{path} is an ecgmon recording, not a WFDB record: drop --annotations.")
-    recording = Recording(path)
+    recording = StoredRecording(path)
+    if options.channel and len(recording.info.leads) > 1:
+        try:
+            recording.choose_leads(options.channel)
+        except InputError as error:
+            recording.close()
+            raise InputError(f"{path}: {error}") from None
+        options = replace(options, channel=None)
     if flags := [f"--{name.replace('_', '-')}" for name, given in asdict(options).items() if given]:
         note = f"Ignoring {', '.join(flags)}: a recording describes itself."
         recording.info = replace(recording.info, notes=(note,))

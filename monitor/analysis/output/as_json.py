@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ecgmon.monitor.analysis.holter.words import sentences
 from ecgmon.monitor.analysis.results import Analysis, Span
 
 _PICTURES = ("recurrence_plot", "poincare_points", "attractor")  # thousands of points each
@@ -21,11 +22,13 @@ def analysis_json(analysis: Analysis, *, per_segment: bool) -> str:
         "source": analysis.source | {"start": analysis.start and analysis.start.isoformat()},
         "rhythm": analysis.rhythm,
         "af_burden_pct": analysis.af_burden_pct,
+        "holter": holter_fields(analysis),
         **_span_fields(whole, per_segment),
         "curves": {name: curve for name, curve in whole.curves.items() if name not in _PICTURES},
         "curves_segment_s": whole.typical,
         "alerts": [
             {"name": a.name, "priority": a.priority, "start_s": a.start_s, "end_s": a.end_s}
+            | ({"kind": a.kind} if a.kind else {})
             for a in analysis.alerts
         ],
         "notes": analysis.notes,
@@ -39,6 +42,11 @@ def analysis_json(analysis: Analysis, *, per_segment: bool) -> str:
         "identity": analysis.identity,
     }
     return to_json(fields | {name: value for name, value in optional.items() if value})
+
+
+def holter_fields(analysis: Analysis) -> dict[str, Any]:
+    """The Holter summary as plain data, led by its sentences."""
+    return {"summary": sentences(analysis), **_plain(analysis.holter)}
 
 
 def to_json(value: object) -> str:

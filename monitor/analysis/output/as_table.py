@@ -2,33 +2,44 @@
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ecgmon.algorithms.exercise.workout import WorkoutSummary
 from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
+from ecgmon.monitor.analysis.holter.periods import DAY
+from ecgmon.monitor.analysis.holter.rows import (
+    TABLE_FROM_S,
+    af_rows,
+    facts,
+    marker_rows,
+    period_rows,
+)
+from ecgmon.monitor.analysis.holter.words import FROM_INTERVALS, sentences
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.analysis.spans import leading
 from ecgmon.monitor.session.workout import workout_rows
 from ecgmon.monitor.text import printable
 from ecgmon.monitor.wording import count, number
 
+_MOST_AF_EPISODES = 20
+
 
 def headline(analysis: Analysis) -> str:
     """One line for a recording whose numbers go to a file."""
     whole, alerts = analysis.whole, count(len(analysis.alerts), "alert")
     beats = f"{whole.coverage_pct:.0f} % usable, {whole.corrected_pct:.1f} % corrected"
-    facts = (wording.rhythm_line(analysis), alerts, beats if whole.n_intervals else "no beats")
+    facts = (wording.rhythm_line(analysis), alerts, beats if whole.coverage_pct else "no beats")
     return printable(f"{analysis.file}: {'; '.join(facts)}")
 
 
 def analysis_table(analysis: Analysis, width: int, *, per_segment: bool) -> str:
-    """The facts of the recording, then its measures family by family."""
-    lines = [printable(analysis.file)]
-    for label, text in _facts(analysis):
-        lines += wrapped(text, width, f"  {label:<11}")
+    """The Holter summary of the recording, then its measures family by family."""
+    lines = [printable(analysis.file), *_labelled(_facts(analysis), width), ""]
+    lines += _holter(analysis, width)
     if analysis.workout:
         lines += ["", "Workout", *_workout(analysis.workout)]
+    lines += ["", "Variability", *_labelled(_method(analysis), width)]
     for part in analysis.stretches or [analysis.whole]:
         if analysis.stretches:
             rhythm = "" if part.sinus else "; not sinus rhythm"
@@ -38,7 +49,7 @@ def analysis_table(analysis: Analysis, width: int, *, per_segment: bool) -> str:
             lines += ["", printable(title)]
         if per_segment and part.segments:
             lines += ["", *_segments(part)]
-        if part.n_intervals:
+        if part.coverage_pct:
             lines += _measures(part, width)
     return "\n".join(lines)
 
@@ -79,11 +90,45 @@ def _facts(analysis: Analysis) -> Iterator[tuple[str, str]]:
     yield "Recording", wording.source_line(analysis)
     if analysis.identity:
         yield "Person", ", ".join(f"{name}: {text}" for name, text in analysis.identity.items())
-    yield "Beats", wording.intervals_line(analysis.whole)
     yield "Rhythm", wording.rhythm_line(analysis)
     yield "Alerts", wording.alerts_line(analysis)
-    yield "Method", wording.method_line(analysis)
     yield from (("Note", note) for note in analysis.notes)
+
+
+def _labelled(facts: Iterable[tuple[str, str]], width: int) -> list[str]:
+    return [line for label, text in facts for line in wrapped(text, width, f"  {label:<11}")]
+
+
+def _holter(analysis: Analysis, width: int) -> Iterator[str]:
+    holter = analysis.holter
+    yield "Holter summary"
+    for sentence in sentences(analysis) + [FROM_INTERVALS] * (analysis.source["content"] != "ecg"):
+        yield from wrapped(sentence, width, "  ")
+    if not holter.analysed_s:
+        return
+    yield ""
+    for title, group in facts(analysis).items():
+        for row, (name, text) in enumerate(group):
+            yield f"  {'' if row else title:<15}{name:<22}{text}"
+    if holter.af.episodes:
+        yield from _indented(af_rows(analysis, _MOST_AF_EPISODES), "<>>>>")
+        if len(holter.af.episodes) > _MOST_AF_EPISODES:
+            yield f"  These are the longest. --json gives all {len(holter.af.episodes):,}."
+    if holter.markers:
+        yield from _indented(marker_rows(analysis), "<<><")
+    if holter.duration_s >= TABLE_FROM_S:
+        daily = holter.duration_s > 2 * DAY
+        rows = period_rows(analysis, holter.days if daily else holter.hours, daily=daily)
+        yield from _indented(rows, "<" + ">" * (len(rows[0]) - 1))
+
+
+def _indented(rows: Sequence[Sequence[str]], sides: str) -> list[str]:
+    return ["", *(f"  {line}" for line in aligned(rows, sides))]
+
+
+def _method(analysis: Analysis) -> Iterator[tuple[str, str]]:
+    yield "Intervals", wording.intervals_line(analysis.whole)
+    yield "Method", wording.method_line(analysis)
     yield from (("Caution", caution) for caution in wording.cautions(analysis))
 
 

@@ -7,8 +7,8 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.analysis.batch.fingerprints import Folders
 from ecgmon.monitor.analysis.output.as_csv import is_own_table
+from ecgmon.monitor.batch.fingerprints import Folders
 from ecgmon.monitor.sources import open_recording
 from ecgmon.monitor.text import say
 
@@ -32,15 +32,23 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Sequence[Path | str]) 
 
 
 def write_text(path: Path, pieces: Iterable[str]) -> None:
-    """Replace a file all at once, so that a failure leaves the old one as it was."""
+    """As `write_bytes`, in UTF-8."""
     if path == STANDARD_OUTPUT:
         sys.stdout.writelines(pieces)
+    else:
+        write_bytes(path, (piece.encode(errors="replace") for piece in pieces))
+
+
+def write_bytes(path: Path, pieces: Iterable[bytes]) -> None:
+    """Replace a file all at once, so that a failure leaves the old one as it was."""
+    if path == STANDARD_OUTPUT:
+        sys.stdout.buffer.writelines(pieces)
         return
     special = path.exists() and not path.is_file()  # a pipe or a device
     target = path if special else path.resolve()
     draft = target if special else target.with_name(f".{os.getpid()}.ecgmon-draft")
     try:
-        with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        with draft.open("wb") as file:
             file.writelines(pieces)
         if not special:
             draft.replace(target)
@@ -66,7 +74,7 @@ def _is_input(path: Path, inputs: Sequence[Path | str]) -> bool:
     for given in inputs:
         if isinstance(given, Path):
             with suppress(OSError):
-                namesake = path.suffix.lower() in (".csv", ".html", ".htm")
+                namesake = path.suffix.lower() in (".csv", ".html", ".htm", ".pdf")
                 if any(map(path.samefile, [given] if namesake else folders.parts(given))):
                     return True
     return False

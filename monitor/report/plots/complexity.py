@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ecgmon.monitor.analysis.results import Span
-from ecgmon.monitor.report.charts import BLUE, GREEN, ORANGE, SOFT, plain_log_axis
+from ecgmon.monitor.report.charts import plain_log_axis
+from ecgmon.monitor.report.drawing import BLUE, GREEN, ORANGE, SOFT
 from ecgmon.monitor.report.plots.common import columns, fit_line
 
 _RENYI_SERIES = ("rr", "magnitude", "sign", "acceleration")

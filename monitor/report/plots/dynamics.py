@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
 from ecgmon.monitor.analysis.results import Span
-from ecgmon.monitor.report.charts import BLUE, ORANGE, SOFT
+from ecgmon.monitor.report.drawing import BLUE, ORANGE, SOFT
 from ecgmon.monitor.report.plots.common import columns, fit_line, label_box
 
 

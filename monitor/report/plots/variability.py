@@ -9,7 +9,7 @@ from matplotlib.patches import Ellipse
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.monitor.analysis.results import Span
-from ecgmon.monitor.report.charts import BLUE, INK, ORANGE, PURPLE, SOFT
+from ecgmon.monitor.report.drawing import BLUE, INK, ORANGE, PURPLE, SOFT
 from ecgmon.monitor.report.plots.common import columns, label_box
 
 _BANDS = (("VLF", 0.0, 0.04, PURPLE), ("LF", 0.04, 0.15, ORANGE), ("HF", 0.15, 0.4, BLUE))
@@ -33,9 +33,7 @@ def all_beats(axes: Axes, rr: Floats) -> None:
     """A Poincaré plot of any number of beats."""
     limits = _range(rr)
     if len(rr) <= _MOST_DOTS:
-        axes.plot(
-            rr[:-1], rr[1:], "o", markersize=2.5, markeredgewidth=0, alpha=0.55, rasterized=True
-        )
+        axes.plot(rr[:-1], rr[1:], "o", markersize=2.5, markeredgewidth=0, alpha=0.55)
     else:
         counts = np.histogram2d(rr[1:], rr[:-1], 130, [limits, limits])[0]
         shades = np.log(np.where(counts > 0, counts, np.nan))
@@ -54,7 +52,7 @@ def poincare(axes: Axes, span: Span) -> None:
     """The Poincaré plot with its ellipse."""
     points, lags = columns(span, "poincare_points"), columns(span, "poincare_lags")
     x, y, sd1, sd2 = points["x"], points["y"], lags["sd1"][0], lags["sd2"][0]
-    axes.plot(x, y, "o", markersize=2.5, markeredgewidth=0, alpha=0.5, rasterized=True)
+    axes.plot(x, y, "o", markersize=2.5, markeredgewidth=0, alpha=0.5)
     centre = (float(np.nanmean(x)), float(np.nanmean(y)))
     axes.add_patch(
         Ellipse(
@@ -76,7 +74,6 @@ def second_order(axes: Any, span: Span) -> None:
         markersize=2.2,
         markeredgewidth=0,
         alpha=0.5,
-        rasterized=True,
     )
     label_box(axes, "n", "n + 1", "n + 2")
 

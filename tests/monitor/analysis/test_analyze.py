@@ -108,7 +108,7 @@ def test_a_time_range_of_intervals(path):
     assert (result["measures"]["mean_rr"], result["n_intervals"]) == (600, 100)
     assert (result["start_s"], result["end_s"]) == pytest.approx((60, 120))
     late = run("analyze", path, "--start", "1:00:00")
-    assert (late.status, "ends at 3:20" in late.err) == (1, True)
+    assert (late.status, "ends at 3m20s" in late.err) == (1, True)
 
 
 def test_a_time_range_of_ecg_keeps_its_times_and_raises_no_alert_of_its_own():
@@ -136,7 +136,7 @@ def test_stretches_between_markers(tmp_path):
     rows = run("analyze", file, "--csv", "-", *flags).rows
     found = [(row["label"], row["start_s"], row["end_s"], row["hr"]) for row in rows]
     assert found == [("start", "0", "60", "60"), ("walk", "60", "120", "100")]
-    assert "== walk, 1:00–2:00" in run("analyze", file, *flags).out
+    assert "== walk, 1m00s–2m00s" in run("analyze", file, *flags).out
 
 
 def test_an_annotated_record_gives_the_rate_of_its_annotations(reference):

@@ -9,10 +9,10 @@ from functools import partial
 import pytest
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.analysis.batch import cluster, map_files
+from ecgmon.monitor.batch import cluster, map_files
 from tests.conftest import ROOT
 from tests.monitor.analysis.commands import rr_file, run, sinus_rr
-from tests.monitor.analysis.tasks import obey, orders, wait_for
+from tests.monitor.batch.tasks import obey, orders, wait_for
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.pipeline.pipeline import run_source
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.recording import schema
-from ecgmon.monitor.recording.reader import Recording, file_uri
+from ecgmon.monitor.recording.reader import StoredRecording, file_uri
 from ecgmon.monitor.recording.recorder import Recorder
 from ecgmon.monitor.settings import Settings
 from tests.monitor.streams import (
@@ -50,7 +50,7 @@ def record(path, info, blocks, settings=None):
 
 
 def read(path):
-    with closing(Recording(path)) as recording:
+    with closing(StoredRecording(path)) as recording:
         return list(recording.blocks())
 
 
@@ -75,7 +75,7 @@ def test_a_replay_gives_the_events_of_the_run(path, info, make):
     settings = settings_with("treadmill", bradycardia={"below": 65})
     blocks = cut_up(make(), np.random.default_rng(0), 100)
     live = record(path, replace(info, start=START), blocks, settings)
-    recording = Recording(path)
+    recording = StoredRecording(path)
     assert (recording.settings, recording.info.start) == (settings, START)
     assert recording.info.duration_s == pytest.approx(live[-1]["t"])
     assert events_in(run_source(recording, recording.settings))[1:] == live[1:]
@@ -126,7 +126,7 @@ def test_the_wearable_profile_begins_a_file_each_day(path):
     files = [path, *sorted(path.parent.glob("*-day*"))]
     assert [len(samples_in(read(file))) for file in files] == [500, 500, 250]
     for day, file in enumerate(files):
-        with closing(Recording(file)) as recording:
+        with closing(StoredRecording(file)) as recording:
             assert recording.info.start == START + timedelta(days=day)
             assert list(recording.blocks())[:2] == blocks[:2]
 
@@ -136,7 +136,7 @@ def test_leads_and_long_blocks_come_back_as_they_were(path):
     values[5:9, 1] = np.nan
     rr = np.full(20_000, 800.0)
     record(path, replace(ECG, leads=("I", "II", "V1")), [Samples(values), Intervals(rr)])
-    with closing(Recording(path)) as recording:
+    with closing(StoredRecording(path)) as recording:
         blocks = list(recording.blocks())
     assert recording.info.leads == ("I", "II", "V1")
     np.testing.assert_array_equal(np.vstack([b.values for b in blocks[:3]]), values)
@@ -145,7 +145,7 @@ def test_leads_and_long_blocks_come_back_as_they_were(path):
 
 def test_the_beats_and_their_totals_are_stored_as_shown(path):
     beats = only(record(path, RR, eventful_rr()), "beat")
-    with closing(Recording(path)) as recording:
+    with closing(StoredRecording(path)) as recording:
         stored = recording.select("SELECT round(t, 6), rr, trusted FROM beats")
         assert stored == [(beat["t"], beat["rr"], beat["trusted"]) for beat in beats]
         assert recording.select("SELECT sum(beats) FROM counts") == [(len(beats),)]
@@ -156,7 +156,7 @@ def test_a_seek_restores_the_rate_and_the_state_of_the_device(path):
     off = Notice("lead_off", {"off": True})
     ramp = np.arange(100_000.0)
     record(path, ECG, [Samples(ramp[:250]), Rate(200.0), off, Samples(ramp[250:])])
-    with closing(Recording(path)) as recording:
+    with closing(StoredRecording(path)) as recording:
         lead_in, *state, first = islice(recording.blocks_from(400.0), 4)
     assert state == [Rate(200.0), off]
     assert 300 < lead_in.seconds <= 400
@@ -184,7 +184,7 @@ def test_a_file_that_vanishes_is_reported_and_the_rest_is_kept(tmp_path, fate):
     recorder.write(Step(Samples(np.ones(250)), 2.0, 3.0))
     recorder.close()
     assert [notice.name for notice in notices] == ["recording_failed", "recording_resumed"]
-    with closing(Recording(paths[-1])) as rest:
+    with closing(StoredRecording(paths[-1])) as rest:
         assert rest.info.start == START + timedelta(seconds=2)
         assert list(samples_in(rest.blocks())) == [1] * 250
     assert fate != "moved" or len(samples_in(read(moved))) == 500
@@ -208,14 +208,14 @@ def test_a_newer_version_is_refused_by_name(path):
     with closing(sqlite3.connect(path)) as db:
         db.execute("PRAGMA user_version = 99")
     with pytest.raises(InputError, match=r"format version 99.*Upgrade"):
-        Recording(path)
+        StoredRecording(path)
 
 
 def test_another_database_is_refused(path):
     with closing(sqlite3.connect(path)) as db:
         db.execute("CREATE TABLE other (x)")
     with pytest.raises(InputError, match="not an ecgmon recording"):
-        Recording(path)
+        StoredRecording(path)
 
 
 def test_a_file_cut_short_gives_its_start_and_a_warning(path, noise_recording):

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgmon.drivers.blocks import Gap, Intervals, Notice, Rate, Samples
-from ecgmon.monitor.recording.reader import Recording
+from ecgmon.monitor.recording.reader import StoredRecording
 
 PATH = Path(__file__).with_name("version-1.ecgmon")
 RAMP = np.arange(-150.0, 150.0)
@@ -30,7 +30,7 @@ def fields(block):
 
 
 def test_it_opens_whole():
-    with closing(Recording(PATH)) as recording:
+    with closing(StoredRecording(PATH)) as recording:
         np.testing.assert_equal([*map(fields, recording.blocks())], [*map(fields, BLOCKS)])
     info, settings = recording.info, recording.settings
     assert (info.content, info.fs, info.unit, info.channel) == ("ecg", 130.0, "mV", "I")

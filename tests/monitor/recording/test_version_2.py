@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ecgmon.drivers.blocks import LEAD_IN, Gap, Intervals, Notice, Rate, Samples
-from ecgmon.monitor.recording.reader import Recording
+from ecgmon.monitor.recording.reader import StoredRecording
 
 PATH = Path(__file__).with_name("version-2.ecgmon")
 RAMPS = np.column_stack([np.arange(-130.0, 130.0), np.arange(260.0) % 7])
@@ -26,7 +26,7 @@ def fields(blocks):
 
 
 def test_it_opens_whole():
-    with closing(Recording(PATH)) as recording:
+    with closing(StoredRecording(PATH)) as recording:
         np.testing.assert_equal(fields(recording.blocks()), fields(BLOCKS))
         later = fields(recording.blocks_from(8.0))
     np.testing.assert_equal(later, fields([Gap(7.5, LEAD_IN), *BLOCKS[2:]]))
@@ -46,5 +46,5 @@ def test_it_holds_what_was_shown():
         "periods": [(0, 1, 0.75, None)],
         "corrections": [],
     }
-    with closing(Recording(PATH)) as recording:
+    with closing(StoredRecording(PATH)) as recording:
         assert {name: recording.select(f"SELECT * FROM {name}") for name in expected} == expected

@@ -10,7 +10,7 @@ from typing import Generic, TypeVar, cast
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.folders import cache_folder
-from ecgmon.monitor.analysis.batch.fingerprints import Folders, program_state
+from ecgmon.monitor.batch.fingerprints import Folders, program_state
 from ecgmon.monitor.text import say
 
 _Result = TypeVar("_Result")

@@ -4,12 +4,12 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.analysis.batch.cluster import run_on_cluster
-from ecgmon.monitor.analysis.batch.journal import Journal
-from ecgmon.monitor.analysis.batch.processes import run_in_processes
+from ecgmon.monitor.batch.cluster import run_on_cluster
+from ecgmon.monitor.batch.journal import Journal
+from ecgmon.monitor.batch.processes import run_in_processes
 from ecgmon.monitor.text import say
 
 _Item = TypeVar("_Item")
@@ -58,6 +58,8 @@ def map_files(
 
 def _anywhere(item: _Item) -> _Item:
     """A cluster's workers have other working folders."""
+    if isinstance(item, tuple):
+        return cast(_Item, tuple(map(_anywhere, item)))
     return item.absolute() if isinstance(item, Path) else item
 
 

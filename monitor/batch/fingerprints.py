@@ -10,7 +10,16 @@ from pathlib import Path
 
 _PACKAGES = ("ecgmon.algorithms", "ecgmon.drivers", "ecgmon.monitor")
 _SOURCE_SUFFIXES = (".py", ".css", ".json", ".npz")
-_LIBRARIES = ("numpy", "scipy", "numba", "PyWavelets", "wfdb", "fitdecode", "matplotlib")
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "numba",
+    "PyWavelets",
+    "wfdb",
+    "fitdecode",
+    "matplotlib",
+    "reportlab",
+)
 _MAX_HEADER_BYTES = 1 << 20
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.analysis.batch.fingerprints import source_digest
+from ecgmon.monitor.batch.fingerprints import source_digest
 from ecgmon.monitor.text import say
 
 _Result = TypeVar("_Result")

@@ -5,9 +5,9 @@ import pytest
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.folders import cache_folder
-from ecgmon.monitor.analysis.batch import journal, map_files
-from ecgmon.monitor.analysis.batch.fingerprints import Folders
-from tests.monitor.analysis.tasks import obey, orders, wait_for
+from ecgmon.monitor.batch import journal, map_files
+from ecgmon.monitor.batch.fingerprints import Folders
+from tests.monitor.batch.tasks import obey, orders, wait_for
 
 
 @pytest.fixture

@@ -1,0 +1,110 @@
+"""What was found in a recording. Every figure of an analysis follows from it."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ecgmon.algorithms.kernel import Floats
+from ecgmon.algorithms.tables import Finding, Table
+from ecgmon.monitor.session.episodes import AlertEpisode
+from ecgmon.monitor.session.history import Marker
+from ecgmon.monitor.session.model import Session
+
+TECHNICAL = frozenset({"lead_off", "no_data", "poor_signal", "low_battery", "recording_failed"})
+
+_SHORT_LEAD_IN_S = 10.0  # before the first beat of a list; a longer one is no part of the recording
+
+
+@dataclass(frozen=True, kw_only=True)
+class Annotations:
+    """The rows of LABEL, INTERVAL and FINDING from `start_s` to `end_s`, with alerts and markers.
+
+    `rhythm` is the verdict on AF. `no_data_s` is the time in which the source gave nothing.
+    """
+
+    start_s: float
+    end_s: float
+    beats: Table
+    intervals: Table
+    findings: Table
+    episodes: tuple[AlertEpisode, ...]
+    markers: tuple[Marker, ...]
+    rhythm: str
+    af_burden_pct: float
+    no_data_s: float
+
+    def beats_in(self, start: float, end: float) -> Table:
+        """The beats after `start` and no later than `end`, and the first if it is at the start."""
+        return rows_in(self.beats, -math.inf if start <= self.start_s else start, end)
+
+    def findings_of(self, kind: Finding) -> Table:
+        found: Table = self.findings[self.findings["name"] == kind]
+        return found
+
+    def episodes_of(self, *names: str) -> list[AlertEpisode]:
+        return [episode for episode in self.episodes if episode.name in names]
+
+    def af_ms(self) -> Floats:
+        """For each beat, the usable interval that it ends if that is in AF, and else 0."""
+        times, in_af = np.ascontiguousarray(self.beats["t"]), np.zeros(len(self.beats), bool)
+        for episode in self.episodes_of("af"):
+            first, stop = np.searchsorted(times, [episode.start_s, episode.end_s], side="right")
+            in_af[first:stop] = True
+        return np.where(in_af & self.beats["usable"], self.beats["rr"], 0.0)
+
+
+def annotations_of(session: Session, verdict: str, start: float) -> Annotations:
+    """What a finished session holds from `start` on."""
+    past, end = session.past, session.now
+    settled = start > 0
+    if session.began > start + _SHORT_LEAD_IN_S:
+        start = session.began
+    findings = past.findings[past.findings["end"] >= start]
+    found = Annotations(
+        start_s=start,
+        end_s=end,
+        beats=rows_in(past.labels, start - 1e-6, end),
+        intervals=rows_in(past.intervals, start + 1e-6, end),
+        findings=findings[np.argsort(findings["t"], kind="stable")],
+        episodes=tuple(
+            episode._replace(start_s=max(episode.start_s, start), end_s=min(episode.end_s, end))
+            for episode in session.episodes.all()
+            if episode.end_s >= start
+        ),
+        markers=past.markers,
+        rhythm=verdict,
+        af_burden_pct=session.latest.af_burden_pct,
+        no_data_s=min(session.totals.gap_s, end - start),
+    )
+    return judged_by_episodes(found) if settled else found
+
+
+def judged_by_episodes(found: Annotations) -> Annotations:
+    """With the verdict and the burden that the episodes give.
+
+    The pipeline's own include the signal that it settled on, and know nothing of corrections.
+    """
+    usable_ms = float(found.beats["rr"][found.beats["usable"]].sum())
+    if not usable_ms or found.rhythm == "unreadable":
+        return replace(found, rhythm="unreadable", af_burden_pct=math.nan)
+    burden = 100 * float(found.af_ms().sum()) / usable_ms
+    return replace(found, rhythm="af" if burden else "not_af", af_burden_pct=burden)
+
+
+def rows_in(table: Table, start: float, end: float) -> Table:
+    """A view of the rows after `start` and no later than `end`."""
+    times = table["t"]  # NumPy's own search would first copy the whole column
+    return table[bisect_right(times, start + 1e-9) : bisect_right(times, end + 1e-9)]
+
+
+def usable_intervals(beats: Table) -> Floats:
+    """The interval that each beat ends, as it was; NaN unless it lies between trusted beats."""
+    return np.where(beats["usable"], beats["rr"], np.nan)
+
+
+def mean_rate(beats: Table) -> float:
+    """In bpm, of the beats as they were."""
+    rr = beats["rr"][beats["usable"]]
+    return 60_000 * len(rr) / float(rr.sum()) if len(rr) else math.nan

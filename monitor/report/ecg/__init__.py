@@ -1,0 +1,1 @@
+"""The ECG behind the findings: which to show, and how to draw it."""
