@@ -62,7 +62,12 @@ def analyze(files: Files, request: Request, progress: Progress = silently) -> An
 
 
 def analyze_files(
-    files: Files, request: Request, progress: Progress = silently, *, keep_ecg: bool = True
+    files: Files,
+    request: Request,
+    progress: Progress = silently,
+    *,
+    keep_ecg: bool = True,
+    keep_metrics: bool = False,
 ) -> Analysed:
     """Open and analyse a recording. With `keep_ecg`, the result must be closed."""
     names = [str(name) for name in (files if isinstance(files, tuple) else [files])]
@@ -70,7 +75,14 @@ def analyze_files(
     source = open_joined(names, reading) if names[1:] else open_recording(names[0], reading)
     with ExitStack() as held:
         held.callback(source.close)
-        result = analyze_source(source, request, joint_name(names), progress, keep_ecg=keep_ecg)
+        result = analyze_source(
+            source,
+            request,
+            joint_name(names),
+            progress,
+            keep_ecg=keep_ecg,
+            keep_metrics=keep_metrics,
+        )
         if result.ecg is source:
             held.pop_all()
         return result

@@ -72,7 +72,7 @@ class Request:
             "profile": settings.profile,
             "detector": settings.detector,
             "set": changes,
-            "reading": {k: v for k, v in asdict(self.reading).items() if v is not None},
+            "reading": {k: v for k, v in asdict(self.reading).items() if v},
         }
 
 

@@ -7,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ecgmon.drivers.files.options import NO_OVERRIDES
 from ecgmon.monitor.cli.options import UsageError, comma_list
 from ecgmon.monitor.cli.reading import read_options
 from ecgmon.monitor.cli.time_options import add_range_arguments
@@ -91,7 +90,7 @@ def check_endings(args: argparse.Namespace) -> None:
 def changes_analysis(args: argparse.Namespace) -> bool:
     """Whether any flag says how to read or analyse, rather than which measures to take."""
     flags = ("set", *_FLAGS)
-    return read_options(args) != NO_OVERRIDES or any(getattr(args, flag) for flag in flags)
+    return any(vars(read_options(args)).values()) or any(getattr(args, flag) for flag in flags)
 
 
 def _assignment(text: str) -> tuple[str, str, object]:

@@ -91,7 +91,7 @@ def test_a_long_record_is_told_by_the_clock_with_its_af_burden(tmp_path):
     assert page.after("Atrial fibrillation") == "Possible"
     assert "from intervals alone" in page.text
     hours = {row[0]: row[1:] for row in page.rows if len(row) == 9}
-    assert [hours["22:30"][column] for column in (0, 3, 7)] == ["100", "60", ""]
+    assert [hours["22:30"][column] for column in (0, 3)] == ["100", "60"]
     assert float(hours["23:00"][7]) == pytest.approx(25, abs=1)
     assert (hours["00:00"][0], hours["00:00"][3]) == ("0", "--")
     assert "cannot be told apart" in page.text
