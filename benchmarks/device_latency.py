@@ -19,10 +19,10 @@ import numpy as np
 from benchmarks.common import ECGMON
 from ecgmon.drivers.simulator.rhythms import sinus
 from ecgmon.drivers.simulator.waveform import render
-from tests.drivers.ble.bluez import BlueZ, private_bus
-from tests.drivers.ble.straps import H10, Strap, h10_frames, hr_packet
-from tests.drivers.serial.cable import Cable
-from tests.drivers.serial.wire import WIRES
+from scripts.rigs.bluez import BlueZ, private_bus
+from scripts.rigs.cable import Cable
+from scripts.rigs.straps import H10, Strap, h10_frames, hr_packet
+from scripts.rigs.wire import WIRES
 
 SECONDS = 240
 SPEED = 16  # times real time, for enough beats in a short run

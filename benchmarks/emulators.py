@@ -18,8 +18,8 @@ from scipy.signal import resample_poly
 
 from benchmarks.common import ECGMON, reference
 from ecgmon.drivers.devices import BOARDS
-from tests.drivers.ble.bluez import BlueZ, private_bus
-from tests.drivers.ble.straps import (
+from scripts.rigs.bluez import BlueZ, private_bus
+from scripts.rigs.straps import (
     H10,
     Movesense,
     Strap,

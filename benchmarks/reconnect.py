@@ -11,11 +11,11 @@ from threading import Thread
 
 import numpy as np
 
-from tests.drivers.ble.bluez import BlueZ, private_bus
-from tests.drivers.ble.straps import H10, Strap, h10_frames, hr_packet
-from tests.drivers.live.watching import Watch, resources
-from tests.drivers.serial.cable import Cable
-from tests.drivers.serial.wire import WIRES, counts
+from scripts.rigs.bluez import BlueZ, private_bus
+from scripts.rigs.cable import Cable
+from scripts.rigs.straps import H10, Strap, h10_frames, hr_packet
+from scripts.rigs.watching import Watch, resources
+from scripts.rigs.wire import WIRES, counts
 
 DROPS = 200
 FRAMES = b"".join(WIRES["olimex"].frames(counts(30)))

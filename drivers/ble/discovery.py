@@ -1,7 +1,9 @@
 """Finding straps. BlueZ allows a process one scan at a time, so all who look share it."""
 
 import asyncio
+import math
 import platform
+import sys
 from collections.abc import AsyncIterator, Callable, Collection, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import NamedTuple
@@ -20,6 +22,9 @@ _SEARCH_S = 8.0
 _RIVALS_S = 2.0  # after one strap is seen, for a second to show itself
 _RESCAN_S = 4.0
 _CALL_S = 10.0
+# The first use on macOS waits while the system asks the user whether to allow Bluetooth.
+PERMISSION_S = 180.0 if sys.platform == "darwin" else 0.0
+_NO_ANSWER = "Bluetooth does not answer. If the system is asking whether to allow it, say yes."
 _WAKE_IT = "Wear it, with moist electrodes, and close any app or watch that is connected to it."
 
 
@@ -68,7 +73,7 @@ class _SharedScan:
             await asyncio.shield(self._stop())
 
     async def _start(self) -> None:
-        async with self._switching, asyncio.timeout(_CALL_S):
+        async with self._switching, asyncio.timeout(_CALL_S + PERMISSION_S):
             # BlueZ reports a device once a scan, unless its signal changes. So start a new one.
             await self._end_scan()
             needs_filter = platform.mac_ver()[0].startswith(("12.0", "12.1", "12.2"))
@@ -98,7 +103,10 @@ _scan = _SharedScan()
 
 async def _connected() -> list[Sighting]:
     """After a crash the link stays up, and a scan cannot see the strap."""
-    adapter = await asyncio.wait_for(BleakAdapter.get(), _CALL_S)
+    try:
+        adapter = await asyncio.wait_for(BleakAdapter.get(), _CALL_S + PERMISSION_S)
+    except TimeoutError:
+        raise LinkError(_NO_ANSWER) from None
     devices = await adapter.get_connected_devices(_SERVICES)
     return [Sighting(device, device.name or "", None, True) for device in devices]
 
@@ -111,7 +119,7 @@ async def look(
 ) -> list[Sighting]:
     """The wanted devices. Each one seen cuts the search down to `linger` more seconds."""
     found: dict[str, Sighting] = {}
-    deadline = asyncio.get_running_loop().time() + seconds
+    deadline = math.inf
     news = asyncio.Event()
 
     def note(sighting: Sighting) -> None:
@@ -124,6 +132,7 @@ async def look(
     for sighting in known:
         note(sighting)
     async with _scan.listening(note):
+        deadline = min(deadline, asyncio.get_running_loop().time() + seconds)  # once it scans
         while (left := deadline - asyncio.get_running_loop().time()) > 0:
             news.clear()
             with suppress(TimeoutError):

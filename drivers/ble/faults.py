@@ -1,8 +1,11 @@
 """What Bluetooth failures mean, and what a user can do about each."""
 
+import errno
 import sys
 
 from bleak.exc import BleakBluetoothNotAvailableError, BleakDBusError, BleakGATTProtocolError
+
+from ecgmon.drivers.descriptors import SHORTAGE
 
 _PERMISSION = (
     "no permission to use Bluetooth. On Linux, join the `bluetooth` group and log in again; "
@@ -46,6 +49,8 @@ def remedy(error: Exception) -> str:
     """The cause and the remedy, in a sentence or two."""
     if isinstance(error, BleakBluetoothNotAvailableError):
         return _BY_REASON.get(error.reason.name, f"{error.args[0]} Turn Bluetooth off and on.")
+    if isinstance(error, OSError) and error.errno in (errno.EMFILE, errno.ENFILE):
+        return SHORTAGE
     if needs_pairing(error):
         return "the strap wants pairing. Pair it in the system's Bluetooth settings."
     if isinstance(error, BleakDBusError) and (

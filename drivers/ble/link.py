@@ -1,6 +1,7 @@
 """One connection to a strap."""
 
 import asyncio
+import sys
 from collections.abc import Awaitable, Callable, Coroutine
 from contextlib import suppress
 from typing import Any, TypeVar
@@ -14,19 +15,26 @@ from ecgmon.drivers.live.reconnect import Dropped
 
 _T = TypeVar("_T")
 _CONNECT_S = 15.0
-_CALL_S = 10.0
+# On macOS the system pairs by itself, and a call waits until the user has answered it.
+_CALL_S = 60.0 if sys.platform == "darwin" else 10.0
 _PAIR_S = 30.0
 _DISCONNECT_S = 3.0
+_connecting = asyncio.Lock()  # an adapter makes one connection at a time, and fails a second
 
 
 class Link:
-    """Every call has a time limit. One that is refused for want of pairing pairs, once."""
+    """Every call has a time limit. One that is refused for want of pairing pairs, once.
 
-    def __init__(self, device: BLEDevice) -> None:
-        self._client = BleakClient(device, self._on_drop, timeout=_CONNECT_S)
+    `pair_first` is for a strap that drops the link instead of refusing.
+    """
+
+    def __init__(self, device: BLEDevice, *, pair_first: bool = False) -> None:
+        self._device, self._pair_first = device, pair_first
+        with_connecting = pair_first and sys.platform == "win32"
+        self._client = BleakClient(device, self._on_drop, timeout=_CONNECT_S, pair=with_connecting)
         self._broken = asyncio.Event()
         self._reason = ""
-        self._may_pair = True
+        self._may_pair, self.has_dropped = True, False
 
     @property
     def is_up(self) -> bool:
@@ -34,9 +42,13 @@ class Link:
 
     async def connect_and(self, work: Callable[["Link"], Coroutine[Any, Any, None]]) -> None:
         """Connect and do `work`. Raises Dropped as soon as the link breaks."""
-        await asyncio.wait_for(self._client.connect(), _CONNECT_S + _DISCONNECT_S)
+        async with _connecting:
+            if self._pair_first and sys.platform == "linux":
+                await self._pair()
+            await asyncio.wait_for(self._client.connect(), _CONNECT_S + _DISCONNECT_S)
         if self.is_up:
             self._broken.clear()  # bleak may have needed several attempts
+            self.has_dropped = False
         task, broken = asyncio.create_task(work(self)), asyncio.create_task(self._broken.wait())
         try:
             await asyncio.wait([task, broken], return_when=asyncio.FIRST_COMPLETED)
@@ -76,6 +88,7 @@ class Link:
             await asyncio.wait_for(self._client.disconnect(), _DISCONNECT_S)
 
     def _on_drop(self, _: BleakClient) -> None:
+        self.has_dropped = True
         self.fail("the strap dropped the link. Come closer, and check its battery.")
 
     async def _call(self, call: Callable[[], Awaitable[_T]]) -> _T:
@@ -85,7 +98,16 @@ class Link:
         except Exception as error:
             if not (needs_pairing(error) and self._may_pair):
                 raise
-        self._may_pair = False
-        with suppress(Exception):  # macOS pairs by itself. The second try shows if it worked.
-            await asyncio.wait_for(self._client.pair(), _PAIR_S)
+        await self._pair()
         return await self._call(call)
+
+    async def _pair(self) -> None:
+        self._may_pair = False
+        with suppress(Exception):  # macOS pairs by itself. What follows shows if it worked.
+            async with asyncio.timeout(_PAIR_S):
+                if sys.platform == "linux":
+                    from ecgmon.drivers.ble.pairing import pair_with_agent
+
+                    await pair_with_agent(self._device.details["path"])
+                else:
+                    await self._client.pair()

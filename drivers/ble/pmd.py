@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ecgmon.drivers.ble.ordering import Packet, PacketOrder
 from ecgmon.drivers.ble.sensor_clock import SensorClock
 from ecgmon.drivers.blocks import Samples
 from ecgmon.drivers.live.readings import Reading, warning
@@ -53,7 +54,7 @@ def explain(status: int) -> str:
     return _REASONS.get(status, f"it answered with status {status}")
 
 
-class EcgDecoder:
+class PolarDecoder:
     """A frame's timestamp is that of its last sample. A bad frame shows as a loss at the next."""
 
     def __init__(self) -> None:
@@ -63,21 +64,27 @@ class EcgDecoder:
 
     def restart(self) -> None:
         """On a new connection, the sensor's clock may have started again."""
-        self._previous = b""
+        self._order = PacketOrder()
+        self._origin_ns: int | None = None
+        self._previous: float | None = None
 
     def feed(self, frame: bytes) -> list[Reading]:
         count, odd = divmod(len(frame) - _HEADER.size, 3)
-        if count < 1 or frame[0] & 0x3F != _ECG or frame == self._previous:
+        if count < 1 or frame[0] & 0x3F != _ECG:
             return []
         _, time_ns, frame_type = _HEADER.unpack_from(frame)
         if frame_type:
             return self._unsupported(frame_type)
         if odd:
             return []
-        news: list[Reading] = []
-        if self._previous:
-            news = self._clock.step((time_ns - _HEADER.unpack_from(self._previous)[1]) / 1e9, count)
-        self._previous = frame
+        self._origin_ns = time_ns if self._origin_ns is None else self._origin_ns
+        packet = Packet((time_ns - self._origin_ns) / 1e9, count / NOMINAL_FS, frame)
+        return [reading for ready in self._order.push(packet) for reading in self._read(ready)]
+
+    def _read(self, packet: Packet) -> list[Reading]:
+        frame, previous, self._previous = packet.data, self._previous, packet.time
+        count = (len(frame) - _HEADER.size) // 3
+        news = [] if previous is None else self._clock.step(packet.time - previous, count)
         # Each sample is read with the byte before it, and the shift restores its sign.
         words = np.ndarray((count,), "<i4", frame, _HEADER.size - 1, (3,))
         return [*news, Samples((words >> 8) / 1000)]

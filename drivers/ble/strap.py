@@ -10,7 +10,7 @@ from bleak.backends.device import BLEDevice
 from bleak.exc import BleakError
 
 from ecgmon.drivers.ble import heart_rate
-from ecgmon.drivers.ble.discovery import Sighting, choose, find_again
+from ecgmon.drivers.ble.discovery import PERMISSION_S, Sighting, choose, find_again
 from ecgmon.drivers.ble.faults import needs_pairing, remedy
 from ecgmon.drivers.ble.link import Link
 from ecgmon.drivers.ble.loop import run
@@ -26,9 +26,12 @@ from ecgmon.drivers.live.watchdog import now
 from ecgmon.drivers.source import Source
 
 _FIRST_ATTEMPTS = 3
+_DROPS_BEFORE_INTERVALS = 3  # one before pairing, and two after
+_LOOK_S = 0.1
 _STOP_S = 2.0
 _SLOW_START_S = 30.0  # as long as Polar's own library waits
 _BATTERY_EVERY_S = 120.0
+_PAIR_IT = "If it wants pairing, pair it in the system's Bluetooth settings."
 _taken: dict[str, Feed] = {}  # the straps that this process has open, by address
 
 
@@ -36,7 +39,8 @@ def open_strap(
     wanted: str, options: DeviceOptions, report: Callable[[str], None], cancel: threading.Event
 ) -> Source:
     """`wanted` is an address, a name, part of one, or empty for the only strap in range."""
-    report(f"Looking for {wanted or 'a strap'}…")
+    hint = " If the system asks whether to allow Bluetooth, say yes." if PERMISSION_S else ""
+    report(f"Looking for {wanted or 'a strap'}…{hint}")
     found = run(choose(wanted, _taken), cancel)
     feed, address = Feed(found.label), found.device.address
     if _taken.setdefault(address, feed) is not feed:
@@ -71,20 +75,25 @@ class _Strap:
         self._chosen: Stream | None = None
         self._failure: Exception | None = None
         self._attempts = 0
+        self._drops = 0  # links in a row that the strap ended before it sent any data
+        self._deciding = threading.Lock()
+        self._is_settled = self._link_has_data = False
         self._has_data = threading.Event()
-        self._give_up_at = 0.0
+        self._give_up_at = self._chosen_at = 0.0
         self._battery: int | None = None
 
     def await_stream(self, cancel: threading.Event) -> tuple[Stream, float]:
         """The stream and when it started, once its data flows or has had its time."""
-        while self._chosen is None:
+        while True:
+            with self._deciding:
+                has_had_time = now() - self._chosen_at > FIRST_DATA_S
+                if self._chosen and (self._has_data.is_set() or has_had_time):
+                    self._is_settled = True
+                    return self._chosen, self._chosen_at
             if self._failure:
                 raise self._failure
             cancel.wait(0.01)
             check_cancel(cancel)
-        started = now()
-        self._has_data.wait(FIRST_DATA_S)
-        return self._chosen, started
 
     def session(self) -> None:
         """Connect and stream until the feed closes, or raise LinkError."""
@@ -95,20 +104,29 @@ class _Strap:
             finally:
                 run(self._hang_up())
         except InputError as error:
-            is_passing = isinstance(error, LinkError) and self._attempts < _FIRST_ATTEMPTS
+            with self._deciding:
+                if not (self._is_settled or self._has_data.is_set()):
+                    self._chosen = None
+            allowed = _FIRST_ATTEMPTS + min(self._drops, _DROPS_BEFORE_INTERVALS)
+            is_passing = isinstance(error, LinkError) and self._attempts < allowed
             if self._chosen is None and not is_passing:
-                self._failure = InputError(f"{self._feed.device}: {error}")
+                advice = f" {_PAIR_IT}" if self._drops else ""
+                self._failure = InputError(f"{self._feed.device}: {error}{advice}")
                 raise self._failure from error
             raise
 
     async def _connect(self) -> None:
         device, self._device = self._device or await find_again(self._address), None
-        self._link = Link(device)
+        # Once running, one such drop is more likely the range than a bond that was lost.
+        pair_first = self._drops in ((2, 3) if self._is_settled else (1, 2))
+        self._link, self._link_has_data = Link(device, pair_first=pair_first), False
         await self._link.connect_and(self._stream)
 
     async def _hang_up(self) -> None:
         link, self._link = self._link, None
+        self._feed.looked(None)
         if link:
+            self._drops = 0 if self._link_has_data else self._drops + link.has_dropped
             await self._stop_stream(link)
             await link.close()
 
@@ -125,13 +143,17 @@ class _Strap:
             self._running = self._chosen
             await self._chosen.start(link)
         else:
-            self._chosen = await self._start_best(link)
+            stream = await self._start_best(link)
+            self._chosen_at, self._chosen = now(), stream
         battery_read = now()
         await self._subscribe_to_news(link, self._chosen)
         while now() < self._give_up_at:  # no callback tells of a BlueZ that died
-            await asyncio.sleep(0.5)
+            asked = now()
+            await asyncio.sleep(_LOOK_S)  # meanwhile the loop hands over what has arrived
+            self._feed.looked(asked if self._feed.connected else None)
             if now() - battery_read > _BATTERY_EVERY_S:
                 battery_read = now()
+                self._feed.looked(None)
                 await self._read_battery(link)
         raise LinkError("the strap is connected but silent. Check that it is worn.")
 
@@ -139,6 +161,10 @@ class _Strap:
         self.notes, reason = [], "it has no such service"
         for kind in STREAMS:
             if self._options.protocol not in (None, kind.name) or not link.has(kind.needs):
+                continue
+            if kind.name != "hr" and self._drops >= _DROPS_BEFORE_INTERVALS:
+                reason = "it drops the link when asked for it, even after pairing was tried"
+                self.notes = [f"No ECG from this strap: {reason}. Using its RR intervals."]
                 continue
             self._running = stream = kind(self._options, self._deliver_if_running(kind))
             try:
@@ -164,6 +190,7 @@ class _Strap:
                 self._give_up_at = now() + RECONNECT_AFTER_S
                 self._feed.put(readings)
                 if any(map(takes_time, readings)):
+                    self._link_has_data = True
                     self._has_data.set()
 
         return deliver

@@ -9,8 +9,10 @@ from ecgmon.drivers.ble import gsp, heart_rate, pmd
 from ecgmon.drivers.ble.link import Link
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.options import DeviceOptions
-from ecgmon.drivers.live.readings import Reading, Signal, takes_time
+from ecgmon.drivers.live.readings import Reading, StreamFormat, takes_time
 from ecgmon.drivers.live.reconnect import LinkError
+from ecgmon.drivers.live.repeats import RepeatFilter
+from ecgmon.drivers.live.watchdog import now
 
 Deliver = Callable[[Sequence[Reading]], None]
 _SETTINGS_S, _ANSWER_S = 3.0, 12.0
@@ -33,7 +35,7 @@ class Stream(ABC):
 
     name: str
     needs: str
-    signal: Signal
+    signal: StreamFormat
 
     def __init__(self, options: DeviceOptions, deliver: Deliver) -> None:
         self._deliver = deliver
@@ -49,14 +51,18 @@ class Stream(ABC):
 
 class HeartRateStream(Stream):
     name, needs = "hr", heart_rate.MEASUREMENT
-    signal = Signal(content="rr")
+    signal = StreamFormat(content="rr")
 
     def __init__(self, options: DeviceOptions, deliver: Deliver) -> None:
         super().__init__(options, deliver)
         self._decoder = heart_rate.HeartRateDecoder()
+        self._repeats = RepeatFilter()
 
     async def start(self, link: Link) -> None:
-        await link.subscribe(self.needs, lambda packet: self._deliver(self._decoder.feed(packet)))
+        await link.subscribe(self.needs, self._on_packet)
+
+    def _on_packet(self, packet: bytes) -> None:
+        self._deliver(self._repeats.keep(now(), self._decoder.feed(packet)))
 
     async def stop(self, link: Link) -> None:
         await link.unsubscribe(self.needs)
@@ -64,11 +70,11 @@ class HeartRateStream(Stream):
 
 class PolarStream(Stream):
     name, needs = "polar", pmd.CONTROL
-    signal = Signal(fs=pmd.NOMINAL_FS, unit="mV", wrap=_ENDLESS)
+    signal = StreamFormat(fs=pmd.NOMINAL_FS, unit="mV", wrap=_ENDLESS)
 
     def __init__(self, options: DeviceOptions, deliver: Deliver) -> None:
         super().__init__(options, deliver)
-        self._decoder = pmd.EcgDecoder()
+        self._decoder = pmd.PolarDecoder()
         self._awaited: dict[int, asyncio.Future[int]] = {}  # the status, by opcode
         self._asked = False
 
@@ -126,9 +132,9 @@ class MovesenseStream(Stream):
             rates = ", ".join(map(str, gsp.RATES))
             raise InputError(f"a Movesense cannot sample at {fs:g} Hz. --fs takes {rates}.")
         self._subscription = gsp.subscription(int(fs))
-        self._decoder = gsp.EcgDecoder(fs)
+        self._decoder = gsp.MovesenseDecoder(fs)
         note = "Movesense support is experimental: it follows the protocol's description only."
-        self.signal = Signal(fs=fs, unit="mV", wrap=_ENDLESS, notes=(note,))
+        self.signal = StreamFormat(fs=fs, unit="mV", wrap=_ENDLESS, notes=(note,))
 
     async def start(self, link: Link) -> None:
         outcome: asyncio.Future[int] = asyncio.get_running_loop().create_future()

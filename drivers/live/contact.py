@@ -35,11 +35,17 @@ class Contact:
             part = values[at : at + self._window - self._seen]
             at += len(part)
             self._seen += len(part)
-            self._railed += sum(int(np.count_nonzero(part == rail)) for rail in self._rails)
+            self._railed += self._count_railed(part)
             if self._seen == self._window and (news := self._end_window()):
                 blocks += [Samples(values[passed:at]), *news]
                 passed = at
         return [*blocks, Samples(values[passed:])] if passed < at else blocks
+
+    def _count_railed(self, values: NDArray[np.float64]) -> int:
+        """Moments at which every lead is at a rail: one good lead is enough to go on with."""
+        if values.ndim == 1:
+            return sum(int(np.count_nonzero(values == rail)) for rail in self._rails)
+        return int((values[..., None] == self._rails).any(axis=2).all(axis=1).sum())
 
     def _end_window(self) -> list[Block]:
         stuck = self._railed >= (_FREED if self._off else _STUCK) * self._window

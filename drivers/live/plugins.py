@@ -8,7 +8,7 @@ from ecgmon.drivers.blocks import Gap
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.feed import Feed
 from ecgmon.drivers.live.options import DeviceOptions
-from ecgmon.drivers.live.readings import Lost, Signal
+from ecgmon.drivers.live.readings import Lost, StreamFormat
 from ecgmon.drivers.live.reconnect import LinkError, keep_reading
 from ecgmon.drivers.live.source import LiveSource
 from ecgmon.drivers.live.watchdog import now
@@ -66,7 +66,8 @@ class _Supervisor:
             join()
 
         info = self._info
-        signal = Signal(content=info.content, fs=info.fs if info.content == "ecg" else None)
+        fs = info.fs if info.content == "ecg" else None
+        signal = StreamFormat(content=info.content, fs=fs, leads=info.leads)
         live = LiveSource(info.format, signal, self._feed, now(), release)
         live.info = replace(info, start=info.start or live.info.start)
         return live

@@ -75,10 +75,15 @@ class RateMeter:
 
 
 class RateTracker:
-    """Follows a measured rate, changing `fs` seldom and only to a plausible value."""
+    """Follows a measured rate, changing `fs` seldom and only to a plausible value.
 
-    def __init__(self, fs: float, plausible: Sequence[tuple[float, float]]) -> None:
-        self.fs = fs
+    A rate that the user `stated` is checked too, and a mismatch is reported.
+    """
+
+    def __init__(
+        self, fs: float, plausible: Sequence[tuple[float, float]], *, stated: bool = False
+    ) -> None:
+        self.fs, self._stated = fs, stated
         self.measured = False
         self.meter = RateMeter()
         self._plausible = plausible
@@ -88,7 +93,7 @@ class RateTracker:
 
     def add(self, time: float, samples: float) -> list[Block]:
         """Count samples; returns a `Rate` or a warning when there is news."""
-        if not self._plausible:
+        if not self._plausible and not self._stated:
             return []
         self.meter.add(time, samples, self.fs)
         if self._due is None:
@@ -104,18 +109,30 @@ class RateTracker:
         return self._judge(estimate)
 
     def _judge(self, estimate: Estimate) -> list[Block]:
-        change = abs(estimate.fs - self.fs)
-        if any(low <= estimate.fs <= high for low, high in self._plausible):
+        change, news = abs(estimate.fs - self.fs), []
+        is_plausible = any(low <= estimate.fs <= high for low, high in self._plausible)
+        is_wrong = change > (0.03 if self._stated else 0.05) * self.fs + 3 * estimate.error
+        if is_wrong and not self._warned and (self._stated or not is_plausible):
+            self._warned = True
+            news.append(warning(self._mismatch(estimate.fs, is_adopted=is_plausible)))
+        if is_plausible:
             self.measured = True
             if change > max(3 * estimate.error, _WORTH_SAYING * self.fs):
                 self.fs = round(estimate.fs, 3)
-                return [Rate(self.fs)]
-        elif change > 0.05 * self.fs + 3 * estimate.error and not self._warned:
-            self._warned = True
-            return [
-                warning(
-                    f"{estimate.fs:.0f} samples arrive each second, but they are read as "
-                    f"{self.fs:g} Hz. If the device really samples at that rate, give it with --fs."
-                )
-            ]
-        return []
+                return [*news, Rate(self.fs)]
+        return [*news]
+
+    def _mismatch(self, measured: float, *, is_adopted: bool) -> str:
+        found = f"{measured:.0f} samples arrive each second"
+        if is_adopted:
+            return f"{found}, as usual for this device, not the {self.fs:g} of --fs. Ignoring --fs."
+        if self._stated:
+            return (
+                f"{found}, but --fs says {self.fs:g}: a heart rate of 60 would show as "
+                f"{60 * self.fs / measured:.0f}. Unless a recording is being played at another "
+                f"speed, give --fs {measured:.0f} or leave it out."
+            )
+        return (
+            f"{found}, but they are read as {self.fs:g} Hz. If the device really samples at that "
+            "rate, give it with --fs."
+        )

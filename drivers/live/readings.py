@@ -46,7 +46,7 @@ def warning(message: str) -> Notice:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Signal:
+class StreamFormat:
     """What a decoder knows about its stream.
 
     Attributes
@@ -54,18 +54,22 @@ class Signal:
     fs : the nominal rate; None if there is none.
     plausible : ranges of rates that a measurement may replace `fs` with. Empty: do not measure.
     provisional : `fs` is a placeholder, so samples mean nothing until the rate is measured.
+    leads : a name for each column of the samples, where there are several.
+    stated : the user gave `fs`, so a measurement outside `plausible` only draws a warning.
     rails : the values at which the input is saturated.
     wrap : samples after which the device's counter repeats; 0 without one, infinite for a clock.
-    lossless : the transport loses nothing, however late it delivers.
+    lossless : the data is not live: none is lost, however late it comes.
     """
 
     content: Literal["ecg", "rr"] = "ecg"
     fs: float | None = None
     plausible: tuple[tuple[float, float], ...] = ()
     provisional: bool = False
+    stated: bool = False
     unit: Literal["mV", "counts"] = "counts"
     channel: str | None = None
     channels: tuple[str, ...] = ()
+    leads: tuple[str, ...] = ()
     rails: tuple[float, ...] = ()
     wrap: float = 0
     lossless: bool = False
@@ -73,5 +77,5 @@ class Signal:
 
 
 def around(fs: float, percent: float) -> tuple[float, float]:
-    """A range for `Signal.plausible`."""
+    """A range for `StreamFormat.plausible`."""
     return fs * (1 - percent / 100), fs * (1 + percent / 100)

@@ -9,7 +9,7 @@ from ecgmon.drivers.blocks import Block, Intervals
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.feed import Feed
 from ecgmon.drivers.live.intervals import IntervalTimeline
-from ecgmon.drivers.live.readings import Signal, count_samples, takes_time
+from ecgmon.drivers.live.readings import StreamFormat, count_samples, takes_time
 from ecgmon.drivers.live.watchdog import now
 from ecgmon.drivers.live.waveform import WaveformTimeline
 from ecgmon.drivers.source import SourceInfo
@@ -23,7 +23,12 @@ class LiveSource:
     """The blocks of a feed. `release` stops the device once `feed.closing` is set."""
 
     def __init__(
-        self, protocol: str, signal: Signal, feed: Feed, opened: float, release: Callable[[], None]
+        self,
+        protocol: str,
+        signal: StreamFormat,
+        feed: Feed,
+        opened: float,
+        release: Callable[[], None],
     ) -> None:
         self._feed = feed
         self._release = release
@@ -41,6 +46,7 @@ class LiveSource:
             unit=signal.unit,
             channel=signal.channel,
             channels=signal.channels,
+            leads=signal.leads,
             start=datetime.now().astimezone() - timedelta(seconds=now() - started),
             live=not signal.lossless,
             notes=signal.notes,
@@ -50,10 +56,10 @@ class LiveSource:
     def blocks(self) -> Iterator[Block]:
         """The data in order, and short gaps while there is none."""
         for arrival in self._feed.arrivals(_TICK_S):
-            if arrival:
+            if arrival.readings:
                 yield from self._timeline.arrive(*arrival)
-            if not arrival or not any(map(takes_time, arrival.readings)):
-                yield from self._timeline.tick(arrival.time if arrival else now())
+            if not any(map(takes_time, arrival.readings)):
+                yield from self._timeline.tick(self._feed.silent_until(arrival))
         yield from self._timeline.flush()
 
     def close(self) -> None:
@@ -66,7 +72,7 @@ class LiveSource:
                 atexit.unregister(self.close)
 
 
-def _first_moment(feed: Feed, signal: Signal, opened: float) -> float:
+def _first_moment(feed: Feed, signal: StreamFormat, opened: float) -> float:
     """When signal time was 0: the start of the first data, or the opening if there is none."""
     for time, readings, _ in feed.waiting():
         if any(map(takes_time, readings)):

@@ -2,6 +2,8 @@
 
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 
 from ecgmon.drivers.blocks import Block, Gap
 
@@ -11,11 +13,19 @@ _ALARMING_S = 4.05
 _SHORTEST_TICK_S = 0.2
 
 
+def _clock_that_runs_in_sleep(platform: str) -> Callable[[], float]:
+    """`time.monotonic` stops while Linux or macOS sleeps, which would hide the gap."""
+    name = "CLOCK_MONOTONIC" if platform == "darwin" else "CLOCK_BOOTTIME"
+    clock = getattr(time, name, None)
+    return time.monotonic if clock is None else partial(time.clock_gettime, clock)
+
+
+_clock = _clock_that_runs_in_sleep(sys.platform)
+
+
 def now() -> float:
-    """Seconds on a monotonic clock that, on Linux, also runs while the computer sleeps."""
-    if sys.platform == "linux":
-        return time.clock_gettime(time.CLOCK_BOOTTIME)
-    return time.monotonic()
+    """Seconds on a monotonic clock that also runs while the computer sleeps."""
+    return _clock()
 
 
 class Watchdog:

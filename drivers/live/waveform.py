@@ -13,7 +13,7 @@ from ecgmon.drivers.live.readings import (
     LeadOff,
     Lost,
     Reading,
-    Signal,
+    StreamFormat,
     count_samples,
     takes_time,
 )
@@ -24,6 +24,7 @@ _LONGEST_PACKET_S = 0.6
 _LATE_S = 0.4  # with no counter, a shorter delay is not taken for a loss
 _LEAST_JITTER_S, _MOST_JITTER_S = 0.03, 0.15
 _BACKLOG_WAIT_S = 0.1
+_MOST_HELD = 1000
 # A device that claims to have lost this much more than the clock allows has had its own clock set.
 _LONGEST_CLAIM_S, _LONGEST_HURRIED_CLAIM_S = 60.0, 3600.0
 _HURRIED_S = 2.0
@@ -36,9 +37,9 @@ class WaveformTimeline:
     nothing was lost.
     """
 
-    def __init__(self, signal: Signal, fs: float, started: float) -> None:
+    def __init__(self, signal: StreamFormat, fs: float, started: float) -> None:
         self._signal = signal
-        self._rate = RateTracker(fs, signal.plausible)
+        self._rate = RateTracker(fs, signal.plausible, stated=signal.stated)
         self._contact = Contact(fs, signal.rails)
         self._watchdog = Watchdog(started, LONGEST_GRACE_S if signal.lossless else _GRACE_S)
         self._held: list[Reading] = []
@@ -49,6 +50,7 @@ class WaveformTimeline:
         self._in_hand_s = 0.0  # what would be left to play if bursts were played out evenly
         self._jitter_s = 0.0
         self._blank_carry = 0.0
+        self._row = (len(signal.leads),) if len(signal.leads) > 1 else ()
 
     def arrive(self, time: float, readings: Sequence[Reading], queued: bool = False) -> list[Block]:
         """Take what arrived at `time`. `queued` data had to wait for us, so it is not late."""
@@ -61,9 +63,10 @@ class WaveformTimeline:
         behind = self._unexplained()
         if behind < self._tolerance_s or not self._in_doubt():
             return self.flush()
-        if behind < self._behind - 0.02:  # still catching up
+        if queued or behind < self._behind - 0.02:  # still catching up
             self._behind, self._hold_until = behind, time + _BACKLOG_WAIT_S
-        return self.flush() if time >= self._hold_until else []
+        is_endless = len(self._held) > _MOST_HELD
+        return self.flush() if time >= self._hold_until or is_endless else []
 
     def tick(self, time: float) -> list[Block]:
         """Nothing has arrived up to `time`."""
@@ -192,7 +195,7 @@ class WaveformTimeline:
                 return self._contact.flag(off)
             case Blank(lines):
                 count, self._blank_carry = divmod(self._blank_carry + lines * blank_periods, 1)
-                return self._contact.samples(np.full(int(count), np.nan))
+                return self._contact.samples(np.full((int(count), *self._row), np.nan))
             case Lost():
                 self._rate.meter.interrupt()
                 claim = _periods(reading) / self._rate.fs

@@ -102,7 +102,7 @@ class Trial:
         return self._has_data and self.is_promising and self.decoder.frames >= frames
 
 
-class Listener:
+class ProtocolFinder:
     """Tries the protocols side by side, and the speeds in turn.
 
     `bauds` is empty for a stream that has no speed, and that starts at its beginning.

@@ -9,11 +9,11 @@ from ecgmon.drivers.live.options import DeviceOptions
 from ecgmon.drivers.live.reconnect import keep_reading
 from ecgmon.drivers.live.source import FIRST_DATA_S, LiveSource
 from ecgmon.drivers.live.watchdog import now
-from ecgmon.drivers.serial.listening import USUAL_BAUDS, Listener, Tape, Trial, adopt
+from ecgmon.drivers.serial.listening import USUAL_BAUDS, ProtocolFinder, Tape, Trial, adopt
 from ecgmon.drivers.serial.pace import measure, settle_rate
 from ecgmon.drivers.serial.port import Port
 from ecgmon.drivers.serial.protocols.table import DECODERS
-from ecgmon.drivers.serial.session import Session, start_device
+from ecgmon.drivers.serial.reader import PortReader, start_device
 from ecgmon.drivers.source import Source
 
 _UNKNOWN_DEVICE_S = 6.0  # opening a port restarts an Arduino, which takes a few seconds
@@ -46,8 +46,8 @@ def open_serial(
     if not feed.connected:
         report(f"Nothing from {address} yet. Check its power, --protocol and --baud.")
     signal = settle_rate(decoder.signal, options)
-    session = Session(port, decoder, feed, () if feed.connected else bauds)
-    return LiveSource(trial.protocol, signal, feed, opened, keep_reading(feed, session.run))
+    reader = PortReader(port, decoder, feed, () if feed.connected else bauds)
+    return LiveSource(trial.protocol, signal, feed, opened, keep_reading(feed, reader.run))
 
 
 def _usual_bauds(options: DeviceOptions) -> tuple[int, ...]:
@@ -59,7 +59,7 @@ def _identify(
     port: Port, tape: Tape, options: DeviceOptions, bauds: Sequence[int], *, answered: bool
 ) -> Trial:
     patience = FIRST_DATA_S if options.protocol else _UNKNOWN_DEVICE_S
-    found = Listener(tape, options, bauds, port.set_baud).identify(patience)
+    found = ProtocolFinder(tape, options, bauds, port.set_baud).identify(patience)
     if found:
         return measure(adopt(found, tape, options, port.name), tape, options, port.name)
     if options.protocol and (tape.ended or (answered and tape.is_quiet)):

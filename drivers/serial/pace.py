@@ -6,7 +6,7 @@ from ecgmon.drivers.blocks import Intervals
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.options import DeviceOptions
 from ecgmon.drivers.live.rate import Estimate, RateMeter
-from ecgmon.drivers.live.readings import Blank, Signal, count_samples
+from ecgmon.drivers.live.readings import Blank, StreamFormat, count_samples
 from ecgmon.drivers.live.watchdog import now
 from ecgmon.drivers.serial.listening import Tape, Trial
 from ecgmon.drivers.serial.protocols.text import AD8232_FS
@@ -17,6 +17,7 @@ _PRECISE, _USABLE = 0.004, 0.03  # relative errors
 _GLANCE_S = 0.5
 _STALLED_S = 4.0
 _FASTEST_HEART_HZ = 5.0
+_LONGEST_BACKLOG_S = 600.0  # more than a live sender can have left in a pipe
 
 
 class NoRate(InputError):
@@ -27,9 +28,32 @@ def measure(trial: Trial, tape: Tape, options: DeviceOptions, name: str) -> Tria
     """Listen on where a wrong rate would make the first beats far too fast or slow."""
     if not options.fs and trial.protocol == "text":
         return _measure_text(trial, tape, options, name)
-    if not options.fs and len(trial.decoder.signal.plausible) > 1:
+    if not options.fs and any(high > 2 * low for low, high in trial.decoder.signal.plausible):
+        _measure_any_rate(trial, tape)
+    elif not options.fs and len(trial.decoder.signal.plausible) > 1:
         _check_for_slower_sketch(trial, tape)
     return trial
+
+
+def _measure_any_rate(trial: Trial, tape: Tape) -> None:
+    signal, estimate = trial.decoder.signal, _listen(trial, tape)
+    if estimate and any(low <= estimate.fs <= high for low, high in signal.plausible):
+        trial.decoder.signal = replace(signal, fs=round(estimate.fs, 2))
+
+
+def keeps_real_time(trial: Trial, tape: Tape, options: DeviceOptions) -> bool:
+    """Whether a pipe carries a live stream, and not a file that comes as fast as it is read."""
+    signal, until = settle_rate(trial.decoder.signal, options), now() + _GLANCE_S
+    while not tape.is_over and now() < until and _seconds_in(trial, signal) < _LONGEST_BACKLOG_S:
+        tape.record()
+        trial.follow(tape)
+    return not tape.is_over and _seconds_in(trial, signal) < _LONGEST_BACKLOG_S
+
+
+def _seconds_in(trial: Trial, signal: StreamFormat) -> float:
+    readings = [reading for arrival in trial.arrivals for reading in arrival.readings]
+    rr_ms = sum(float(r.rr_ms.sum()) for r in readings if isinstance(r, Intervals))
+    return count_samples(readings) / (signal.fs or 1.0) + rr_ms / 1000
 
 
 def _check_for_slower_sketch(trial: Trial, tape: Tape) -> None:
@@ -67,12 +91,15 @@ def _measure_text(trial: Trial, tape: Tape, options: DeviceOptions, name: str) -
     return trial
 
 
-def settle_rate(signal: Signal, options: DeviceOptions) -> Signal:
+def settle_rate(signal: StreamFormat, options: DeviceOptions) -> StreamFormat:
     """The signal with the user's rate, else its own, else a placeholder until one is measured."""
     if signal.content == "rr":
         return signal
     if options.fs:
-        return replace(signal, fs=options.fs, plausible=())
+        # Only a device with rates of its own can overrule the user, and only if it has not theirs.
+        is_unheard_of = not any(low <= options.fs <= high for low, high in signal.plausible)
+        own = signal.plausible if signal.fs and is_unheard_of else ()
+        return replace(signal, fs=options.fs, plausible=own, stated=True)
     return signal if signal.fs else replace(signal, fs=AD8232_FS, provisional=True)
 
 

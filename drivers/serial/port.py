@@ -10,8 +10,10 @@ from pathlib import Path
 import serial
 from serial.urlhandler import protocol_socket
 
+from ecgmon.drivers.descriptors import SHORTAGE, is_short_of_descriptors
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.reconnect import Dropped, LinkError
+from ecgmon.drivers.live.watchdog import now
 
 if sys.platform == "win32":
     _FAULTS: tuple[type[Exception], ...] = (OSError, ValueError)
@@ -22,6 +24,7 @@ else:
 
 READ_WAIT_S = 0.05
 _BLOCK = 4096
+FULL_READ = 2048  # after a read this long, a terminal may hold more than it gave
 
 
 class Port:
@@ -29,6 +32,7 @@ class Port:
 
     def __init__(self, address: str, baud: int) -> None:
         self.name = address
+        self.read_at = 0.0  # what had come by then is in the last read, unless that was full
         try:
             self._serial = serial.serial_for_url(
                 address, baud, timeout=READ_WAIT_S, exclusive=True, do_not_open=True
@@ -65,7 +69,8 @@ class Port:
         try:
             if self._fd is not None:
                 return self._read_descriptor(self._fd)
-            data = self._serial.read(1)
+            self.read_at, data = now(), self._serial.read(1)
+            self.read_at = now() if data else self.read_at
             while data and len(data) < _BLOCK and (waiting := self._serial.in_waiting):
                 data += self._serial.read(waiting)
             return data
@@ -96,8 +101,10 @@ class Port:
     def _read_descriptor(self, fd: int) -> bytes:
         poll = select.poll()
         poll.register(fd, select.POLLIN)
+        self.read_at = now()
         with suppress(BlockingIOError):
             if poll.poll(1000 * READ_WAIT_S):
+                self.read_at = now()  # not after the read: on a busy machine that can be far later
                 if data := os.read(fd, _BLOCK):
                     return data
                 raise self._lost()
@@ -111,6 +118,8 @@ def _remedy(address: str, baud: int, error: Exception) -> str:
     cause = error.__context__ or error
     code = getattr(error, "errno", None) or next(iter(cause.args), None)
     text = str(error)  # on Windows, pyserial keeps only the text of the cause
+    if code in (errno.EMFILE, errno.ENFILE) or is_short_of_descriptors():
+        return f"cannot open {address}: {SHORTAGE}"
     if "://" in address:
         reason = (cause.strerror or cause) if isinstance(cause, OSError) else "a malformed URL"
         return f"cannot open {address} ({reason}). Check HOST:PORT, and that the server runs."

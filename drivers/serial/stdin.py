@@ -2,6 +2,7 @@
 
 import os
 import select
+import stat
 import sys
 import threading
 from collections.abc import Callable
@@ -14,8 +15,8 @@ from ecgmon.drivers.live.options import DeviceOptions
 from ecgmon.drivers.live.reconnect import LinkError, keep_reading
 from ecgmon.drivers.live.source import LiveSource
 from ecgmon.drivers.live.watchdog import now
-from ecgmon.drivers.serial.listening import Listener, Tape, Trial, adopt
-from ecgmon.drivers.serial.pace import NoRate, measure, settle_rate
+from ecgmon.drivers.serial.listening import ProtocolFinder, Tape, Trial, adopt
+from ecgmon.drivers.serial.pace import NoRate, keeps_real_time, measure, settle_rate
 from ecgmon.drivers.serial.port import READ_WAIT_S
 from ecgmon.drivers.serial.protocols.base import Decoder
 from ecgmon.drivers.source import Source
@@ -27,7 +28,10 @@ _BLOCKS_AHEAD = 64
 
 
 def open_stdin(options: DeviceOptions, cancel: threading.Event) -> Source:
-    """It ends when the input does. Nothing is dropped: a fast sender is made to wait."""
+    """It ends when the input does. Nothing is dropped: a fast sender is made to wait.
+
+    A pipe that keeps real time is a live device, so a stall of it is a gap.
+    """
     if sys.stdin is None or sys.stdin.isatty():
         raise InputError(
             f"nothing is piped to {NAME}. Use it as in `my-program | ecgmon live - --fs 250`."
@@ -42,17 +46,20 @@ def open_stdin(options: DeviceOptions, cancel: threading.Event) -> Source:
         from ecgmon.drivers.serial.piped_file import open_piped_file
 
         return open_piped_file(tape, options, NAME, refusal)
+    is_file = stat.S_ISREG(os.fstat(sys.stdin.fileno()).st_mode)
+    is_live = not is_file and keeps_real_time(trial, tape, options)
+    signal = settle_rate(trial.decoder.signal, options)
+    signal = signal if is_live else replace(signal, lossless=True, stated=False)
     feed = Feed(NAME, _BLOCKS_AHEAD)
     for time, readings, _ in trial.arrivals:
         feed.put(readings, time)
-    signal = replace(settle_rate(trial.decoder.signal, options), lossless=True)
     # The thread is not waited for: on Windows it sits in a read until the sender writes.
     keep_reading(feed, partial(_relay, read, trial.decoder, feed))
     return LiveSource(trial.protocol, signal, feed, opened, lambda: None)
 
 
 def _identify(tape: Tape, options: DeviceOptions) -> Trial:
-    if found := Listener(tape, options).identify(_PRODUCER_STARTS_S):
+    if found := ProtocolFinder(tape, options).identify(_PRODUCER_STARTS_S):
         return measure(adopt(found, tape, options, NAME), tape, options, NAME)
     if not tape.ended and tape.is_quiet:
         trial = Trial(options.protocol or "text", options, 0, cut=False)
@@ -75,7 +82,11 @@ def _read(fd: int) -> bytes:
 def _relay(read: Callable[[], bytes], decoder: Decoder, feed: Feed) -> None:
     try:
         while not feed.closing.is_set():
-            feed.put(decoder.feed(read()))
+            asked = now()
+            data = read()
+            feed.put(decoder.feed(data), backlog=len(data) == _BLOCK)
+            if len(data) < _BLOCK and sys.platform != "win32":  # there a read waits for ever
+                feed.looked(asked)
             feed.wait_for_room()
     except LinkError:
         feed.put(decoder.finish())

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgmon.drivers.serial.emulator.front_end import Piece, convert
-from ecgmon.drivers.serial.emulator.terminal import Terminal
+from ecgmon.drivers.serial.emulator.terminal import PseudoTerminal
 from ecgmon.drivers.serial.protocols.base import Board
 from ecgmon.drivers.source import Source
 
@@ -20,7 +20,7 @@ _SETTLE_S = 0.25  # opening a port discards what is waiting in it
 class Emulator:
     """Plays only while a host listens and the board is started, so that nothing is missed."""
 
-    def __init__(self, board: Board, terminal: Terminal, speed: float) -> None:
+    def __init__(self, board: Board, terminal: PseudoTerminal, speed: float) -> None:
         self._board, self._terminal, self._speed = board, terminal, speed
         self._has_host = False
         self._full_fs, self._phase = board.fs, 0

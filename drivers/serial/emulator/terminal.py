@@ -14,7 +14,7 @@ from ecgmon.drivers.errors import InputError
 _DRAIN_S = 2.0
 
 
-class Terminal:
+class PseudoTerminal:
     """`link` gives it a name that is the same on every run, which a host can reconnect to."""
 
     def __init__(self, link: Path | None = None) -> None:

@@ -1,13 +1,14 @@
 """What every protocol provides."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecgmon.drivers.blocks import Samples
-from ecgmon.drivers.live.readings import Reading, Signal
+from ecgmon.drivers.live.readings import Reading, StreamFormat
 
 
 @dataclass(frozen=True)
@@ -34,14 +35,15 @@ class Decoder(ABC):
     frames, matched : how many frames or lines, and how many bytes, have made sense.
     """
 
-    signal: Signal
+    signal: StreamFormat
     bauds: tuple[int, ...] = (115200,)
     start: tuple[Command, ...] = ()
     stop = b""
 
     def __init__(self) -> None:
         self.frames = self.matched = 0
-        self._values: list[float] = []
+        self._leads = 1
+        self._values: list[float] = []  # row by row
         self._readings: list[Reading] = []
 
     def feed(self, data: bytes) -> list[Reading]:
@@ -61,13 +63,21 @@ class Decoder(ABC):
     def _decode(self, data: bytes) -> None:
         """Append samples to `_values`, and `_emit` anything else."""
 
+    def _choose(self, names: Sequence[str], columns: Sequence[int]) -> None:
+        """Note in the signal which of the device's channels are read."""
+        leads = tuple(names[column] for column in columns)
+        self._leads = len(leads)
+        self.signal = replace(self.signal, channel=leads[0], channels=tuple(names), leads=leads)
+
     def _emit(self, reading: Reading) -> None:
         self._pack_values()
         self._readings.append(reading)
 
     def _pack_values(self) -> None:
         if self._values:
-            self._readings.append(Samples(np.array(self._values, dtype=np.float64)))
+            values = np.array(self._values, dtype=np.float64)
+            rows = values.reshape(-1, self._leads) if self._leads > 1 else values
+            self._readings.append(Samples(rows))
             self._values = []
 
     def _collect(self) -> list[Reading]:

@@ -1,10 +1,8 @@
 """Berry PM6750 patient-monitor module."""
 
-from dataclasses import replace
-
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.live.options import DeviceOptions, channel_index
-from ecgmon.drivers.live.readings import LeadOff, Signal, around
+from ecgmon.drivers.live.options import DeviceOptions, channel_indices
+from ecgmon.drivers.live.readings import LeadOff, StreamFormat, around
 from ecgmon.drivers.serial.protocols.base import Board, Command, inverted_sum, quantise
 from ecgmon.drivers.serial.protocols.framing import FrameDecoder
 
@@ -22,7 +20,7 @@ def _packet(*content: int) -> bytes:
 
 
 class BerryDecoder(FrameDecoder):
-    """A module sends one lead or seven. Of seven, lead II is the default."""
+    """A module sends one lead or seven. Of seven, II, I and V are read: the rest are sums."""
 
     start = (Command(_packet(_ECG, 1)), Command(_packet(_WAVE_OUTPUT, 1), pause=0))
     stop = _packet(_ECG, 0)
@@ -31,9 +29,9 @@ class BerryDecoder(FrameDecoder):
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__()
-        self._named = options.channel is not None
-        self._index = channel_index(options.channel, _LEADS, default=1)
-        self.signal = Signal(fs=250.0, plausible=(around(250, 4),), rails=(0, 250, 255))
+        self._named = options.channel is not None and str(options.channel).lower() != "all"
+        self._columns = channel_indices(options.channel, _LEADS, default=(1, 0, 6))
+        self.signal = StreamFormat(fs=250.0, plausible=(around(250, 4),), rails=(0, 250, 255))
 
     def _size(self, header: bytes) -> int:
         return header[2] + 2 if 3 <= header[2] <= _LONGEST else 0
@@ -47,17 +45,16 @@ class BerryDecoder(FrameDecoder):
             self._emit(LeadOff(bool(body[0] & _LEAD_OFF)))
         elif kind == _WAVE and body:
             if not self._usual[1]:
-                self._choose_lead(len(body))
-            if self._index < len(body):
-                self._take(frame, body[self._index])
+                self._choose_leads(len(body))
+            if max(self._columns) < len(body):
+                self._take(frame, *[body[column] for column in self._columns])
 
-    def _choose_lead(self, count: int) -> None:
-        if self._index >= count:
-            if self._named:
-                raise InputError(f"this module sends {count} lead(s) only. Leave --channel out.")
-            self._index = 0
+    def _choose_leads(self, count: int) -> None:
+        if self._named and max(self._columns) >= count:
+            raise InputError(f"this module sends {count} lead(s) only. Leave --channel out.")
+        self._columns = [column for column in self._columns if column < count] or [0]
         if count > 1:
-            self.signal = replace(self.signal, channel=_LEADS[self._index], channels=_LEADS[:count])
+            self._choose(_LEADS[:count], self._columns)
 
 
 class BerryBoard(Board):

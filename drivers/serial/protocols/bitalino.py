@@ -1,11 +1,13 @@
-"""BITalino (r)evolution. The driver asks for one channel, which makes frames of three bytes."""
+"""BITalino (r)evolution. The driver asks for the channels that it reads, and no others."""
 
-from ecgmon.drivers.live.options import DeviceOptions, channel_index
-from ecgmon.drivers.live.readings import Signal, around
+from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.live.options import DeviceOptions, channel_indices
+from ecgmon.drivers.live.readings import StreamFormat, around
 from ecgmon.drivers.serial.protocols.base import Board, Command, quantise
 from ecgmon.drivers.serial.protocols.framing import FrameDecoder
 
 _CHANNELS = ("A1", "A2", "A3", "A4", "A5", "A6")
+_MOST_CHANNELS = 4
 _MV_PER_COUNT = 3.3 / 1.1 / 1024
 _STOP, _VERSION = 0xFF, 0x07
 _RATES = {0x03: 1.0, 0x43: 10.0, 0x83: 100.0, 0xC3: 1000.0}
@@ -36,36 +38,43 @@ class BitalinoDecoder(FrameDecoder):
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__()
-        index = channel_index(options.channel, _CHANNELS, default=1)
+        columns = channel_indices(options.channel, _CHANNELS, default=(1,))
+        if str(options.channel).lower() == "all":
+            del columns[_MOST_CHANNELS:]
+        if len(columns) > _MOST_CHANNELS:
+            raise InputError("a BITalino's fifth channel has only 6 bits. Name four at most.")
+        bits = 12 + 10 * len(columns)
+        self._length, self._spare = (bits + 7) // 8, -bits % 8
+        # The channels follow 12 bits of header, from the top and in ascending order.
+        self._shifts = [8 * self._length - 22 - 10 * sorted(columns).index(c) for c in columns]
         rate = 0x83 if options.fs and options.fs < 300 else 0xC3
         self.start = (
             Command(self.stop, pause=0.2),
             Command(bytes([_VERSION]), reply=b"BITalino"),
             Command(bytes([rate])),
-            Command(bytes([1 << index + 2 | 1]), pause=0),
+            Command(bytes([sum(4 << column for column in columns) | 1]), pause=0),
         )
-        self.signal = Signal(
+        self.signal = StreamFormat(
             fs=_RATES[rate],
             plausible=(around(_RATES[rate], 1.5),),
             unit="mV",
-            channel=_CHANNELS[index],
-            channels=_CHANNELS,
             rails=(-512 * _MV_PER_COUNT, 511 * _MV_PER_COUNT),
             wrap=16,
         )
+        self._choose(_CHANNELS, columns)
 
     def _size(self, header: bytes) -> int:
-        return 3
+        return self._length
 
     def _is_valid(self, frame: bytes) -> bool:
-        return frame[0] & 3 == 0 and crc4(frame) == frame[2] & 0x0F
+        return frame[0] % (1 << self._spare) == 0 and crc4(frame) == frame[-1] & 0x0F
 
     def _counter(self, frame: bytes) -> int:
-        return frame[2] >> 4
+        return frame[-1] >> 4
 
     def _read(self, frame: bytes) -> None:
-        count = (frame[1] & 0x0F) << 6 | frame[0] >> 2
-        self._take(frame, (count - 512) * _MV_PER_COUNT)
+        word = int.from_bytes(frame, "little")
+        self._take(frame, *[((word >> at & 1023) - 512) * _MV_PER_COUNT for at in self._shifts])
 
 
 class BitalinoBoard(Board):

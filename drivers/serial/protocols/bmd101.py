@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from ecgmon.drivers.live.options import DeviceOptions, channel_index
-from ecgmon.drivers.live.readings import LeadOff, Signal, around
+from ecgmon.drivers.live.options import DeviceOptions, channel_indices
+from ecgmon.drivers.live.readings import LeadOff, StreamFormat, around
 from ecgmon.drivers.serial.protocols.base import Board, inverted_sum, quantise
 from ecgmon.drivers.serial.protocols.framing import FrameDecoder
 
@@ -36,8 +36,8 @@ class Bmd101Decoder(FrameDecoder):
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__()
-        channel_index(options.channel, ("ECG",))
-        self.signal = Signal(fs=512.0, plausible=(around(512, 1.5),), rails=(-32768, 32767))
+        channel_indices(options.channel, ("ECG",))
+        self.signal = StreamFormat(fs=512.0, plausible=(around(512, 1.5),), rails=(-32768, 32767))
 
     def _size(self, header: bytes) -> int:
         return header[2] + 4 if header[2] <= _LONGEST_PAYLOAD else 0

@@ -1,4 +1,4 @@
-"""The numbers on a line of text, and which of them is the signal."""
+"""The numbers on a line of text, and which of them are the signal."""
 
 import math
 import re
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from ecgmon.drivers.live.options import channel_index
+from ecgmon.drivers.live.options import MOST_LEADS, channel_indices, ecg_channels
 
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf)"
 # An optional label, as the Arduino plotter takes them (`ecg:512`), and an optional unit.
@@ -54,12 +54,12 @@ def column_names(labels: Sequence[str], heading: str) -> tuple[str, ...]:
     return tuple(label or title for label, title in zip(labels, titles, strict=True))
 
 
-def choose_column(
+def choose_columns(
     wanted: str | int | None, names: Sequence[str], rows: Sequence[Sequence[float]]
-) -> int:
-    """The column that the user named, else one named like the signal, else the first lively one."""
-    if wanted is not None:
-        return channel_index(wanted, names)
+) -> list[int]:
+    """Those that the user named, else those named like ECG leads, else the likeliest one."""
+    if wanted is not None and str(wanted).lower() != "all":
+        return channel_indices(wanted, names)
     columns = list(zip(*rows, strict=True))
 
     def merit(index: int) -> tuple[bool, bool, bool]:
@@ -70,4 +70,7 @@ def choose_column(
         is_flag = set(column) <= {0, 1} or len(set(column)) == 1
         return bool(_LIKELY_NAME.search(names[index])), not is_clock, not is_flag
 
-    return max(range(len(names)), key=merit)
+    if wanted is not None:
+        return [index for index in range(len(names)) if all(merit(index)[1:])][:MOST_LEADS] or [0]
+    leads = ecg_channels(names) if len(names) > 1 else []
+    return leads if len(leads) > 1 else [max(range(len(names)), key=merit)]

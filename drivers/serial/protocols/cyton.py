@@ -1,7 +1,7 @@
 """OpenBCI Cyton."""
 
-from ecgmon.drivers.live.options import DeviceOptions, channel_index
-from ecgmon.drivers.live.readings import Signal, around
+from ecgmon.drivers.live.options import DeviceOptions, channel_indices
+from ecgmon.drivers.live.readings import StreamFormat, around
 from ecgmon.drivers.serial.protocols.base import Board, Command, quantise
 from ecgmon.drivers.serial.protocols.framing import FrameDecoder
 
@@ -23,8 +23,8 @@ class CytonDecoder(FrameDecoder):
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__()
-        index = channel_index(options.channel, _CHANNELS)
-        self._offset = 2 + 3 * index
+        columns = channel_indices(options.channel, _CHANNELS)
+        self._offsets = [2 + 3 * column for column in columns]
         # The board may still be streaming. `c` keeps a Daisy board from taking every other frame.
         self.start = (
             Command(b"s", pause=0.2),
@@ -32,15 +32,14 @@ class CytonDecoder(FrameDecoder):
             Command(b"c"),
             Command(b"b", pause=0),
         )
-        self.signal = Signal(
+        self.signal = StreamFormat(
             fs=250.0,
             plausible=(around(250, 1.5),),
             unit="mV",
-            channel=_CHANNELS[index],
-            channels=_CHANNELS,
             rails=(_LOW * MV_PER_COUNT, _HIGH * MV_PER_COUNT),
             wrap=256,
         )
+        self._choose(_CHANNELS, columns)
 
     def _size(self, header: bytes) -> int:
         return 33
@@ -52,8 +51,8 @@ class CytonDecoder(FrameDecoder):
         return frame[1]
 
     def _read(self, frame: bytes) -> None:
-        count = int.from_bytes(frame[self._offset : self._offset + 3], "big", signed=True)
-        self._take(frame, count * MV_PER_COUNT)
+        counts = [int.from_bytes(frame[at : at + 3], "big", signed=True) for at in self._offsets]
+        self._take(frame, *[count * MV_PER_COUNT for count in counts])
 
 
 class CytonBoard(Board):

@@ -108,4 +108,4 @@ class FrameDecoder(Decoder):
 
     def _take(self, frame: bytes, *values: float) -> None:
         self._values += values
-        self._usual = (len(frame), len(values))
+        self._usual = (len(frame), len(values) // self._leads)

@@ -83,7 +83,7 @@ CHECKSUMS: dict[str, Callable[[bytes], bytes]] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layout:
+class FrameLayout:
     """A checked frame description. Offsets count bytes from the first sync byte."""
 
     sync: bytes
@@ -110,7 +110,7 @@ class Layout:
         return self.checksum(frame[self.checksum_from : self.checksum_offset]) + self.footer
 
 
-def read_layout(table: Mapping[str, object] | None) -> Layout:
+def read_layout(table: Mapping[str, object] | None) -> FrameLayout:
     """Check the table. By default the parts follow one another: sync, counter, data, checksum."""
     if not isinstance(table, Mapping) or not table:
         raise InputError(
@@ -136,7 +136,7 @@ def read_layout(table: Mapping[str, object] | None) -> Layout:
             f"[raw] describes a frame of {needed} bytes; {_LONGEST_FRAME} is the most."
         )
     length = keys.whole("length", needed, least=needed)
-    return Layout(
+    return FrameLayout(
         sync=sync,
         format=number,
         channels=channels,

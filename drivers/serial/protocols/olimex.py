@@ -2,8 +2,8 @@
 
 import struct
 
-from ecgmon.drivers.live.options import DeviceOptions, channel_index
-from ecgmon.drivers.live.readings import Signal, around
+from ecgmon.drivers.live.options import DeviceOptions, channel_indices
+from ecgmon.drivers.live.readings import StreamFormat, around
 from ecgmon.drivers.serial.protocols.base import Board, quantise
 from ecgmon.drivers.serial.protocols.framing import FrameDecoder
 
@@ -23,16 +23,15 @@ class OlimexDecoder(FrameDecoder):
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__()
-        index = channel_index(options.channel, _CHANNELS)
-        self._offset = 4 + 2 * index
-        self.signal = Signal(
+        columns = channel_indices(options.channel, _CHANNELS)
+        self._offsets = [4 + 2 * column for column in columns]
+        self.signal = StreamFormat(
             fs=250.0,
             plausible=(around(253, 4), around(126.5, 4)),
-            channel=_CHANNELS[index],
-            channels=_CHANNELS,
             rails=(0, 1023),
             wrap=256,
         )
+        self._choose(_CHANNELS, columns)
 
     def _size(self, header: bytes) -> int:
         return _PACKET.size
@@ -44,7 +43,7 @@ class OlimexDecoder(FrameDecoder):
         return frame[3]
 
     def _read(self, frame: bytes) -> None:
-        self._take(frame, frame[self._offset] << 8 | frame[self._offset + 1])
+        self._take(frame, *[frame[at] << 8 | frame[at + 1] for at in self._offsets])
 
 
 class OlimexBoard(Board):

@@ -2,11 +2,11 @@
 
 import math
 
-from ecgmon.drivers.live.options import DeviceOptions, channel_index
-from ecgmon.drivers.live.readings import Signal, around
+from ecgmon.drivers.live.options import DeviceOptions, channel_indices, ecg_channels
+from ecgmon.drivers.live.readings import StreamFormat, around
 from ecgmon.drivers.serial.protocols.base import Board, Command, quantise
 from ecgmon.drivers.serial.protocols.framing import FrameDecoder
-from ecgmon.drivers.serial.protocols.layout import Layout, read_layout
+from ecgmon.drivers.serial.protocols.layout import FrameLayout, read_layout
 
 
 class RawDecoder(FrameDecoder):
@@ -15,24 +15,26 @@ class RawDecoder(FrameDecoder):
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__()
         self._layout = layout = read_layout(options.raw)
-        index = channel_index(options.channel, layout.channels)
-        size = layout.format.size
-        first, step = layout.data_offset + index * size, len(layout.channels) * size
-        self._offsets = range(first, first + layout.samples * step, step)
+        names = layout.channels
+        columns = channel_indices(options.channel, names, ecg_channels(names) or (0,))
+        self._offsets = [
+            layout.data_offset + (row * len(names) + column) * layout.format.size
+            for row in range(layout.samples)
+            for column in columns
+        ]
         self._sync = layout.sync
         self._modulus = 256**layout.counter.size if layout.counter else 0
         self.bauds = (layout.baud,)
         self.start = (Command(layout.start, pause=0),) if layout.start else ()
         self.stop = layout.stop
-        self.signal = Signal(
+        self.signal = StreamFormat(
             fs=layout.rate,
             plausible=(around(layout.rate, 1.5),),
             unit="mV" if layout.scale else "counts",
-            channel=layout.channels[index],
-            channels=layout.channels,
             rails=tuple(map(self._scaled, layout.format.limits)),
             wrap=self._modulus * layout.samples,
         )
+        self._choose(names, columns)
 
     def _scaled(self, count: float) -> float:
         return (count - self._layout.zero) * (self._layout.scale or 1.0)
@@ -55,7 +57,7 @@ class RawDecoder(FrameDecoder):
 class RawBoard(Board):
     """Every channel carries the signal."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: FrameLayout) -> None:
         super().__init__()
         self._layout = layout
         low, high = layout.format.limits

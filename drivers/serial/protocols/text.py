@@ -3,17 +3,18 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ecgmon.drivers.blocks import Intervals
 from ecgmon.drivers.live.options import DeviceOptions
-from ecgmon.drivers.live.readings import Blank, LeadOff, Lost, Reading, Signal
+from ecgmon.drivers.live.readings import Blank, LeadOff, Lost, Reading, StreamFormat
 from ecgmon.drivers.serial.protocols.base import Board, Decoder, quantise
 from ecgmon.drivers.serial.protocols.columns import (
     Row,
-    choose_column,
+    choose_columns,
     column_names,
     parse_row,
     shows_decimal_comma,
@@ -35,15 +36,17 @@ class TextDecoder(Decoder):
     bauds = (9600, 115200, 57600, 38400, 19200, 230400)
     _rows_for_shape = 8
     _rows_for_column = 64
+    _most_leads: int | None = None
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__()
-        self.signal = Signal(plausible=((MIN_FS, MAX_FS),), rails=(0, 1023, 4095))
+        self.signal = StreamFormat(plausible=((MIN_FS, MAX_FS),), rails=(0, 1023, 4095))
         self._wanted = options.channel
         self._heading = ""
         self._early: list[Row | Reading] = []
         self._shape: tuple[str, ...] | None = None
-        self._column = 0
+        self._columns = [0]
+        self._round: dict[tuple[str, ...], float | None] = {}  # leads on lines of their own
         self._rest = b""
         self._cut = self._off = self._decimal_comma = False
 
@@ -108,11 +111,21 @@ class TextDecoder(Decoder):
             self._emit(item)
 
     def _row(self, row: Row) -> None:
-        if row.labels == self._shape:
+        if row.labels in self._round:
+            self._gather(row)
+        elif row.labels == self._shape:
             self._set_off(False)
-            self._values.append(row.values[self._column])
+            self._values += [row.values[column] for column in self._columns]
         elif self._shape and row.labels[0] == self._shape[0]:  # cut short, or two run together
             self._emit(Lost(None))
+
+    def _gather(self, row: Row) -> None:
+        self._round[row.labels] = row.values[0]
+        values = [value for value in self._round.values() if value is not None]
+        if len(values) == len(self._round):
+            self._set_off(False)
+            self._values += values
+            self._round = dict.fromkeys(self._round)
 
     def _set_off(self, off: bool) -> None:
         if off != self._off:
@@ -133,27 +146,29 @@ class TextDecoder(Decoder):
         if len(rivals) > 1:
             series = [[row.values[0] for row in rows if row.labels == s] for s in rivals]
             names = tuple(s[0] for s in rivals)
-            index = choose_column(self._wanted, names, list(zip(*series, strict=False)))
-            self._shape = rivals[index]
+            chosen = self._pick(names, list(zip(*series, strict=False)))
+            self._shape = rivals[chosen[0]]
+            self._round = dict.fromkeys(rivals[index] for index in chosen)
         else:
             names = column_names(shape, self._heading)
-            index = choose_column(
-                self._wanted, names, [r.values for r in rows if r.labels == shape]
-            )
-            self._shape, self._column = shape, index
-        self._describe(names, index)
-        values = [row.values[self._column] for row in rows if row.labels == self._shape]
+            chosen = self._pick(names, [row.values for row in rows if row.labels == shape])
+            self._shape, self._columns = shape, chosen
+        values = [r.values[c] for r in rows if r.labels == self._shape for c in self._columns]
         if not all(value >= 0 and value.is_integer() for value in values):
             self.signal = replace(self.signal, rails=())  # not a converter's counts
         early, self._early = self._early, []
         for item in early:
             self._handle(item)
 
-    def _describe(self, names: tuple[str, ...], index: int) -> None:
+    def _pick(self, names: tuple[str, ...], rows: Sequence[Sequence[float]]) -> list[int]:
+        chosen = choose_columns(self._wanted, names, rows)[: self._most_leads]
         if len(names) > 1:
-            note = f"Reading {names[index]!r} of {len(names)} columns; --channel picks another."
-            notes = (note,) if self._wanted is None else ()
-            self.signal = replace(self.signal, channel=names[index], channels=names, notes=notes)
+            self._choose(names, chosen)
+        if self._wanted is None and len(chosen) < len(names):
+            read = ", ".join(repr(names[index]) for index in chosen)
+            note = f"Reading {read} of {len(names)} columns; --channel picks another."
+            self.signal = replace(self.signal, notes=(note,))
+        return chosen
 
 
 class IntervalDecoder(TextDecoder):
@@ -161,10 +176,11 @@ class IntervalDecoder(TextDecoder):
 
     _rows_for_shape = 1
     _rows_for_column = 4
+    _most_leads = 1
 
     def __init__(self, options: DeviceOptions) -> None:
         super().__init__(options)
-        self.signal = Signal(content="rr")
+        self.signal = StreamFormat(content="rr")
         self._to_ms = 0.0
 
     def _pack_values(self) -> None:

@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.drivers.ble.bluez import BlueZ, private_bus
+from scripts.rigs.bluez import BlueZ, private_bus
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """The real bleak against a fake BlueZ."""
 
+import asyncio
 import itertools
 import json
 import signal
@@ -10,12 +11,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from bleak import BleakScanner
 
+from ecgmon.drivers.ble import discovery
 from ecgmon.drivers.blocks import Rate
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.simulator.rhythms import sinus
 from ecgmon.drivers.simulator.waveform import render
-from tests.drivers.ble.straps import (
+from scripts.rigs.cable import Cable
+from scripts.rigs.straps import (
     BATTERY,
     CONTROL,
     H10,
@@ -26,9 +30,8 @@ from tests.drivers.ble.straps import (
     hr_packet,
     movesense_packets,
 )
-from tests.drivers.live.watching import Watch, gaps_in, notices_in, resources, until
-from tests.drivers.serial.cable import Cable
-from tests.drivers.serial.wire import WIRES
+from scripts.rigs.watching import Watch, gaps_in, notices_in, resources, until
+from scripts.rigs.wire import WIRES
 
 WAVE = np.round(np.sin(np.arange(73 * 32) / 7), 3)
 START, STOP = "02000001820001010e00", "0300"
@@ -87,14 +90,17 @@ def test_a_movesense_gives_ecg_at_the_rate_asked_for(bluez):
         ({"statuses": [6]}, [START, STOP, START]),
         ({"statuses": [10]}, [START, START]),
         ({"locked": True}, [START]),
+        ({"locked": True, "hangs_up": "at once"}, [START]),
+        ({"locked": True, "hangs_up": "after answering"}, [START]),
     ],
 )
 def test_an_h10_that_hesitates_is_persuaded(bluez, quirk, commands):
-    bluez(strap := endless_h10(**quirk))
+    fake = bluez(strap := endless_h10(**quirk))
     strap.refusals = 2
     with watch(strap) as seen:
         assert seen.info.format == "polar"
         assert strap.commands == commands
+        assert fake.agents == {}
 
 
 @pytest.mark.parametrize(
@@ -106,6 +112,8 @@ def test_an_h10_that_hesitates_is_persuaded(bluez, quirk, commands):
         ({"statuses": [10] * 4}, "MTU"),
         ({"statuses": [77] * 2}, "status 77"),
         ({"locked": "for good"}, "Pair it"),
+        ({"locked": "for good", "hangs_up": "at once"}, "drops the link"),
+        ({"locked": "for good", "hangs_up": "after answering"}, "drops the link"),
     ],
 )
 def test_an_h10_without_ecg_falls_back_to_intervals(bluez, quirk, reason):
@@ -140,9 +148,10 @@ def test_a_strap_left_connected_by_a_crash_is_found(bluez):
         assert len(seen.samples(73)) >= 73
 
 
-def test_straps_share_one_scan_and_keep_their_own_data(bluez):
+def test_straps_share_one_scan_connect_in_turn_and_keep_their_own_data(bluez):
     straps = [Strap(f"S{n}", itertools.repeat(hr_packet(512 * n)), 0.02) for n in (1, 2, 3)]
     fake = bluez(*straps)
+    fake.connect_s = 0.1
     with ThreadPoolExecutor() as pool:
         watches = list(pool.map(watch, straps))
     with pytest.raises(InputError, match="already being monitored"):
@@ -153,6 +162,21 @@ def test_straps_share_one_scan_and_keep_their_own_data(bluez):
         with seen:
             seen.notices("connected", 2)
             assert set(seen.intervals(2)) == {500 * number}
+    assert fake.clashes == 0
+
+
+def test_a_permission_dialog_may_outlast_the_time_for_a_call_and_a_search(bluez, monkeypatch):
+    async def after_the_dialog(scanner):
+        await asyncio.sleep(1.5)
+        await start(scanner)
+
+    start = BleakScanner.start
+    monkeypatch.setattr(BleakScanner, "start", after_the_dialog)
+    for name, seconds in {"_CALL_S": 1.0, "_SEARCH_S": 1.4, "PERMISSION_S": 60.0}.items():
+        monkeypatch.setattr(discovery, name, seconds)
+    bluez(strap := endless_h10())
+    with watch(strap) as seen:
+        assert seen.info.format == "polar"
 
 
 def test_two_hundred_drops_are_all_recovered_and_leak_nothing(bluez):

@@ -10,8 +10,8 @@ import pytest
 
 from ecgmon.drivers.devices import is_device
 from ecgmon.drivers.errors import InputError
+from scripts.rigs.watching import Watch, gaps_in, until
 from tests.conftest import ROOT
-from tests.drivers.live.watching import Watch, gaps_in, until
 
 
 @pytest.fixture(autouse=True)

@@ -1,19 +1,24 @@
 """Arrival times are made up here, so these tests take no time and suffer no load."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from ecgmon.drivers.blocks import Gap, Intervals, Notice, Rate, Samples
+from ecgmon.drivers.devices import DeviceOptions
+from ecgmon.drivers.live import watchdog
 from ecgmon.drivers.live.intervals import IntervalTimeline
-from ecgmon.drivers.live.readings import Blank, LeadOff, Lost, Signal, around
+from ecgmon.drivers.live.readings import Blank, LeadOff, Lost, StreamFormat, around
 from ecgmon.drivers.live.waveform import WaveformTimeline
-from tests.drivers.live.watching import gaps_in, intervals_in, notices_in, samples_in
+from ecgmon.drivers.serial.pace import settle_rate
+from scripts.rigs.watching import gaps_in, intervals_in, notices_in, samples_in
 
-PLAIN = Signal(fs=250.0, plausible=(around(253, 4),), rails=(0, 1023))
-COUNTED = Signal(fs=250.0, wrap=256)
-RR = Signal(content="rr")
+PLAIN = StreamFormat(fs=250.0, plausible=(around(253, 4),), rails=(0, 1023))
+COUNTED = StreamFormat(fs=250.0, wrap=256)
+TEXT = StreamFormat(plausible=((50, 2048),))
+RR = StreamFormat(content="rr")
 DOWN = Notice("disconnected")
 
 
@@ -29,15 +34,15 @@ def steady(start, end, fs=250.0, size=5, jitter=0.0, seed=0):
     return [(time, [chunk(size)]) for time in late.tolist()]
 
 
-def play(signal, arrivals, end=0.0):
-    """The blocks, with a tick for each tenth of a second in which nothing arrives."""
+def play(signal, arrivals, end=0.0, asleep=(0, 0)):
+    """The blocks, with a tick for each waking tenth of a second in which nothing arrives."""
     timeline = (
         WaveformTimeline(signal, signal.fs, 0.0) if signal.fs else IntervalTimeline(signal, 0)
     )
     blocks, clock = [], 0.0
     for time, readings in [*arrivals, (end, [])]:
         while (clock := clock + 0.1) < time:
-            blocks += timeline.tick(clock)
+            blocks += [] if asleep[0] < clock < asleep[1] else timeline.tick(clock)
         blocks += timeline.arrive(clock := time, readings)
     return blocks + timeline.flush()
 
@@ -96,14 +101,14 @@ def test_the_clock_tells_how_often_a_counter_wrapped(fs, wrap, lost):
     after = steady(5 + lost / fs, 20, fs, jitter=0.001)
     if lost % wrap:
         after[0][1].insert(0, Lost(lost % wrap))
-    blocks = play(Signal(fs=fs, wrap=wrap), steady(0, 5, fs, jitter=0.001) + after)
+    blocks = play(StreamFormat(fs=fs, wrap=wrap), steady(0, 5, fs, jitter=0.001) + after)
     assert gaps_in(blocks) == pytest.approx([lost / fs])
 
 
 @pytest.mark.parametrize(("speed", "claim", "gap"), [(1, 20, 20), (1, 1e8, 0), (100, 300, 300)])
 def test_a_timestamp_is_believed_unless_the_sensors_clock_was_set(speed, claim, gap):
     jump = (5 + 0.02 / speed, [Lost(claim * 250), chunk(5)])
-    blocks = play(Signal(fs=250.0, wrap=math.inf), [*steady(0, 5, 250 * speed), jump])
+    blocks = play(StreamFormat(fs=250.0, wrap=math.inf), [*steady(0, 5, 250 * speed), jump])
     assert gaps_in(blocks) == pytest.approx([gap], abs=0.02)
 
 
@@ -111,8 +116,8 @@ def test_a_timestamp_is_believed_unless_the_sensors_clock_was_set(speed, claim, 
     ("signal", "arrivals"),
     [
         (PLAIN, steady(0, 5)),
-        (Signal(fs=130.0, wrap=math.inf), steady(5 - 73 / 130, 5, 130, 73)),
-        (Signal(fs=250.0, lossless=True), steady(0, 5)),
+        (StreamFormat(fs=130.0, wrap=math.inf), steady(5 - 73 / 130, 5, 130, 73)),
+        (StreamFormat(fs=250.0, lossless=True), steady(0, 5)),
         (RR, [(float(t), [Intervals(np.array([1000.0]))]) for t in range(1, 6)]),
     ],
 )
@@ -138,7 +143,7 @@ def test_lead_off_lines_fill_the_time_that_passed_and_not_one_period_each():
 
 
 def test_samples_mean_nothing_until_an_unknown_rate_is_measured():
-    signal = Signal(fs=192.0, plausible=((50, 2048),), provisional=True)
+    signal = StreamFormat(fs=192.0, plausible=((50, 2048),), provisional=True)
     blocks = play(signal, steady(0, 10, fs=500))
     first_rate = next(i for i, block in enumerate(blocks) if isinstance(block, Rate))
     assert rates(blocks) == [500]
@@ -151,6 +156,31 @@ def test_an_input_stuck_at_a_rail_is_off_but_a_clipped_peak_is_not():
     assert notices_in(play(PLAIN, clipped), "lead_off") == []
     stuck = [(3.0, [chunk(250, 1023)]), (4.0, [chunk(250)])]
     assert notices_in(play(PLAIN, clipped + stuck), "lead_off") == [{"off": True}, {"off": False}]
+
+
+def test_leads_count_as_off_only_when_all_are():
+    signal = replace(PLAIN, leads=("I", "II"))
+    one, both = (Samples(np.tile([1023.0, other], (250, 1))) for other in (500, 0))
+    assert notices_in(play(signal, [(1.0, [one])]), "lead_off") == []
+    blocks = play(signal, [(1.0, [both]), (2.0, [Blank(250)])])
+    assert notices_in(blocks, "lead_off")[0] == {"off": True}
+    assert samples_in(blocks).shape == (500, 2)
+
+
+@pytest.mark.parametrize(
+    ("own", "stated", "adopted", "words"),
+    [
+        (PLAIN, 360, [250], "Ignoring --fs"),
+        (TEXT, 360, [], "60 would show as 86"),
+        (TEXT, 175, [], "60 would show as 42"),
+        (TEXT, 252, [], None),
+        (PLAIN, 256, [], None),
+    ],
+)
+def test_a_stated_rate_is_checked(own, stated, adopted, words):
+    blocks = play(settle_rate(own, DeviceOptions(fs=stated)), steady(0, 8, jitter=0.002))
+    assert rates(blocks) == pytest.approx(adopted, abs=0.6)
+    assert [words in w["message"] for w in notices_in(blocks, "warning")] == [True] * bool(words)
 
 
 def beats(times, *rr_ms):
@@ -178,3 +208,21 @@ def test_lost_packets_become_a_gap_once_the_sum_falls_behind_the_clock():
 def test_an_interval_that_cannot_have_passed_takes_no_time():
     blocks = play(RR, beats([1], 1000) + beats([2], 63_999, 1000))
     assert intervals_in(blocks).tolist() == [1000, 0, 1000]
+
+
+def test_a_sleep_is_a_gap_at_once_but_a_backlog_is_none():
+    before, after = beats(range(1, 11), 1000), beats(range(40, 43), 1000)
+    blocks = play(RR, before + after, asleep=(10, 40))
+    assert (gaps_in(blocks), blocks[10]) == ([29], Gap(29.0, "silent"))
+    backlog = beats(39 + np.arange(29) / 1000, 1000)
+    blocks = play(RR, before + backlog + after, asleep=(10, 39))
+    assert (gaps_in(blocks), len(intervals_in(blocks))) == ([], 42)
+    blocks = play(PLAIN, steady(0, 10) + steady(39, 42), asleep=(10, 39))
+    assert gaps_in(blocks) == pytest.approx([29], abs=0.01)
+
+
+@pytest.mark.parametrize(("system", "name"), [("darwin", "MONOTONIC"), ("linux", "BOOTTIME")])
+def test_the_clock_is_one_that_runs_in_sleep(monkeypatch, system, name):
+    monkeypatch.setattr("time.clock_gettime", lambda clock: clock)
+    monkeypatch.setattr(f"time.CLOCK_{name}", 77, raising=False)
+    assert watchdog._clock_that_runs_in_sleep(system)() == 77

@@ -10,15 +10,18 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.live.readings import Blank, LeadOff, Lost
 from ecgmon.drivers.serial.protocols.layout import CHECKSUMS
 from ecgmon.drivers.serial.protocols.table import DECODERS, make_board
-from tests.drivers.live.watching import intervals_in, samples_in
-from tests.drivers.serial import wire
-from tests.drivers.serial.wire import RAW, WIRES, counts
+from ecgmon.drivers.simulator.rhythms import sinus
+from ecgmon.drivers.simulator.waveform import render
+from scripts.rigs import wire
+from scripts.rigs.watching import intervals_in, samples_in
+from scripts.rigs.wire import RAW, WIRES, counts
 
 BINARY = [name for name in WIRES if name != "text"]
 
 
 def decode(protocol, *pieces, **options):
-    decoder = DECODERS[protocol](DeviceOptions(**{"raw": RAW} | options))
+    first_lead = {"channel": 0} if protocol == "raw" else {}
+    decoder = DECODERS[protocol](DeviceOptions(**{"raw": RAW} | first_lead | options))
     return [reading for piece in pieces for reading in decoder.feed(piece)] + decoder.finish()
 
 
@@ -148,6 +151,77 @@ def test_protocentral_boards_are_told_apart_by_length(frame, values):
     assert samples_in(decode("protocentral", b"Banner\r\n", frame)).tolist() == values
 
 
+CODES = np.rint(2600 * render(sinus(8, 74), 125, wander=0.3)).astype(int).tolist()
+PACKINGS = {
+    "split": lambda code: (code >> 2 << 16) | (code & 3),
+    "tagged": lambda code: code << 6 | 0b111,
+    "plain": lambda code: code,
+}
+OTHER_WORDS = {
+    "MAX30003": lambda n: (780 + n // 100, 74 + n // 100 % 2),
+    "MAX30001": lambda n: (0, 0xFF) if n % 2 else (50_000 + 9 * n, 0),
+}
+
+
+@pytest.mark.parametrize("board", OTHER_WORDS)
+@pytest.mark.parametrize("packing", PACKINGS)
+@pytest.mark.parametrize("flat_start", [0, 60])
+def test_each_packing_of_the_max_boards_gives_the_chips_code(board, packing, flat_start):
+    words = [0] * flat_start + [PACKINGS[packing](code) for code in CODES]
+    frames = [struct.pack("<3i", word, *OTHER_WORDS[board](n)) for n, word in enumerate(words)]
+    decoder = DECODERS["protocentral"](DeviceOptions())
+    readings = [r for frame in frames for r in decoder.feed(wire.protocentral(frame))]
+    assert samples_in(readings).tolist() == [0] * flat_start + CODES
+    assert board in decoder.signal.notes[0]
+
+
+def test_a_damaged_word_does_not_change_the_packing():
+    frames = [struct.pack("<i8x", PACKINGS["split"](code)) for code in CODES]
+    frames[300] = b"\xff" + frames[300][1:]
+    readings = decode("protocentral", *map(wire.protocentral, frames))
+    assert (samples_in(readings).tolist(), losses(readings)) == (CODES[:300] + CODES[301:], [1])
+
+
+@pytest.mark.parametrize("layout", ["<3i", "<3i4x"])
+def test_an_ads1293_gives_three_leads(layout):
+    rows = [[6_000_000 + code, -code, 3 * code] for code in CODES]
+    frames = [wire.protocentral(struct.pack(layout, *row)) for row in rows]
+    assert samples_in(decode("protocentral", *frames)).tolist() == rows
+    assert samples_in(decode("protocentral", *frames, channel="ch2")).tolist() == [
+        row[1] for row in rows
+    ]
+
+
+def test_several_channels_come_side_by_side_in_the_order_asked_for():
+    sent = counts(50)
+    olimex = samples_in(decode("olimex", *WIRES["olimex"].frames(sent), channel="A3, 0"))
+    assert olimex.tolist() == [[3, count] for count in sent]
+    raw = samples_in(decode("raw", *WIRES["raw"].frames(sent), channel=None))  # named I and II
+    assert raw == pytest.approx(0.005 * np.outer(sent, [1, -1]))
+    frames = [wire.bitalino(n, count, 1000 - count, 7) for n, count in enumerate(sent)]
+    bitalino = samples_in(decode("bitalino", *frames, channel="A6,A1,A3")) * 1024 / 3 + 512
+    assert bitalino == pytest.approx(np.array([[7, count, 1000 - count] for count in sent]))
+    assert DECODERS["bitalino"](DeviceOptions(channel="A6,A1,A3")).start[-1].data == b"\x95"
+    with pytest.raises(InputError, match="no channel 'a9'"):
+        decode("olimex", channel="A0,A9")
+
+
+@pytest.mark.parametrize(
+    ("heading", "line", "channel"),
+    [
+        ("time,I,II,resp", "{t},{v},{w},{t}\n", None),
+        ("", ">ecg1:{v}\n>ecg2:{w}\n>temp:3{w}\n", None),
+        ("", "{t} {v} {w}\n", "all"),
+        ("", "{w} {v}\n", "1,0"),
+    ],
+)
+def test_text_with_several_leads(heading, line, channel):
+    rows = [[v, 300 - v] for v in counts(100)]
+    text = "".join(line.format(t=4 * n, v=v, w=w) for n, (v, w) in enumerate(rows))
+    readings = decode("text", f"{heading}\n{text}".encode(), channel=channel)
+    assert samples_in(readings).tolist() == rows
+
+
 def test_lead_off_flags():
     healthypi = wire.protocentral(bytes(19) + b"\x03")
     assert LeadOff(True) in decode("protocentral", healthypi)
@@ -161,7 +235,8 @@ def test_lead_off_flags():
 
 def test_berry_with_seven_leads():
     frame = wire.berry(1, *range(10, 17))
-    assert samples_in(decode("berry", frame)).tolist() == [11]
+    assert samples_in(decode("berry", frame)).tolist() == [[11, 10, 16]]
+    assert samples_in(decode("berry", frame, channel="all")).tolist() == [list(range(10, 17))]
     assert samples_in(decode("berry", frame, channel="avf")).tolist() == [15]
     with pytest.raises(InputError, match="sends 1 lead"):
         decode("berry", wire.berry(1, 10), channel="V")

@@ -16,13 +16,13 @@ from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.serial.emulator.front_end import convert
 from ecgmon.drivers.serial.emulator.playing import Emulator
 from ecgmon.drivers.serial.emulator.resampling import Resampler
-from ecgmon.drivers.serial.emulator.terminal import Terminal
+from ecgmon.drivers.serial.emulator.terminal import PseudoTerminal
 from ecgmon.drivers.serial.protocols.table import make_board
 from ecgmon.drivers.simulator.rhythms import sinus
 from ecgmon.drivers.simulator.waveform import render
 from ecgmon.drivers.source import SourceInfo
-from tests.drivers.live.watching import Watch, gaps_in, samples_in
-from tests.drivers.serial.wire import RAW
+from scripts.rigs.watching import Watch, gaps_in, samples_in
+from scripts.rigs.wire import RAW
 
 
 def source_of(blocks, fs=None, unit="mV"):
@@ -32,12 +32,12 @@ def source_of(blocks, fs=None, unit="mV"):
 
 def beats_in(samples, fs):
     detector = QrsDetector(fs)
-    return np.concatenate((detector.push(samples), detector.flush()))
+    return np.concatenate((detector.push(Samples(samples).by_lead[:, 0]), detector.flush()))
 
 
 def through(protocol, source, link, seconds, **options):
     """What a host has read once the source, which lasts `seconds`, has been played to it."""
-    with closing(Terminal(link)) as terminal:
+    with closing(PseudoTerminal(link)) as terminal:
         emulator = Emulator(make_board(protocol, DeviceOptions(raw=RAW)), terminal, math.inf)
         player = threading.Thread(target=emulator.play, args=(source,), daemon=True)
         player.start()
@@ -96,7 +96,7 @@ def test_counts_are_centred_and_fitted_and_a_change_of_rate_is_followed():
 def test_a_link_never_replaces_a_file(tmp_path):
     (path := tmp_path / "notes").write_text("mine")
     with pytest.raises(InputError, match="exists already"):
-        Terminal(path)
+        PseudoTerminal(path)
     assert path.read_text() == "mine"
 
 

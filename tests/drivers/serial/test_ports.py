@@ -15,9 +15,9 @@ import pytest
 from ecgmon.drivers.devices import DeviceOptions, open_device
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.serial.port import Port, is_someones_terminal
-from tests.drivers.live.watching import Watch, gaps_in, notices_in, resources, samples_in, until
-from tests.drivers.serial.cable import Cable
-from tests.drivers.serial.wire import RAW, WIRES, counts
+from scripts.rigs.cable import Cable
+from scripts.rigs.watching import Watch, gaps_in, notices_in, resources, samples_in, until
+from scripts.rigs.wire import RAW, WIRES, counts
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def test_a_streaming_device_is_recognised_without_a_byte_written(cable, protocol
     before = b"Starting up\r\n" + WIRES[protocol].frame(255, 77)[2:]
     options = {"text": {"fs": 200}, "raw": {"raw": RAW}}.get(protocol, {})
     with cable(at_once(protocol, sent, before)) as device, Watch(device.spec, **options) as seen:
-        assert WIRES[protocol].counts(seen.samples(3000)) == sent
+        assert WIRES[protocol].counts(seen.samples(3000).reshape(3000, -1)[:, 0]) == sent
     assert seen.info.format == protocol
     assert device.heard == b""
 

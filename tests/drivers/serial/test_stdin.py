@@ -11,8 +11,8 @@ import pytest
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.simulator.rhythms import sinus
 from ecgmon.drivers.simulator.waveform import render
-from tests.drivers.live.watching import Watch, gaps_in, notices_in
-from tests.drivers.serial.wire import WIRES, counts
+from scripts.rigs.watching import Watch, gaps_in, notices_in
+from scripts.rigs.wire import WIRES, counts
 
 BEATS = sinus(30, 70.0)
 ECG = render(BEATS, 250)
@@ -100,3 +100,11 @@ def test_the_command_finds_the_beats_and_ends_with_the_input(ecgmon, tmp_path):
     assert done.returncode == 0
     times = [json.loads(line)["t"] for line in done.stdout.splitlines()]
     assert times == pytest.approx(BEATS.times, abs=0.01)
+
+
+def test_a_pipe_in_real_time_is_live_and_its_stall_is_a_gap(piped):
+    pieces = [b"512\n" * 25] * 15 + [b""] * 20 + [b"512\n" * 25] * 15
+    with piped(pieces, pause=0.1, fs=250) as seen:
+        seen.samples(750)
+    assert seen.info.live
+    assert sum(gaps_in(seen.blocks)) == pytest.approx(2.0, abs=0.8)

@@ -25,13 +25,15 @@ def cyton(number, count):
     return bytes([0xA0, number % 256]) + count.to_bytes(3, "big") + bytes(27) + b"\xc0"
 
 
-def bitalino(number, count):
-    frame = bytearray((number % 16 << 20 | 0b1100 << 12 | count << 2).to_bytes(3, "little"))
+def bitalino(number, *counts):
+    bits = f"{number % 16:04b}00001100" + "".join(f"{count:010b}" for count in counts)
+    size = (len(bits) + 7) // 8
+    frame = bytearray(int(bits.ljust(8 * size, "0"), 2).to_bytes(size, "little"))
     crc = 0
-    for bit in f"{int.from_bytes(frame, 'big'):024b}":
+    for bit in f"{int.from_bytes(frame, 'big'):b}":
         crc = crc << 1 | int(bit)
         crc ^= 0b10011 * (crc >> 4)
-    frame[2] |= crc
+    frame[-1] |= crc
     return bytes(frame)
 
 

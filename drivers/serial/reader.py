@@ -10,7 +10,7 @@ from ecgmon.drivers.live.reconnect import LinkError
 from ecgmon.drivers.live.source import RECONNECT_AFTER_S
 from ecgmon.drivers.live.watchdog import now
 from ecgmon.drivers.serial.listening import Tape
-from ecgmon.drivers.serial.port import Port, is_someones_terminal
+from ecgmon.drivers.serial.port import FULL_READ, Port, is_someones_terminal
 from ecgmon.drivers.serial.protocols.base import Command, Decoder
 
 _REPLY_S = 2.5
@@ -48,7 +48,7 @@ def _await_reply(command: Command, tape: Tape) -> bool:
     return False
 
 
-class Session:
+class PortReader:
     """Call `run` again and again. The first run takes over `port`, which is already started.
 
     `bauds` are the speeds still in question, the port's present one first.
@@ -89,10 +89,12 @@ class Session:
         unread, may_repeat = 0, bool(decoder.start)
         while not feed.closing.is_set():
             data, frames = port.read(), decoder.frames
-            arrived = now()
+            arrived, is_behind = port.read_at, len(data) >= FULL_READ
             if data:
-                feed.put(decoder.feed(data), arrived)
+                feed.put(decoder.feed(data), arrived, backlog=is_behind)
                 feed.wait_for_room()
+            if not is_behind and feed.connected:
+                feed.looked(arrived)
             unread += len(data)
             if decoder.frames > frames:
                 understood, doubted, unread, may_repeat = now(), now(), 0, False

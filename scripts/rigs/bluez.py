@@ -55,7 +55,9 @@ class BlueZ:
 
     def __init__(self, address, straps=(), *, adapter=True, powered=True):
         self.straps = {strap.path: strap for strap in straps}
-        self.discovering = False
+        self.discovering = self.connecting = False
+        self.connect_s = self.clashes = 0  # how long a connection takes, and how many overlapped
+        self.agents = {}  # each client's path and capability
         self._objects = {}
         if adapter:
             properties = {"Powered": powered, "Roles": ["central"]}
@@ -154,15 +156,50 @@ class BlueZ:
     def _handle(self, message):
         if message.message_type != MessageType.METHOD_CALL:
             return None
+        if message.member in ("Connect", "Pair") and message.path in self._objects:
+            self._answering = asyncio.create_task(self._answer_slowly(message))
+            return True
+        return self._answer(message)
+
+    def _answer(self, message):
         try:
             return Message.new_method_return(message, *(self._call(message) or ()))
         except Refusal as refusal:
             return Message.new_error(message, *refusal.args)
 
+    async def _answer_slowly(self, message):
+        refusal = await (self._dial() if message.member == "Connect" else self._ask_agent(message))
+        self._bus.send(Message.new_error(message, *refusal) if refusal else self._answer(message))
+
+    async def _dial(self):
+        if self.connecting:
+            self.clashes += 1
+            return "org.bluez.Error.InProgress", "In Progress"
+        self.connecting = True
+        await asyncio.sleep(self.connect_s)
+        self.connecting = False
+        return None
+
+    async def _ask_agent(self, message):
+        """As on a machine with no desktop: only the caller can have brought one."""
+        path, capability = self.agents.get(message.sender, (None, None))
+        if capability == "NoInputNoOutput":
+            question = ("org.bluez.Agent1", "RequestAuthorization")
+            call = Message(message.sender, path, *question, signature="o", body=[message.path])
+            if (await self._bus.call(call)).message_type == MessageType.METHOD_RETURN:
+                return None
+        return "org.bluez.Error.AuthenticationFailed", "Authentication Failed"
+
     def _call(self, message):
         if message.member == "GetManagedObjects":
             tree = {path: {i: _variants(p)} for path, (i, p) in self._objects.items()}
             return "a{oa{sa{sv}}}", [tree]
+        if message.member == "RegisterAgent":
+            self.agents[message.sender] = message.body
+            return None
+        if message.member == "UnregisterAgent":
+            del self.agents[message.sender]
+            return None
         if message.path not in self._objects:
             raise Refusal("org.freedesktop.DBus.Error.UnknownObject", message.path)
         if message.path == ADAPTER:

@@ -19,7 +19,7 @@ def until(condition, seconds=30.0):
 
 
 def samples_in(blocks):
-    return np.concatenate([[], *(b.values for b in blocks if isinstance(b, Samples))])
+    return np.concatenate([b.values for b in blocks if isinstance(b, Samples)] or [[]])
 
 
 def intervals_in(blocks):

@@ -5,7 +5,7 @@ import itertools
 import struct
 import time
 
-from tests.drivers.ble.bluez import ADAPTER, Refusal
+from scripts.rigs.bluez import ADAPTER, Refusal
 
 HR_SERVICE, HR, BATTERY_SERVICE, BATTERY = (
     f"0000{short}-0000-1000-8000-00805f9b34fb" for short in ("180d", "2a37", "180f", "2a19")
@@ -92,11 +92,15 @@ class Strap:
 
 
 class H10(Strap):
-    """`statuses` answer the first start commands. With `locked`, it must be paired first."""
+    """`statuses` answer the first start commands. With `locked`, it must be paired first.
+
+    Until then it refuses commands or, with `hangs_up` "at once" or "after answering", hangs up.
+    """
 
     carrier = FRAMES
 
     def __init__(self, packets=(), *, statuses=(), features=0x05, locked=False, **rest):
+        self._hangs_up = rest.pop("hangs_up", None)
         super().__init__(rest.pop("name", "Polar H10 BA2B0B2D"), packets, **rest)
         self.services[PMD] = {CONTROL: ["read", "write", "indicate"], FRAMES: ["notify"]}
         self._statuses, self._features, self._locked = list(statuses), features, locked
@@ -116,6 +120,12 @@ class H10(Strap):
             self.say(HR, hr_packet(1024))
 
     def write(self, command):
+        if self._locked and self._hangs_up:
+            if self._hangs_up == "after answering":
+                self.say(CONTROL, bytes([0xF0, command[0], 0, 0, 0]))
+            if self._hangs_up == "at once" or command[0] == 2:
+                asyncio.get_running_loop().call_later(0.05, self.bluez.drop, self)
+            return
         if self._locked:
             raise Refusal("org.bluez.Error.NotPermitted", "Not paired")
         if command.hex() == "0100":
