@@ -20,7 +20,7 @@ import numpy as np
 import psutil
 
 from ecgmon import algorithms
-from ecgmon.drivers.ble.pmd import EcgDecoder
+from ecgmon.drivers.ble.pmd import PolarDecoder
 from ecgmon.drivers.ble.streams import PolarStream
 from ecgmon.drivers.blocks import Notice, Samples
 from ecgmon.drivers.live.waveform import WaveformTimeline
@@ -74,7 +74,7 @@ class Strap:
         self._hours = hours * 4 * days + hours[:1]  # each is a little short of an hour
 
     def blocks(self):
-        decoder, timeline = EcgDecoder(), WaveformTimeline(PolarStream.signal, FS, 0.0)
+        decoder, timeline = PolarDecoder(), WaveformTimeline(PolarStream.signal, FS, 0.0)
         now, offset = 0.0, 1e6
         for frames in self._hours:
             for index, samples in enumerate(frames):

@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _play(args: argparse.Namespace) -> None:
     from ecgmon.drivers.serial.emulator.playing import Emulator
-    from ecgmon.drivers.serial.emulator.terminal import Terminal
+    from ecgmon.drivers.serial.emulator.terminal import PseudoTerminal
     from ecgmon.drivers.serial.protocols.table import make_board
     from ecgmon.drivers.simulator.demos import DEMOS
     from ecgmon.monitor.config.file import Config
@@ -48,7 +48,7 @@ def _play(args: argparse.Namespace) -> None:
 
     board = make_board(args.protocol, DeviceOptions(raw=Config(args.config).raw()))
     reopen = partial(open_recording, args.file or str(DEMOS["rest"].path), read_options(args))
-    with closing(reopen()) as source, closing(Terminal(args.link)) as terminal:
+    with closing(reopen()) as source, closing(PseudoTerminal(args.link)) as terminal:
         emulator = Emulator(board, terminal, args.speed)
         emulator.play(source, partial(_announce, args, terminal.path, board.fs))
         while args.loop or not args.file:

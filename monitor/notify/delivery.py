@@ -146,7 +146,7 @@ class DeliveryQueue:
             self._waiting = sorted(batch + self._waiting, key=lambda entry: entry.serial)
             self._left_out += left_out
             self._failures += 1
-            if self._tries_left:
+            if self._tries_left and all(entry.tries > 1 for entry in batch):
                 self._tries_left -= 1
         news = f"Delivery to {self.label} failed. Retrying; check the network and the URL."
         return None if was_failing else news

@@ -4,7 +4,7 @@ import gc
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -48,7 +48,7 @@ class Monitoring(Engine):
         self.supervisor = Supervisor(self, lambda: self.people, self.tell_everyone)
         if plan.heartbeat:
             self.supervisor.send_heartbeats(plan.heartbeat, plan.heartbeat_every)
-        self.notifier, self._say, self._views = notifier, say, views
+        self.notifier, self._say, self._views = notifier, _harmless(say), views
         self._closer: Outbox[Monitored] = Outbox(_close_all, room=2**31)
         self._closing = ExitStack()
         self._closing.callback(self._closer.close)
@@ -65,6 +65,8 @@ class Monitoring(Engine):
 
     def add_bed(self, bed: Bed) -> Monitored:
         """Raises InputError for a notification URL that cannot be used."""
+        if self.started:
+            warm_up([bed.settings])  # here, where compiling holds up nobody else's alarms
         person = Monitored(bed, self.plan, self.notifier, self._say)
         for output in self._views(person):
             person.attach(output)
@@ -166,6 +168,16 @@ class Monitoring(Engine):
         with self._editing:
             self.people = change(self.people)
             self.sessions = tuple(person.session for person in self.people)
+
+
+def _harmless(say: Callable[[str], None]) -> Callable[[str], None]:
+    """Having nobody to tell must not end the thread that has news."""
+
+    def try_to_say(text: str) -> None:
+        with suppress(Exception):
+            say(text)
+
+    return try_to_say
 
 
 def _close_all(people: list[Monitored]) -> None:

@@ -11,12 +11,12 @@ from ecgmon.monitor.recording.recorder import Recorder
 from ecgmon.monitor.runtime.lines import JsonLines
 from ecgmon.monitor.runtime.outputs import Output
 from ecgmon.monitor.runtime.plan import Bed, Plan
-from ecgmon.monitor.runtime.station import Listener, Station
+from ecgmon.monitor.runtime.station import StationListener, Station
 from ecgmon.monitor.session.history import LIVE, WARD
 from ecgmon.monitor.session.model import Session
 
 
-class Monitored(Listener):
+class Monitored(StationListener):
     """`say` shows a line where there is no screen. `on_end` is called after the last step."""
 
     def __init__(

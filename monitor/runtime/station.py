@@ -26,7 +26,7 @@ _SMALLEST_RING = 8192
 _FIRST_RETRY_S, _LAST_RETRY_S = 2.0, 30.0
 
 
-class Listener:
+class StationListener:
     """Hears what happens to a station, on any of its threads. By default it does nothing."""
 
     def progress(self, text: str) -> None:
@@ -53,7 +53,7 @@ class Station:
         self.spec, self._settings, self._given = spec, settings, source
         self.is_device = spec.is_device
         self.outputs: list[Output] = []
-        self.listener = Listener()
+        self.listener = StationListener()
         self.wake: Callable[[Station], None] = lambda station: None
         self.failure: str | None = None
         self.ran_dry = False  # a device's stream ended by itself

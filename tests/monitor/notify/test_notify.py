@@ -1,10 +1,10 @@
-import json
 import logging
+import os
+import re
 import threading
 import time
 from dataclasses import replace
 from datetime import datetime
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
@@ -17,39 +17,18 @@ from ecgmon.monitor.notify.delivery import Timing
 from ecgmon.monitor.notify.notifier import AlertSink, Notifier
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings
+from scripts.rigs.webhook import Webhook
 from tests.monitor.streams import RR, events_in, intervals, raised, steps_of, wait_for
 
 SECRET = "s3cr3t-t0ken"
 QUICK = Timing(first_retry_s=0.02, last_retry_s=0.1, urgent_s=0.05)
 
 
-class Webhook(BaseHTTPRequestHandler):
-    def do_POST(self):
-        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        self.server.answering.wait()
-        self.server.tries += 1
-        is_refused = self.server.tries <= self.server.refuse_first
-        if not is_refused:
-            self.server.received.append(message)
-        self.send_response(500 if is_refused else 200)
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
-def server(monkeypatch):
-    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    with ThreadingHTTPServer(("127.0.0.1", 0), Webhook) as server:
-        server.received, server.tries, server.refuse_first = [], 0, 0
-        server.answering = threading.Event()
-        server.answering.set()
-        server.url = f"json://me:{SECRET}@127.0.0.1:{server.server_port}/{SECRET}"
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+def server():
+    with Webhook() as server:
+        server.url = f"json://me:{SECRET}@{server.address}/{SECRET}"
         yield server
-        server.answering.set()
-        server.shutdown()
 
 
 def connect(server, profile="bedside", info=RR, person=None):
@@ -126,10 +105,75 @@ def test_a_server_that_hangs_never_holds_up_the_pipeline(server):
     notifier, sink, _ = connect(server)
     alert(sink, "af", "on", 0)
     alert(sink, "af", "off", 1)
-    assert server.tries == 0  # both calls returned before any answer
+    assert server.received == []  # both calls returned before any answer
     server.answering.set()
     assert notifier.close() == []
     assert len(server.received) == 2
+
+
+def test_each_recipient_of_one_url_fails_alone_and_gets_nothing_twice(server):
+    is_down = {"/one": True}
+    server.refuses = lambda path, message: is_down.get(f"/{message['topic']}", False)
+    server.url = f"ntfy://{server.address}/one/two?mode=private"
+    notifier, sink, told = connect(server)
+    alert(sink, "af", "on", 0)
+    wait_for(lambda: server.tries >= 4)
+    alert(sink, "asystole", "on", 1, "high")
+    wait_for(lambda: len(server.received) == 2)
+    is_down.clear()
+    assert notifier.close() == []
+    got = [(message["topic"], message["title"][8:]) for message in server.received]
+    assert got[:2] == [("two", "af on"), ("two", "asystole on")]
+    assert sorted(got[2:]) == [("one", "af on"), ("one", "asystole on")]
+    assert "recipient 1 of notification URL 1" in told[0]
+
+
+def test_a_message_that_is_always_refused_or_hangs_holds_back_no_urgent_one(server):
+    def refuses(path, message):
+        if "lead_off" in message["message"]:
+            hang.wait(60)
+        return "lead_off" in message["message"] or "ventricular" in message["message"]
+
+    server.refuses, hang = refuses, threading.Event()
+    notifier, sink, _ = connect(server)
+    alert(sink, "lead_off", "on", 0)
+    wait_for(lambda: server.tries == 1)
+    alert(sink, "ventricular", "on", 1, "high")
+    wait_for(lambda: server.tries >= 3)
+    alert(sink, "asystole", "on", 2, "high")
+    wait_for(lambda: titles(server) == ["ecgmon: asystole on"])
+    hang.set()
+    assert "2 notification(s) failed" in notifier.close()[0]
+
+
+def test_the_end_of_an_episode_never_arrives_after_the_start_of_the_next(server):
+    server.refuses = lambda path, message: True
+    notifier, sink, _ = connect(server)
+    for t, state in enumerate(["on", "off", "on"]):
+        alert(sink, "asystole", state, t, "high")
+    server.refuses = lambda path, message: False
+    assert notifier.close() == []
+    text = " ".join(message["message"] for message in server.received)
+    assert re.findall(r"asystole (on|off)", text) == ["on", "off", "on"]
+
+
+def test_every_urgent_alert_of_a_large_ward_is_listed(server):
+    server.answering.clear()
+    notifier = Notifier(pytest.fail, QUICK)
+    for bed in range(300):
+        notifier.announce([server.url], f"bed {bed}", "Asystole", "high")
+    server.answering.set()
+    assert notifier.close() == []
+    text = " ".join(message["message"] for message in server.received)
+    assert sorted(map(int, re.findall(r"bed (\d+):", text))) == list(range(300))
+
+
+def test_delivery_goes_on_when_nobody_can_be_told_of_a_failure(server):
+    server.refuse_first = 2
+    notifier = Notifier(lambda text: os.write(-1, b""), QUICK)
+    notifier.announce([server.url], None, "Asystole", "high")
+    wait_for(lambda: server.received)
+    assert notifier.close() == []
 
 
 def test_a_wearable_notifies_only_of_af_and_lasting_faults(server):
