@@ -114,6 +114,8 @@ def describe_finding(finding: Row) -> str:
     if kind is Finding.PAUSE:
         return f"pause of {lasted}"
     rate = f" at {finding['rate']:.0f} bpm" if math.isfinite(finding["rate"]) else ""
+    if kind is Finding.COUPLET:
+        return f"couplet{rate}"
     if kind in (Finding.BIGEMINY, Finding.TRIGEMINY):
         return f"{FINDINGS[kind]} for {lasted}"
     return f"{FINDINGS[kind]} of {count(int(finding['beats']), 'beat')}{rate}"
