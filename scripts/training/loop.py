@@ -12,13 +12,18 @@ _REPORTS = 5
 
 
 class Schedule(NamedTuple):
-    """AdamW, at a rate that rises to `rate` over `warmup` steps and then falls to nothing."""
+    """AdamW, at a rate that rises to `rate` over `warmup` steps and then falls to nothing.
+
+    With a `muon_rate`, every weight matrix but the last is left to Muon (Jordan et al. 2024),
+    which takes a small network further in the same number of steps.
+    """
 
     steps: int
     rate: float = 0.005
     decay: float = 0.03
     warmup: int = 50
     max_gradient: float = 1.0
+    muon_rate: float = 0.0
 
 
 def seeded(seed: int) -> np.random.Generator:
@@ -34,9 +39,7 @@ def fit(model: torch.nn.Module, losses: Iterable[torch.Tensor], schedule: Schedu
 
     `losses` is a generator that draws a batch, runs `model` on it and yields the loss.
     """
-    optimizer = torch.optim.AdamW(
-        model.parameters(), betas=(0.9, 0.99), weight_decay=schedule.decay, fused=True
-    )
+    optimizers = _optimizers(model, schedule)
     span = max(1, schedule.steps // _REPORTS)
     history: list[float] = []
     model.train()
@@ -45,17 +48,29 @@ def fit(model: torch.nn.Module, losses: Iterable[torch.Tensor], schedule: Schedu
         if not np.isfinite(history[-1]):
             raise FloatingPointError(f"The loss is {history[-1]} at step {step}.")
         share = min(step / schedule.warmup, 1 - (step - 1) / schedule.steps)
-        optimizer.param_groups[0]["lr"] = schedule.rate * share
-        optimizer.zero_grad()
+        model.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(model.parameters(), schedule.max_gradient)
-        optimizer.step()
+        for optimizer in optimizers:
+            optimizer.param_groups[0]["lr"] = optimizer.defaults["lr"] * share
+            optimizer.step()
         if step % span == 0:
             print(f"  step {step}: loss {np.mean(history[-span:]):.4f}", file=sys.stderr)
     if len(history) < schedule.steps:
         raise ValueError(f"The batches ran out after {len(history)} of {schedule.steps} steps.")
     model.eval()
     return float(np.mean(history[-span:]))
+
+
+def _optimizers(model: torch.nn.Module, schedule: Schedule) -> list[torch.optim.Optimizer]:
+    hidden = [one for one in model.parameters() if one.ndim == 2][:-1] if schedule.muon_rate else []
+    rest = [one for one in model.parameters() if all(one is not other for other in hidden)]
+    decay = {"weight_decay": schedule.decay}
+    adam = torch.optim.AdamW(rest, schedule.rate, betas=(0.9, 0.99), fused=True, **decay)
+    if not hidden:
+        return [adam]
+    like_adam = {"momentum": 0.9, "adjust_lr_fn": "match_rms_adamw"}
+    return [adam, torch.optim.Muon(hidden, schedule.muon_rate, **like_adam, **decay)]
 
 
 def perceptron(*sizes: int) -> torch.nn.Sequential:
