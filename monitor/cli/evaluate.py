@@ -1,4 +1,4 @@
-"""`ecgmon evaluate`: beats, AF and alarms scored against WFDB annotations."""
+"""`ecgmon evaluate`: beats, labels, AF and alarms scored against WFDB annotations."""
 
 import argparse
 from contextlib import closing
@@ -9,6 +9,7 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.monitor.cli.batch_options import add_batch_arguments
 from ecgmon.monitor.cli.options import positive_number
+from ecgmon.monitor.settings import DETECTORS
 from ecgmon.monitor.text import say
 
 _EC57_LEARNING_S = 300.0
@@ -31,9 +32,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="score no beats in each record's first 5 minutes, as EC57 has it",
     )
+    add(
+        "--detector",
+        choices=DETECTORS,
+        default="default",
+        help="the beat detector; classic is plain Pan–Tompkins",
+    )
     add = parser.add_argument_group("reading records").add_argument
     add("--fs", type=positive_number, metavar="HZ", help="the sample rate")
-    add("--channel", metavar="NAME|INDEX", help="the lead (default: the first, which is 0)")
+    add(
+        "--channel",
+        metavar="A,B|all",
+        help="the leads, by name or index (default: up to three)",
+    )
     add(
         "--annotations",
         type=_extension,
@@ -53,12 +64,13 @@ def run(args: argparse.Namespace) -> int:
     from ecgmon.monitor.analysis.progress import ProgressLine
     from ecgmon.monitor.evaluation.output import as_json, as_text
     from ecgmon.monitor.evaluation.records import Rules, find_records, score_record
-    from ecgmon.monitor.runtime.warmup import announce_compilation
+    from ecgmon.monitor.runtime.warmup import warm_up
 
     headers, labels = find_records(args.folder, args.reference)
-    reading = ReadOptions(fs=args.fs, channel=args.channel or "0", annotations=args.annotations)
-    rules = Rules(args.reference, _EC57_LEARNING_S * args.learning_period, reading, labels)
-    announce_compilation()
+    reading = ReadOptions(fs=args.fs, channel=args.channel, annotations=args.annotations)
+    start_s = _EC57_LEARNING_S * args.learning_period
+    rules = Rules(args.reference, start_s, reading, labels, args.detector)
+    warm_up([rules.settings()])
     work = partial(score_record, rules=rules)
     outcomes = map_files(work, headers, jobs=args.jobs, scheduler=args.scheduler)
     scored = []

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ecgmon.algorithms.rhythm.af import Verdict
+from ecgmon.algorithms.rhythm.detector import Verdict
 from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.evaluation.af import percent, shown
 

@@ -25,9 +25,21 @@ _COLUMNS = (
     _Column("Se %", "beats", "se", 2),
     _Column("+P %", "beats", "ppv", 2),
     _Column("trusted %", "beats", "trusted_se", 1),
+    _Column("V", "classes", "v_beats", 0),
+    _Column("V Se %", "classes", "v_se", 1),
+    _Column("V +P %", "classes", "v_ppv", 1),
+    _Column("S", "classes", "s_beats", 0),
+    _Column("S Se %", "classes", "s_se", 1),
+    _Column("S +P %", "classes", "s_ppv", 1),
     _Column("AF h", "af", "af_hours", 2),
     _Column("AF Se %", "af", "se", 1),
     _Column("AF Sp %", "af", "sp", 1),
+)
+# Intervals alone cannot tell V from S.
+_EARLY_COLUMNS = (
+    _Column("early", "classes", "early_beats", 0),
+    _Column("early Se %", "classes", "early_se", 1),
+    _Column("early +P %", "classes", "early_ppv", 1),
 )
 
 
@@ -43,21 +55,30 @@ def as_json(records: Scored) -> str:
 
 
 def as_text(records: Scored) -> str:
-    """A row for each record, then the pooled figures."""
+    """A row for each record, then the pooled figures, with a blank line between the parts."""
     total = pooled(records)
-    summary = [line for score in total.parts().values() for line in score.lines()]
-    columns = [column for column in _COLUMNS if column.part in total.parts()]
-    if not columns:
-        return "\n".join(summary)
+    columns = _columns(total)
+    parts = [_table([*records, ("pooled", total)], columns)] if columns else []
+    parts += [score.lines() for score in total.parts().values()]
+    if total.classes is not None:
+        parts.append(total.classes.table())
+    if columns and total.beats is None:
+        parts.append(["Beats were not scored: that takes a waveform and annotated beats."])
+    return "\n\n".join("\n".join(lines) for lines in parts)
+
+
+def _columns(total: Scores) -> list[_Column]:
+    columns = list(_COLUMNS)
+    if total.arrest is None:  # no record had a waveform
+        columns = [*(column for column in columns if column.part != "classes"), *_EARLY_COLUMNS]
+    return [column for column in columns if column.part in total.parts()]
+
+
+def _table(records: Scored, columns: Sequence[_Column]) -> list[str]:
     rows = [["record", *(column.title for column in columns)]]
-    rows += [_row(name, scores, columns) for name, scores in [*records, ("pooled", total)]]
+    rows += [_row(name, scores, columns) for name, scores in records]
     first, *widths = (max(map(len, cells)) for cells in zip(*rows, strict=True))
-    table = [
-        "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows
-    ]
-    if total.beats is None:
-        summary.append("Beats were not scored: that takes a waveform and annotated beats.")
-    return "\n".join([*table, "", *summary])
+    return ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows]
 
 
 def _figures(scores: Scores) -> dict[str, dict[str, float]]:

@@ -1,39 +1,63 @@
 """Playing an annotated WFDB record through the monitor, and scoring what comes out."""
 
-from array import array
 from contextlib import closing
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ecgmon.algorithms.rhythm.af import Verdict
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.files.annotations import holds_beats, read_annotations
+from ecgmon.drivers.files.annotations import Annotations, holds_beats, read_annotations
 from ecgmon.drivers.files.binary.wfdb_header import header_path, read_header
 from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import NO_OVERRIDES, ReadOptions
 from ecgmon.monitor.evaluation.af import AfScore, score_af
 from ecgmon.monitor.evaluation.af_verdicts import VerdictScore, read_labels, score_verdict
+from ecgmon.monitor.evaluation.alarms import (
+    AlarmScore,
+    JudgedAlarm,
+    challenge_settings,
+    read_alarms,
+    score_alarm,
+)
 from ecgmon.monitor.evaluation.arrest import ArrestScore, score_arrest
-from ecgmon.monitor.evaluation.beats import BeatScore, annotated_beats, score_beats
-from ecgmon.monitor.events import Alert, Beat
+from ecgmon.monitor.evaluation.beats import (
+    BeatScore,
+    annotated_beats,
+    annotated_flutter,
+    score_beats,
+)
+from ecgmon.monitor.evaluation.classes import ClassScore, score_classes
+from ecgmon.monitor.evaluation.playing import Played, play
 from ecgmon.monitor.pipeline.pipeline import Pipeline
-from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings
 
 _DETECTED_BEATS = "qrs"  # where PhysioNet keeps beats that nobody has checked
 
 
 @dataclass(frozen=True)
+class RecordLabels:
+    """What a folder says of whole records, by their names: a rhythm, or a judged alarm."""
+
+    rhythms: dict[str, str] = field(default_factory=dict)
+    alarms: dict[str, JudgedAlarm] = field(default_factory=dict)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.rhythms or name in self.alarms
+
+
+@dataclass(frozen=True)
 class Rules:
-    """How records are read and scored. `labels` gives whole records' rhythms, by header."""
+    """How records are read, played and scored."""
 
     reference: str = "atr"
     start_s: float = 0.0
     reading: ReadOptions = NO_OVERRIDES
-    labels: dict[str, str] = field(default_factory=dict)
+    labels: RecordLabels = field(default_factory=RecordLabels)
+    detector: str = "default"
+
+    def settings(self) -> Settings:
+        """The bedside profile, with this detector."""
+        return Settings.for_profile(detector=self.detector)
 
 
 @dataclass(frozen=True)
@@ -41,9 +65,11 @@ class Scores:
     """Each is None where the record or its annotations do not allow it."""
 
     beats: BeatScore | None = None
+    classes: ClassScore | None = None
     af: AfScore | None = None
     arrest: ArrestScore | None = None
     verdicts: VerdictScore | None = None
+    alarms: AlarmScore | None = None
 
     def parts(self) -> dict[str, Any]:
         """Those that there are, by name."""
@@ -56,7 +82,7 @@ class Scores:
         return Scores(**(mine | theirs | both))
 
 
-def find_records(path: Path, reference: str) -> tuple[list[Path], dict[str, str]]:
+def find_records(path: Path, reference: str) -> tuple[list[Path], RecordLabels]:
     """The annotated records in a folder, or the one that is named, and any labels of theirs."""
     if path.is_dir():
         headers, folder = sorted(path.glob("[!.]*.hea")), path
@@ -64,13 +90,14 @@ def find_records(path: Path, reference: str) -> tuple[list[Path], dict[str, str]
         headers, folder = [header_path(path)], path.parent
     else:
         raise InputError(f"{path}: no such folder or WFDB record.")
-    named = read_labels(folder)
-    if named and path.is_dir():  # the Challenge's archive has a subfolder for each thousand
+    labels = RecordLabels(read_labels(folder), read_alarms(folder))
+    if (
+        labels.rhythms and path.is_dir()
+    ):  # the Challenge's archive has a subfolder for each thousand
         headers += sorted(path.glob("*/[!.]*.hea"))
     if not headers:
         raise InputError(f"{path} holds no WFDB records. Name the folder that has the .hea files.")
-    labels = {header.name: named[header.stem] for header in headers if header.stem in named}
-    found = [one for one in headers if one.name in labels or _beside(one, reference).is_file()]
+    found = [one for one in headers if one.stem in labels or _beside(one, reference).is_file()]
     if not found:
         raise InputError(
             f"{path} has no .{reference} annotations to score against. "
@@ -82,24 +109,36 @@ def find_records(path: Path, reference: str) -> tuple[list[Path], dict[str, str]
 def score_record(header: Path, rules: Rules) -> Scores:
     """Every score that the record's annotations allow."""
     reading = _reading(header, rules)
-    run = _Run()
-    verdict = run.play(header, reading)
-    label = rules.labels.get(header.name)
-    scores = Scores(verdicts=score_verdict(label, verdict) if label else None)
+    rhythm, alarm = rules.labels.rhythms.get(header.stem), rules.labels.alarms.get(header.stem)
+    settings = challenge_settings(rules.settings()) if alarm else rules.settings()
+    with closing(open_file(header, reading)) as source:
+        played = play(Pipeline(source.info, settings, metrics=False), source.blocks())
+    scores = Scores(
+        verdicts=score_verdict(rhythm, played.verdict) if rhythm else None,
+        alarms=score_alarm(alarm, played.alerts, played.end) if alarm else None,
+    )
     if not _beside(header, rules.reference).is_file():
         return scores
     annotations = read_annotations(header, rules.reference)
     if not len(annotations.times):
         raise InputError(f"{_beside(header, rules.reference)} holds no annotations.")
-    times, trusted = np.array(run.beats).reshape(-1, 2).T
-    has_beats = len(annotated_beats(annotations)) > 0
-    end = float(annotations.times.max()) if has_beats else run.end
-    if has_beats and reading.annotations != rules.reference:
-        beats = score_beats(annotations, times, trusted > 0, start=rules.start_s)
-        scores = replace(scores, beats=beats)
-    if reading.annotations is None:
-        scores = replace(scores, arrest=score_arrest(annotations, run.alerts, end))
-    return replace(scores, af=score_af(annotations, run.alerts, end))
+    return scores + _score_annotated(annotations, played, replace(rules, reading=reading))
+
+
+def _score_annotated(annotations: Annotations, played: Played, rules: Rules) -> Scores:
+    times, start = played.labels["t"], rules.start_s
+    beats = classes = arrest = None
+    end = played.end
+    if len(annotated_beats(annotations)):
+        end = float(annotations.times.max())
+        classes = score_classes(annotations, times, played.labels["label"], start=start)
+        if rules.reading.annotations != rules.reference:
+            beats = score_beats(annotations, times, played.labels["trusted"], start=start)
+    if rules.reading.annotations is None:
+        # No beats are marked in fibrillation, so there the marks may stop before the record does.
+        last = played.end if annotated_flutter(annotations) else end
+        arrest = score_arrest(annotations, played.alerts, last)
+    return Scores(beats, classes, score_af(annotations, played.alerts, end), arrest)
 
 
 def _beside(header: Path, extension: str) -> Path:
@@ -118,28 +157,3 @@ def _reading(header: Path, rules: Rules) -> ReadOptions:
         return rules.reading
     usable = (e for e in (rules.reference, _DETECTED_BEATS) if holds_beats(_beside(header, e)))
     return replace(rules.reading, annotations=next(usable, None))
-
-
-class _Run:
-    """What the monitor reported."""
-
-    def __init__(self) -> None:
-        self.beats = array("d")  # time and trust by turns
-        self.alerts: list[Alert] = []
-        self.end = 0.0
-
-    def play(self, header: Path, reading: ReadOptions) -> Verdict:
-        with closing(open_file(header, reading)) as source:
-            pipeline = Pipeline(source.info, Settings.for_profile(), metrics=False)
-            for block in source.blocks():
-                self._take(pipeline.push(block))
-        self._take(pipeline.finish())
-        return pipeline.rhythm.verdict()
-
-    def _take(self, step: Step) -> None:
-        self.end = step.end
-        for event in step.events:
-            if isinstance(event, Beat):
-                self.beats.extend((event.t, event.trusted))
-            elif isinstance(event, Alert):
-                self.alerts.append(event)

@@ -8,11 +8,20 @@ import pytest
 import wfdb
 
 from ecgmon.drivers.simulator import rhythms
-from ecgmon.drivers.simulator.waveform import render
+from ecgmon.drivers.simulator.waveform import Artefact, render
 from ecgmon.monitor.cli.main import main
 
 FS = 200
 BEATS = rhythms.sinus(330)
+
+
+def write(folder, name, leads, times=None, symbols=None):
+    common = {"fs": FS, "write_dir": str(folder)}
+    scale = {"fmt": ["16"] * 2, "adc_gain": [1000] * 2, "baseline": [0] * 2}
+    wfdb.wrsamp(name, units=["mV"] * 2, sig_name=["V5", "II"], p_signal=leads, **scale, **common)
+    if times is not None:
+        marks = np.round(times * FS).astype(int)
+        wfdb.wrann(name, "atr", marks, symbols or ["N"] * len(times), **common)
 
 
 @pytest.fixture(scope="module")
@@ -22,12 +31,7 @@ def records(tmp_path_factory):
     leads = np.c_[render(BEATS, FS), np.zeros(330 * FS)]
     wrong = np.sort(np.r_[np.delete(BEATS.times, [5, 9]), BEATS.times[20] + 0.4])
     for name, times in (("a", BEATS.times), ("b", wrong)):
-        common = {"fs": FS, "write_dir": str(folder)}
-        scale = {"fmt": ["16"] * 2, "adc_gain": [1000] * 2, "baseline": [0] * 2}
-        wfdb.wrsamp(
-            name, units=["mV"] * 2, sig_name=["V5", "II"], p_signal=leads, **scale, **common
-        )
-        wfdb.wrann(name, "atr", np.round(times * FS).astype(int), ["N"] * len(times), **common)
+        write(folder, name, leads, times)
     return folder
 
 
@@ -78,7 +82,7 @@ def test_another_channel_can_be_scored(folder, evaluate):
 
 def test_annotations_are_never_scored_against_themselves(folder, evaluate):
     (folder / "a.dat").unlink()
-    assert set(json.loads(evaluate(folder / "a", "--json")[1])["pooled"]) == {"af"}
+    assert set(json.loads(evaluate(folder / "a", "--json")[1])["pooled"]) == {"af", "classes"}
 
 
 def test_other_annotations_can_be_scored(folder, evaluate):
@@ -91,6 +95,35 @@ def test_labels_of_whole_records_are_scored(folder, evaluate):
     (folder / "REFERENCE.csv").write_text("a,N\nb,A\n")
     verdicts = json.loads(evaluate(folder, "--json")[1])["pooled"]["verdicts"]
     assert (verdicts["se"], verdicts["sp"]) == (0, 100)
+
+
+def test_the_classic_detector_can_be_scored(folder, evaluate):
+    noisy = render(BEATS, FS, artefacts=[Artefact("motion", 60, 200, 1.0)])
+    write(folder, "c", np.c_[noisy, noisy], BEATS.times)
+    default, classic = (
+        json.loads(evaluate(folder / "c", "--json", "--detector", name)[1])["pooled"]["beats"]
+        for name in ("default", "classic")
+    )
+    assert classic["se"] > 50
+    assert classic["f1"] < default["f1"]
+
+
+def test_labels_are_scored_by_class(folder, evaluate):
+    beats = rhythms.with_ectopy(rhythms.sinus(120), "V", every=7)
+    write(folder, "c", np.tile(render(beats, FS)[:, None], 2), beats.times, list(beats.kinds))
+    classes = json.loads(evaluate(folder / "c", "--json")[1])["pooled"]["classes"]
+    assert classes["v_beats"] == (beats.kinds == "V").sum()
+    assert classes["v_se"] > 80
+    assert "V Se %" in evaluate(folder / "c")[1]
+    assert "early Se %" in evaluate(folder / "c", "--annotations", "atr")[1]
+
+
+def test_judged_alarms_are_scored_with_the_challenges_limit(tmp_path, evaluate):
+    for name, hr in (("fast", 160), ("brisk", 130)):
+        write(tmp_path, name, np.tile(render(rhythms.sinus(60, hr), FS)[:, None], 2))
+    (tmp_path / "ALARMS").write_text("fast,Tachycardia,1\nbrisk,Tachycardia,0\n")
+    alarms = json.loads(evaluate(tmp_path, "--json")[1])["pooled"]["alarms"]
+    assert [alarms[key] for key in ("true", "caught", "false", "repeated")] == [1, 1, 1, 0]
 
 
 def test_a_broken_record_is_named_and_the_rest_are_scored_and_kept(folder, evaluate):
