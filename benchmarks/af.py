@@ -1,138 +1,114 @@
 """The AF detector's cost, and its accuracy through the whole pipeline.
 
     python -m benchmarks.af                 the cost, and the databases it was never fitted on
-    python -m benchmarks.af ltafdb mitdb    those databases; `all` takes about five minutes
+    python -m benchmarks.af ltafdb mitdb    those databases; `all` takes about two minutes
 
-On a database that was fitted on, each record is judged only by the networks that never saw its
-person. `--committee` uses all of them instead, as the product does.
+On a database that was fitted on, each record is judged by networks that never saw its person.
 """
 
 import argparse
 import pickle
-from collections.abc import Iterable, Iterator
-from contextlib import closing
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 
 from benchmarks.common import best_time, reference
-from ecgmon.algorithms.beats.finder import BeatFinder, FoundBeat
-from ecgmon.algorithms.rhythm.af import AfDetector, Verdict
-from ecgmon.drivers.blocks import Block, Intervals, Samples
-from ecgmon.drivers.files.annotations import read_annotations
-from ecgmon.drivers.files.opening import open_file
-from ecgmon.drivers.files.options import ReadOptions
+from ecgmon.algorithms.beats.sensing import BeatFinder
+from ecgmon.algorithms.labels.labeller import Labeller
+from ecgmon.algorithms.rhythm.detector import AfDetector
+from ecgmon.algorithms.tables import NO_WAVE, Table, Wave
 from ecgmon.drivers.simulator.rhythms import atrial_fibrillation, join, sinus
 from ecgmon.drivers.simulator.waveform import render
-from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.evaluation.af import AfScore, score_af, score_spans
-from ecgmon.monitor.evaluation.af_verdicts import VerdictScore, read_labels, score_verdict
-from ecgmon.monitor.events import Alert
-from ecgmon.monitor.pipeline.pipeline import Pipeline
-from ecgmon.monitor.settings import Settings
-from scripts.af.records import gudb_intervals
-from scripts.training.folds import fold_of
+from ecgmon.monitor.evaluation.af import AfScore, percent
+from ecgmon.monitor.evaluation.af_verdicts import VerdictScore, read_labels
+from scripts.af.held_out import FITTED_ON
+from scripts.rigs.af import Trial
 
-INDEPENDENT = ("afdb", "cpsc2021")
-FITTED = ("ltafdb", "nsrdb", "gudb", "mitdb", "nstdb", "cinc2017")
-_BEATS_FROM = {"afdb": "qrs", "ltafdb": "atr", "nsrdb": "atr"}
+NEVER_FITTED = ("afdb", "cpsc2021", "actes")
+_HEALTHY = {"gudb": "*/*.tsv", "actes": "[0-9]*.csv"}
 _SHORTEST_S = 9
+_FS, _PACKET = 130, 73  # a Polar H10's
+
+Pushes = list[tuple[Table, Table, Wave]]
 
 
-def run(info: SourceInfo, blocks: Iterable[Block], fold: int | None) -> tuple[list[Alert], Verdict]:
-    pipeline = Pipeline(info, Settings.for_profile("wearable", correction=False), metrics=False)
-    if fold is not None:
-        pipeline.rhythm.hold_out(fold)
-    steps = (pipeline.push(block) for block in blocks)
-    alerts = [event for step in steps for event in step.events if isinstance(event, Alert)]
-    alerts += [event for event in pipeline.finish().events if isinstance(event, Alert)]
-    return alerts, pipeline.rhythm.verdict()
-
-
-def held_out(database: str, record: Path, committee: bool) -> int | None:
-    if committee or database in INDEPENDENT:
-        return None
-    if database == "nstdb":  # two of mitdb's people, with noise
-        return fold_of("mitdb", Path(record.stem[:3]))
-    return fold_of(database, record)
-
-
-def annotated(database: str, committee: bool) -> Iterator[AfScore]:
-    for labels in sorted(reference(f"data/{database}").glob("*.atr")):
-        header = labels.with_suffix(".hea")
-        beats_from = _BEATS_FROM.get(database)
-        end = read_annotations(header, beats_from or "atr").times[-1]
-        with closing(open_file(header, ReadOptions(annotations=beats_from))) as source:
-            alerts, _ = run(source.info, source.blocks(), held_out(database, header, committee))
-        yield score_af(read_annotations(header, "atr"), alerts, float(end))
-
-
-def exercising(committee: bool) -> Iterator[AfScore]:
-    for path in sorted(reference("data/gudb").glob("*/*.tsv")):
-        rr = gudb_intervals(path)
-        info = SourceInfo(content="rr", format="gudb")
-        alerts, _ = run(info, [Intervals(rr)], held_out("gudb", path, committee))
-        yield score_spans([], alerts, rr.sum() / 1000)
-
-
-def hand_held(committee: bool, seconds: float | None = None) -> Iterator[VerdictScore]:
-    """Whole records, or so many seconds from the middle of each."""
-    folder = reference("data/cinc2017")
-    for name, label in read_labels(folder).items():
-        with closing(open_file(folder / name)) as source:
-            ecg = np.concatenate([b.values for b in source.blocks() if isinstance(b, Samples)])
-        if seconds is not None:
-            count = round(seconds * source.info.fs)
-            ecg = ecg[max(0, len(ecg) - count) // 2 :][:count]
-        fold = held_out("cinc2017", folder / name, committee)
-        yield score_verdict(label, run(source.info, [Samples(ecg)], fold)[1])
-
-
-def accuracy(database: str, committee: bool) -> list[str]:
-    if database == "cinc2017":
-        whole, cut = (sum(hand_held(committee, s), VerdictScore()) for s in (None, _SHORTEST_S))
+def accuracy(trial: Trial) -> list[str]:
+    folder = reference(f"data/{trial.database}")
+    if trial.database in _HEALTHY:
+        paths = sorted(folder.glob(_HEALTHY[trial.database]))
+        return sum(map(trial.healthy, paths), AfScore()).lines()
+    if labels := read_labels(folder):
+        whole, cut = (
+            sum(
+                (trial.hand_held(folder / n, a, seconds) for n, a in labels.items()), VerdictScore()
+            )
+            for seconds in (None, _SHORTEST_S)
+        )
         return [*whole.lines(), f"Cut to {_SHORTEST_S} s:", *cut.lines()]
-    scores = exercising(committee) if database == "gudb" else annotated(database, committee)
-    return sum(scores, AfScore()).lines()
+    headers = [path.with_suffix(".hea") for path in sorted(folder.glob("*.atr"))]
+    scores, ectopic = zip(*map(trial.annotated, headers), strict=True)
+    called_s, ectopic_s = np.sum(ectopic, axis=0)
+    lines = [] if trial.database == "svdb" else sum(scores, AfScore()).lines()  # no rhythm labels
+    if ectopic_s:
+        lines.append(
+            f"Among frequent atrial premature beats: {percent(called_s, ectopic_s):.2f} % "
+            f"of {ectopic_s / 3600:.1f} h called AF"
+        )
+    return lines
+
+
+def _sense(ecg: np.ndarray, block: int) -> Pushes:
+    finder, labeller = BeatFinder(_FS), Labeller(_FS)
+    sensed = (finder.push(ecg[start : start + block]) for start in range(0, len(ecg), block))
+    return [
+        (labeller.push(one), one.ticks, Wave(one.wave.values.copy(), one.wave.first))
+        for one in sensed
+    ]
+
+
+def _detect(pushes: Pushes) -> AfDetector:
+    detector = AfDetector()
+    for push in pushes:
+        detector.push(*push)
+    return detector
 
 
 def cost() -> list[str]:
-    ecg = render(join(sinus(1200), atrial_fibrillation(1200)), 130)
-    beats = [found for found in BeatFinder(130).push(ecg) if isinstance(found, FoundBeat)]
-    times = np.array([beat.position / 130 for beat in beats])
-    timing = list(zip(times.tolist(), (1000 * np.diff(times, prepend=0)).tolist(), strict=True))
-
-    def detect(with_shapes: bool) -> AfDetector:
-        detector = AfDetector()
-        for (t, rr), beat in zip(timing, beats, strict=True):
-            detector.push(t, rr, beat.shape if with_shapes else None)
-        return detector
-
-    alone, shaped = (1e6 * best_time(lambda w=w: detect(w)) / len(beats) for w in (False, True))
+    ecg = render(join(sinus(1200), atrial_fibrillation(1200)), _FS)
+    bulk, live = _sense(ecg, len(ecg)), _sense(ecg, _PACKET)
+    labels, ticks, _ = bulk[0]
+    runs = ([(labels, ticks, NO_WAVE)], bulk, live)
+    alone, shaped, packets = (1e6 * best_time(partial(_detect, pushes), 9) for pushes in runs)
+    finding = 1e6 * best_time(lambda: BeatFinder(_FS).push(ecg))
     return [
-        f"CPU time a beat: {alone:.1f} µs from intervals, {shaped:.1f} µs with the waveform",
-        f"State of one stream, pickled: {len(pickle.dumps(detect(True))) / 1000:.1f} kB",
+        f"CPU time a beat: {alone / len(labels):.1f} µs from intervals, "
+        f"{shaped / len(labels):.1f} µs with one lead "
+        f"(finding the beat takes {finding / len(labels):.1f} µs)",
+        f"CPU time a push of {_PACKET} samples: {packets / len(live):.1f} µs",
+        f"State of one stream, pickled: {len(pickle.dumps(_detect(bulk))) / 1000:.1f} kB",
     ]
 
 
 def main() -> None:
-    known = (*INDEPENDENT, *FITTED)
+    known = (*NEVER_FITTED, *FITTED_ON)
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("databases", nargs="*", help=f"all, or any of {', '.join(known)}")
-    parser.add_argument("--committee", action="store_true")
+    add = parser.add_argument
+    add("databases", nargs="*", help=f"all, or any of {', '.join(known)}")
+    add("--channel", help="only these leads, such as 0")
+    add("--intervals", action="store_true", help="play the annotated beats' times, not the ECG")
+    add("--shipped", action="store_true", help="use the product's weights, which saw everyone")
     options = parser.parse_args()
     if unknown := set(options.databases) - {*known, "all"}:
         parser.error(f"unknown database {', '.join(sorted(unknown))}")
     if not options.databases:
         print(*cost(), sep="\n")
-    for database in known if "all" in options.databases else options.databases or INDEPENDENT:
-        fitted = "fitted on" if options.committee else "out of fold"
-        print(f"{database} ({'independent' if database in INDEPENDENT else fitted})")
-        print(
-            *(f"  {line}" for line in accuracy(database, options.committee)), sep="\n", flush=True
-        )
+    for database in known if "all" in options.databases else options.databases or NEVER_FITTED:
+        fitted = "fitted on" if options.shipped else "out of fold"
+        print(f"{database} ({'never fitted on' if database in NEVER_FITTED else fitted})")
+        trial = Trial(database, options.channel, options.intervals, options.shipped)
+        print(*(f"  {line}" for line in accuracy(trial)), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The detector on intervals alone, as from a chest strap."""
+"""Episodes and verdicts, mostly from intervals alone, as from a chest strap."""
 
 import math
 import pickle
@@ -6,7 +6,8 @@ import pickle
 import numpy as np
 import pytest
 
-from ecgmon.algorithms.rhythm.af import AfDetector
+from ecgmon.algorithms.rhythm.detector import AfDetector
+from ecgmon.algorithms.tables import WAVE_HISTORY, WAVE_RATE, Wave
 from ecgmon.drivers.simulator.rhythms import (
     atrial_fibrillation,
     exercise,
@@ -15,21 +16,15 @@ from ecgmon.drivers.simulator.rhythms import (
     sinus,
     with_ectopy,
 )
-
-
-def feed(detector, times):
-    """Each change, with the time of the beat that brought it."""
-    intervals = 1000 * np.diff(times, prepend=math.nan)
-    changes = [(detector.push(t, rr), t) for t, rr in zip(times, intervals, strict=True)]
-    return [(change, at) for change, at in changes if change]
-
-
-def finished(times, **options):
-    detector = AfDetector(**options)
-    changes = feed(detector, times)
-    if last := detector.finish(times[-1]):
-        changes.append((last, times[-1]))
-    return detector, changes
+from tests.algorithms.rhythm.feeding import (
+    feed,
+    finished,
+    labels_at,
+    lead_of,
+    ticks_at,
+    wait,
+    wave_of,
+)
 
 
 def paroxysm(seconds, hr=110, seed=0):
@@ -41,11 +36,11 @@ def paroxysm(seconds, hr=110, seed=0):
 def test_an_episode_is_announced_promptly_and_dated_back(hr):
     beats = paroxysm(120, hr)
     _, start, end = beats.episodes[0]
-    detector, [(onset, announced), (ending, _)] = finished(beats.times)
-    assert (onset.on, ending.on) == (True, False)
-    assert onset.t == pytest.approx(start, abs=5)
-    assert ending.t == pytest.approx(end, abs=5)
-    assert 30 <= announced - onset.t <= 48
+    detector, (onset, ending) = finished(beats.times)
+    assert (onset["on"], ending["on"]) == (True, False)
+    assert onset["t"] == pytest.approx(start, abs=5)
+    assert ending["t"] == pytest.approx(end, abs=5)
+    assert 30 <= onset["at"] - onset["t"] <= 48
     assert detector.verdict() == "af"
     assert detector.burden_pct == pytest.approx(100 * (end - start) / beats.times[-1], abs=2)
 
@@ -79,7 +74,7 @@ LOOKALIKES = {
 @pytest.mark.parametrize("name", LOOKALIKES)
 def test_other_rhythms_are_not_af(name):
     detector, changes = finished(LOOKALIKES[name])
-    assert changes == []
+    assert not len(changes)
     assert (detector.verdict(), detector.burden_pct) == ("not_af", 0)
 
 
@@ -88,42 +83,42 @@ def test_other_rhythms_are_not_af(name):
 )
 def test_an_episode_must_last_the_minimum(seconds, minimum, episodes):
     _, changes = finished(paroxysm(seconds).times, min_episode_s=minimum)
-    assert sum(change.on for change, _ in changes) == episodes
+    assert changes["on"].sum() == episodes
 
 
 @pytest.mark.parametrize("minimum", [30, 150])
 def test_a_few_regular_beats_do_not_split_an_episode(minimum):
     beats = join(atrial_fibrillation(100), sinus(7, 100), atrial_fibrillation(100, seed=1))
     _, changes = finished(beats.times, min_episode_s=minimum)
-    assert [change.on for change, _ in changes] == [True, False]
-    assert changes[0][0].t < 5
+    assert changes["on"].tolist() == [True, False]
+    assert changes["t"][0] < 5
 
 
 def test_an_episode_outlasts_a_short_loss_and_ends_where_a_long_one_began():
     times = atrial_fibrillation(200).times
     detector = AfDetector()
     feed(detector, times[times < 80])
-    assert not any(detector.advance(t) for t in range(80, 120))
-    assert feed(detector, times[times > 120]) == []
+    assert not len(wait(detector, range(80, 120)))
+    assert not len(feed(detector, times[times > 120]))
     assert detector.active
-    [ending] = filter(None, map(detector.advance, range(200, 300)))
-    assert not ending.on
-    assert ending.t == pytest.approx(times[-1], abs=2)
+    [ending] = wait(detector, range(200, 300))
+    assert not ending["on"]
+    assert ending["t"] == pytest.approx(times[-1], abs=2)
+    assert ending["at"] == pytest.approx(times[-1] + 60, abs=1)
 
 
 def test_af_on_either_side_of_a_long_loss_makes_no_episode():
     times = atrial_fibrillation(20).times
-    detector = AfDetector()
-    assert feed(detector, times) + feed(detector, times + 600) == []
+    assert not len(finished(np.append(times, times + 600))[1])
 
 
-@pytest.mark.parametrize("ending", ["finish", "advance"])
-def test_the_last_beats_can_complete_an_episode(ending):
+@pytest.mark.parametrize(("ending", "states"), [("finish", [True, False]), ("wait", [True])])
+def test_the_last_beats_can_complete_an_episode(ending, states):
     detector = AfDetector()
-    assert feed(detector, atrial_fibrillation(37, 70).times) == []
-    onset = detector.finish(37) if ending == "finish" else detector.advance(45)
-    assert onset.on
-    assert onset.t < 5
+    assert not len(feed(detector, atrial_fibrillation(37, 70).times))
+    changes = detector.finish(37) if ending == "finish" else wait(detector, [45])
+    assert changes["on"].tolist() == states
+    assert changes["t"][0] < 5
 
 
 def test_the_likelihood_follows_the_rhythm_and_is_never_stale():
@@ -134,15 +129,15 @@ def test_the_likelihood_follows_the_rhythm_and_is_never_stale():
     assert detector.likelihood < 0.1
     feed(detector, 60 + atrial_fibrillation(60).times)
     assert detector.likelihood > 0.9
-    detector.advance(130)
+    wait(detector, [130])
     assert math.isnan(detector.likelihood)
 
 
 @pytest.mark.parametrize("rr", [math.nan, math.inf, -800, 0, 199, 4001])
 def test_impossible_intervals_are_not_evidence(rr):
     detector = AfDetector()
-    assert not any(detector.push(t, rr) for t in range(100))
-    assert detector.finish(100) is None
+    assert not len(feed(detector, np.arange(100.0), rr=rr))
+    assert not len(detector.finish(100))
     assert detector.verdict() == "unreadable"
     assert math.isnan(detector.burden_pct)
 
@@ -164,8 +159,7 @@ def test_too_few_beats_are_unreadable():
 def test_a_record_that_is_nearly_all_noise_is_unreadable():
     detector = AfDetector()
     feed(detector, sinus(10).times)
-    for t in np.arange(10, 60, 0.6):
-        detector.note_untrusted(t)
+    feed(detector, np.arange(10, 60, 0.6), trusted=False, usable=False)
     detector.finish(60)
     assert detector.verdict() == "unreadable"
     assert math.isnan(detector.burden_pct)
@@ -179,6 +173,33 @@ def test_a_pickled_detector_carries_on_alike():
     copy = pickle.loads(saved)
     changes = feed(original, times[170:])
     assert len(changes) == 2
-    assert feed(copy, times[170:]) == changes
+    assert feed(copy, times[170:]).tolist() == changes.tolist()
     assert (copy.likelihood, copy.burden_pct) == (original.likelihood, original.burden_pct)
-    assert len(saved) < 20_000  # the weights are shared, not copied
+    assert len(saved) < 6_000  # the weights are shared, not copied
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_any_chunking_gives_the_same_rows_from_the_wave_known_so_far(seed):
+    beats, rng = paroxysm(90, seed=seed), np.random.default_rng(seed)
+    labels = labels_at(beats.times, usable=rng.random(len(beats.times)) > 0.03)
+    labels["known"] += rng.integers(-20, 200, len(labels))  # at times too few for a whole shape
+    labels["known"] = np.maximum.accumulate(labels["known"])
+    labels["at"] = labels["known"] / WAVE_RATE
+    moments = np.arange(0, beats.seconds + 5, 0.5)
+    ticks = ticks_at(moments, rng.integers(4, size=len(moments)))
+    leads = (lead_of(beats, seed=k, noise=0.03) for k in (0, 1))
+    wave = wave_of(*(np.pad(lead, (0, WAVE_HISTORY)) for lead in leads))
+    expected = AfDetector(leads=2).push(labels, ticks, wave)
+
+    detector, parts, start = AfDetector(leads=2), [], -1
+    while start < wave.values.shape[1]:
+        stop, first = start + rng.choice([1, 73, 3000]), max(0, start - WAVE_HISTORY)
+        rows = (
+            x[(x["at"] * WAVE_RATE > start) & (x["at"] * WAVE_RATE <= stop)]
+            for x in (labels, ticks)
+        )
+        parts.append(detector.push(*rows, Wave(wave.values[:, first:stop].copy(), first)))
+        start = stop
+    assert len(expected[1]) == 2
+    for whole, pieces in zip(expected, zip(*parts, strict=True), strict=True):
+        np.testing.assert_equal(np.concatenate(pieces).tolist(), whole.tolist())
