@@ -60,8 +60,8 @@ def _extension(text: str) -> str:
 
 def run(args: argparse.Namespace) -> int:
     """Score the records. The status is 1 if any could not be read."""
-    from ecgmon.monitor.analysis.batch import map_files
     from ecgmon.monitor.analysis.progress import ProgressLine
+    from ecgmon.monitor.batch import map_files
     from ecgmon.monitor.evaluation.output import as_json, as_text
     from ecgmon.monitor.evaluation.records import Rules, find_records, score_record
     from ecgmon.monitor.runtime.warmup import warm_up
