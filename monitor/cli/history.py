@@ -39,12 +39,12 @@ def run(args: argparse.Namespace) -> int:
     deleting = args.delete_older_than is not None
     if (args.json and deleting) or ((args.yes or args.even_notable) and not deleting):
         raise UsageError("--yes and --even-notable go with --delete-older-than; --json does not.")
-    from ecgmon.drivers.folders import data_folder
+    from ecgmon.drivers.folders import recordings_folder
     from ecgmon.monitor.history.entries import read_history
 
     if args.folder and not args.folder.is_dir():
         raise InputError(f"{args.folder} is not a folder. Name one that holds .ecgmon files.")
-    folder, problems = args.folder or data_folder() / "recordings", list[str]()
+    folder, problems = args.folder or recordings_folder(), list[str]()
     entries = read_history(folder, problems.append)
     if not entries:
         say(f"There are no recordings in {folder}. `ecgmon live` makes them.")
