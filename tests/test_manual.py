@@ -4,7 +4,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+FIGURES = sorted((ROOT / "docs" / "figures").glob("*.md"))
+PAGES = [ROOT / "README.md", *MANUAL, *FIGURES]
 
 
 def anchors(page):
@@ -23,12 +25,21 @@ def test_every_link_leads_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in MANUAL if f"(docs/{page.name})" not in readme] == []
 
 
-def test_the_library_example_runs(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    page = (ROOT / "docs" / "events-and-library.md").read_text(encoding="utf-8")
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
-    assert len(names["rows"]) > 300
+def test_the_page_of_figures_lists_every_topic():
+    index = (ROOT / "docs" / "figures.md").read_text(encoding="utf-8")
+    assert [page.name for page in FIGURES if f"(figures/{page.name})" not in index] == []
+
+
+def test_the_library_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "replay_data").symlink_to(ROOT / "replay_data")
+    examples = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text("utf-8"), re.S
+    )
+    assert len(examples) >= 5
+    for example in examples:
+        assert "assert" in example
+        exec(example, {})

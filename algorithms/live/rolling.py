@@ -101,6 +101,7 @@ class RollingWindow:
 
     def __init__(self, size: int) -> None:
         self._size = size
+        self._bins: NDArray[Any]
         self._empty()
 
     def push(self, intervals: Table) -> Table:

@@ -23,7 +23,7 @@ from ecgmon.monitor.settings import Settings
 
 VERSION = 1
 _MAGIC = b"ECGMONSS"
-_PREAMBLE = struct.Struct("<8sHI")  # the magic, the version, and the length of the JSON part
+_PREAMBLE = struct.Struct("<8sHII")  # magic, version, the length of the JSON part, a checksum
 _LARGEST = 64 * 2**20
 _PLAIN = (bool, int, float, str, type(None))
 
@@ -45,21 +45,21 @@ def snapshot(pipeline: Pipeline, notes: Any = None) -> bytes:
     }
     text = json.dumps(header, separators=(",", ":")).encode()
     body = b"".join([text, *(array.tobytes() for array in arrays)])
-    return _PREAMBLE.pack(_MAGIC, VERSION, len(text)) + zlib.compress(body, 1)
+    packed = zlib.compress(body, 1)
+    return _PREAMBLE.pack(_MAGIC, VERSION, len(text), zlib.crc32(packed, len(text))) + packed
 
 
 def restore(data: bytes) -> tuple[Pipeline, Any]:
     """A snapshot's pipeline and notes. Damage is noticed; a forgery may not be."""
     if len(data) < _PREAMBLE.size or not data.startswith(_MAGIC):
         raise InputError("these bytes are not an ecgmon snapshot. Give what `snapshot` returned.")
-    _, version, length = _PREAMBLE.unpack_from(data)
+    _, version, length, checksum = _PREAMBLE.unpack_from(data)
     if version != VERSION:
         raise _from_another_version()
     try:
-        unpacker = zlib.decompressobj()
-        body = unpacker.decompress(data[_PREAMBLE.size :], _LARGEST)
-        if not unpacker.eof:
-            raise ValueError("cut short")
+        if zlib.crc32(packed := data[_PREAMBLE.size :], length) != checksum:
+            raise ValueError("wrong checksum")
+        body = zlib.decompressobj().decompress(packed, _LARGEST)
         header = json.loads(body[:length])
         return _filled(header, body, length), header["notes"]
     except (zlib.error, ValueError, KeyError, TypeError) as error:

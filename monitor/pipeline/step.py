@@ -38,7 +38,6 @@ from ecgmon.monitor.events import (
 )
 
 SignalWord = Literal["good", "learning", "poor_signal", "lead_off", "no_data"]
-Signal = SignalWord
 
 
 class Latest(NamedTuple):
@@ -48,9 +47,6 @@ class Latest(NamedTuple):
     hr: float = math.nan
     af_likelihood: float = math.nan
     af_burden_pct: float = math.nan
-
-
-Vitals = Latest
 
 
 @dataclass(slots=True)
@@ -79,11 +75,6 @@ class Step:
     @property
     def events(self) -> list[Event]:
         return events_of(self)
-
-    @property
-    def series(self) -> list[Any]:
-        kind = NamedTuple("kind", [("t", float), ("rr", float), ("corrected", bool)])  # noqa: UP014
-        return [kind(t, rr, c) for t, _, rr, c, *_ in self.intervals.tolist()]
 
 
 class Sink(Protocol):
