@@ -13,7 +13,6 @@ from ecgmon.algorithms.beats.stream import BeatStream, _advance, _hold, _restart
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.tables import (
     BEAT,
-    LONGEST_MS,
     TICK,
     WAVE_HISTORY,
     Quality,
@@ -199,5 +198,5 @@ def _beat(line: Record, found: Record, known: int, device_off: bool, beat: Recor
         if not (line.last_noise > line.last_beat and rr > 1.6 * line.last_rr):
             beat.rr = rr
         line.last_rr = min(rr, 2000.0)
-    beat.usable = beat.trusted and line.last_trusted and beat.rr <= LONGEST_MS
+    beat.usable = beat.trusted and line.last_trusted and not np.isnan(beat.rr)
     line.last_beat, line.last_trusted = beat.t, beat.trusted
