@@ -1,17 +1,19 @@
 """From a recording to its analysis."""
 
+import math
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ecgmon.drivers.source import Source
 from ecgmon.monitor.analysis.annotations import Annotations, annotations_of
 from ecgmon.monitor.analysis.holter.summary import holter_summary
+from ecgmon.monitor.analysis.overlap import EarlySegments, made_ahead
 from ecgmon.monitor.analysis.progress import Progress, silently
 from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.results import Analysis, Span
-from ecgmon.monitor.analysis.spans import Measurer
+from ecgmon.monitor.analysis.spans import Measurer, segment_keys
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.runtime.warmup import warm_up
 from ecgmon.monitor.session.history import WHOLE, Marker
@@ -23,6 +25,8 @@ from ecgmon.monitor.sources.spool import Spool
 from ecgmon.monitor.sources.windows import EcgWindow, read_window
 
 Files = str | Path | tuple[str | Path, ...]  # a recording, or the parts of one
+
+_OVERLAP_FROM_S = 3600.0
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ class Analysed:
     ) -> "Analysed":
         """The result for corrected annotations, or other measures, without reading again."""
         annotations, request = annotations or self.annotations, request or self.request
-        analysis = _conclude(self.session, annotations, request, progress)
+        analysis = _conclude(self.session, Measurer(annotations, request, progress))
         return replace(self, analysis=analysis, annotations=annotations, request=request)
 
     def close(self) -> None:
@@ -112,27 +116,31 @@ def analyze_source(
     session = Session(name, settings, WHOLE if keep_metrics else WHOLE._replace(metrics=0))
     session.begin(info)
     keep_ecg &= info.content == "ecg"
-    spool = (
-        Spool(info, exact=False) if keep_ecg and not getattr(source, "seekable", False) else None
-    )
+    seekable = getattr(source, "seekable", False)
+    spool = Spool(info, exact=False) if keep_ecg and not seekable else None
     warm_up([settings])
     pipeline = Pipeline(info, settings)
-    length = min(info.duration_s or float("nan"), end) - start
-    for step in play(pipeline, source, start, end):
-        session.write(step)
-        if spool:
-            spool.write(step)
-        read = "" if length > 0 else f", {step.end / 3600:.1f} h read"
-        progress(f"finding beats{read}", (step.end - start) / length)
+    steps = play(pipeline, source, start, end)
+    length = min(info.duration_s or math.nan, end) - start
+    keys = [key for key in segment_keys(request) if key != "hr"]
+    early = EarlySegments(request, keys, start)
+    overlaps = bool(keys and request.segment_s and seekable and length > _OVERLAP_FROM_S)
+    with closing(made_ahead(steps) if overlaps else steps) as coming:
+        for step in coming:
+            session.write(step)
+            if spool:
+                spool.write(step)
+            if overlaps:
+                early.measure(session.past.intervals)
+            read = "" if length > 0 else f", {step.end / 3600:.1f} h read"
+            progress(f"finding beats{read}", (step.end - start) / length)
     found = annotations_of(session, pipeline.rhythm.verdict(), start)
-    analysis = _conclude(session, found, request, progress)
+    analysis = _conclude(session, Measurer(found, request, progress, early.results))
     return Analysed(analysis, found, session, request, (spool or source) if keep_ecg else None)
 
 
-def _conclude(
-    session: Session, found: Annotations, request: Request, progress: Progress
-) -> Analysis:
-    info, measurer = session.info, Measurer(found, request, progress)
+def _conclude(session: Session, measurer: Measurer) -> Analysis:
+    info, found, request = session.info, measurer.found, measurer.request
     assert info is not None
     notes = [*info.notes, *session.warnings]
     if request.between_markers and not found.markers:

@@ -4,8 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -34,6 +33,16 @@ def leading(keys: Iterable[str]) -> list[str]:
     return taken if few else [key for key in _LEADING if key in taken] or taken[: len(_LEADING)]
 
 
+def segment_keys(request: Request) -> list[str]:
+    """The measures that are taken of each segment."""
+    drawn = leading(request.keys) if request.report else ()
+    return [
+        key
+        for key in request.keys
+        if request.per_segment or key in drawn or not MEASURES[key].whole_record
+    ]
+
+
 @dataclass(frozen=True)
 class Measurer:
     """Measures spans of one recording: the rate on its beats, and the rest on normal intervals."""
@@ -41,6 +50,7 @@ class Measurer:
     found: Annotations
     request: Request
     progress: Progress
+    early: dict[tuple[float, float], Results] = field(default_factory=dict)  # of `segment_keys`
 
     def measure(self, start: float, end: float, *, curves: bool = False) -> Span:
         """Every requested measure from `start` to `end`."""
@@ -94,13 +104,15 @@ class Measurer:
         episodes = self.found.episodes_of("af", "ventricular")
         return any(episode.start_s < end and start < episode.end_s for episode in episodes)
 
-    def _fill(self, span: Span, keys: Sequence[str], curves: bool = False) -> None:
+    def _fill(
+        self, span: Span, keys: Sequence[str], curves: bool = False, known: Results | None = None
+    ) -> None:
         variability = [key for key in keys if key != "hr"]
         if span.withheld:
             span.measures |= dict.fromkeys(variability, math.nan)
             span.unavailable |= dict.fromkeys(variability, f"withheld: {span.withheld}")
         elif variability:
-            _absorb(span, self._compute(span.start_s, span.end_s, variability, curves))
+            _absorb(span, known or self._compute(span.start_s, span.end_s, variability, curves))
         if "hr" in keys:
             beats = rows_in(self.found.beats, span.start_s, span.end_s)
             _absorb(span, compute(usable_intervals(beats), ["hr"]))
@@ -111,9 +123,9 @@ class Measurer:
         rr, request = rows_in(self.found.intervals, start, end)["rr"].copy(), self.request
         return compute(rr, keys, request.parameters, curves=curves, detrending=request.detrend)
 
-    def _segment(self, keys: Sequence[str], times: tuple[float, float]) -> Span:
+    def _segment(self, times: tuple[float, float]) -> Span:
         segment = self._blank(*times)
-        self._fill(segment, keys)
+        self._fill(segment, segment_keys(self.request), known=self.early.pop(times, None))
         return segment
 
     def _segment_bounds(self, start: float, end: float) -> list[tuple[float, float]]:
@@ -132,12 +144,9 @@ class Measurer:
     def _measure_segments(
         self, span: Span, bounds: Sequence[tuple[float, float]], short: Sequence[str]
     ) -> None:
-        request = self.request
-        drawn = leading(request.keys) if request.report else ()
-        keys = [k for k in request.keys if request.per_segment or k in short or k in drawn]
         pool = ThreadPoolExecutor(_THREADS)
         try:
-            for segment in pool.map(partial(self._segment, keys), bounds):
+            for segment in pool.map(self._segment, bounds):
                 self.progress("measuring segments", len(span.segments) / len(bounds))
                 for key in short:
                     _widen(span.parameters.setdefault(key, {}), segment.parameters.get(key, {}))

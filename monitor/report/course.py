@@ -21,7 +21,7 @@ from ecgmon.monitor.wording import count
 _HOURLY_UP_TO_S = 8 * DAY
 _DAYS_A_PICTURE, _MOST_DAYS_DRAWN = 8, 32
 _FEWEST_FOR_TRENDS = 3
-_LANE_INCHES = 0.19
+_LANE_INCHES = 0.17
 _TABLE_KEY = (
     "Read % is the time that could be analysed. Rates are in bpm; the lowest and highest are "
     "those of eight beats in a row. Pauses are those over 2 s."
@@ -32,7 +32,7 @@ def heart_rate_section(found: Annotations, time: TimeAxis) -> Section:
     """Heart rate, above the ectopic beats and the times of usable signal, findings and alerts."""
     lanes, rated = rhythm_charts.lanes_of(found, time), bool(found.beats["usable"].any())
     ectopic = time.seconds > BEAT_BY_BEAT_S and rhythm_charts.has_ectopy(found)
-    heights = [*[1.9] * rated, *[0.7] * ectopic, _LANE_INCHES * (len(lanes) + 0.2)]
+    heights = [*[1.7] * rated, *[0.7] * ectopic, _LANE_INCHES * (len(lanes) + 0.2)]
 
     def draw(canvas: Figure) -> None:
         *charts, bottom = timeline.stacked(canvas, heights, time)

@@ -34,7 +34,7 @@ def summary_section(analysis: Analysis) -> Section:
         "",
         Prose("lead", person) if person else None,
         Tiles(list(_headlines(analysis))),
-        Prose("summary", " ".join(sentences(analysis))),
+        *(Prose("summary", sentence) for sentence in sentences(analysis)),
         Prose("caution", FROM_INTERVALS) if analysis.source["content"] != "ecg" else None,
         TwoColumns(groups) if analysis.holter.analysed_s else None,
     )

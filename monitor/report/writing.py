@@ -4,12 +4,14 @@ import locale
 import os
 import re
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.analysis.analyze import Analysed, Files, analyze_files
+from ecgmon.monitor.analysis.analyze import Analysed, Files, analyze, analyze_files
 from ecgmon.monitor.analysis.output.files import check_outputs, write_bytes, write_text
 from ecgmon.monitor.analysis.progress import Progress, silently
 from ecgmon.monitor.analysis.request import Request
@@ -56,9 +58,12 @@ def analyze_and_draw(
     files: Files, request: Request, progress: Progress = silently, *, full_disclosure: bool = False
 ) -> tuple[Analysis, Article | None]:
     """A recording's figures, and its report if that is asked for. Both pickle."""
-    with closing(analyze_files(files, request, progress, keep_ecg=request.report)) as result:
-        if not request.report:
-            return result.analysis, None
+    if not request.report:
+        return analyze(files, request, progress), None
+    with ThreadPoolExecutor(1) as pool:  # these take a while to load, and a core is free
+        pool.map(import_module, ("matplotlib.figure", "reportlab.platypus"))
+        result = analyze_files(files, request, progress)
+    with closing(result):
         from ecgmon.monitor.report.recording import recording_article
 
         article = recording_article(result, full_disclosure=full_disclosure, progress=progress)

@@ -1,7 +1,7 @@
 """Running a time range of a source through a pipeline."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 from ecgmon.drivers.source import Source
@@ -13,7 +13,7 @@ from ecgmon.monitor.sources.excerpt import SLACK_S, Excerpt
 
 def play(
     pipeline: Pipeline, source: Source, start: float = 0.0, end: float = math.inf
-) -> Iterator[Step]:
+) -> Generator[Step, None, None]:
     """The steps from `start` to `end`. An alert that is on by then begins at `start`.
 
     The first step can hold a few beats from just before `start`. The source stays open.

@@ -95,7 +95,7 @@ def _af(analysis: Analysis) -> str:
 def _extra_beats(analysis: Analysis) -> Iterator[str]:
     holter = analysis.holter
     if holter.beats["P"]:
-        yield f"{percent(holter.burden_pct['P'])} of the beats looked paced."
+        yield f"Of the beats, {percent(holter.burden_pct['P'])} looked paced."
     for label, runs in (("V", holter.v_runs), ("S", holter.s_runs), ("E", Runs())):
         if holter.beats[label]:
             beats = _were(holter.beats[label], f"{LABELS[label]} beat")

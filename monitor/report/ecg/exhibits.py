@@ -16,16 +16,16 @@ from ecgmon.monitor.session.episodes import AlertEpisode
 from ecgmon.monitor.wording import LABELS, alert_name, describe_finding, quantity, span
 
 _MOST_OF_A_KIND = 3
-_MARGIN_S = 0.8  # of ECG that must show on each side of an event
+_MARGIN_S = 0.5  # of ECG that must show on each side of an event
 _LEAD_UP_S = 2.4
-_STEADY_BEATS = 12
+_STEADY_BEATS, _MIDDLING = 12, 200
 
 
 @dataclass(frozen=True)
 class Exhibit:
     """Something from `t` to `end`, to be shown on at most `most_rows` rows of paper.
 
-    `pointer` is a word to write at `t`.
+    `pointer` is a word to write at `t`. An `optional` one repeats a kind that is shown already.
     """
 
     title: str
@@ -33,6 +33,7 @@ class Exhibit:
     end: float
     most_rows: int = 1
     pointer: str = ""
+    optional: bool = False
 
     def shown(self, found: Annotations) -> tuple[float, int]:
         """Where its paper begins, and the number of rows."""
@@ -58,7 +59,10 @@ def exhibits(analysis: Analysis, found: Annotations) -> list[Exhibit]:
         else:
             also = exhibit.title[0].lower() + exhibit.title[1:]
             also = exhibit.title if exhibit.title[1].isupper() else also
-            chosen[host] = replace(chosen[host], title=f"{chosen[host].title}; {also}")
+            title, optional = f"{chosen[host].title}; {also}", chosen[host].optional
+            chosen[host] = replace(
+                chosen[host], title=title, optional=optional and exhibit.optional
+            )
     return chosen
 
 
@@ -79,7 +83,8 @@ def _candidates(analysis: Analysis, found: Annotations) -> Iterator[Exhibit]:
     yield from _alerts(found, "ventricular", _MOST_OF_A_KIND, rows=2)
     yield from _runs(found.findings_of(Finding.V_RUN), _MOST_OF_A_KIND, rows=3)
     for rank, pause in enumerate(_longest(found.findings_of(Finding.PAUSE), _MOST_OF_A_KIND)):
-        yield _finding(pause, "" if rank else "Longest pause", rows=2)
+        exhibit = _finding(pause, "" if rank else "Longest pause", rows=2)
+        yield replace(exhibit, optional=rank > 0)
     yield from _af(found)
     hr = analysis.holter.hr
     for name, bpm, t in (("Lowest", hr.min, hr.min_t), ("Highest", hr.max, hr.max_t)):
@@ -102,7 +107,7 @@ def _longest(rows: Table, most: int) -> Table:
 
 
 def _finding(row: Row, rank: str, rows: int = 1) -> Exhibit:
-    text = describe_finding(row)
+    text = describe_finding(row).replace("couplet of 2 beats", "ventricular couplet")
     if row["name"] == Finding.PAUSE:
         text = f"{rank or 'Pause'}, {row['end'] - row['t']:.2f} s"
     elif rank:
@@ -119,7 +124,8 @@ def _runs(runs: Table, most: int, rows: int) -> Iterator[Exhibit]:
     if len(ranks) == 1:
         ranks = {longest: "longest and fastest" if len(runs) > 1 else ""}
     for index in list(dict.fromkeys([*ranks, *others]))[:most]:
-        yield _finding(runs[index], ranks.get(index, ""), rows if index == longest else 1)
+        exhibit = _finding(runs[index], ranks.get(index, ""), rows if index == longest else 1)
+        yield replace(exhibit, optional=index not in ranks)
 
 
 def _by_length(episodes: list[AlertEpisode]) -> list[AlertEpisode]:
@@ -127,12 +133,14 @@ def _by_length(episodes: list[AlertEpisode]) -> list[AlertEpisode]:
 
 
 def _alerts(found: Annotations, name: str, most: int, rows: int = 1) -> Iterator[Exhibit]:
-    for episode in _by_length(found.episodes_of(name))[:most]:
+    for rank, episode in enumerate(_by_length(found.episodes_of(name))[:most]):
         kind = f" ({episode.kind})" if episode.kind else ""
         lasted = span(episode.end_s - episode.start_s)
         title = f"{alert_name(name).capitalize()} alert{kind}, for {lasted}"
         if name not in TECHNICAL or name in ("poor_signal", "lead_off"):
-            yield Exhibit(title, episode.start_s, episode.end_s, rows, "onset")
+            yield Exhibit(
+                title, episode.start_s, episode.end_s, 1 if rank else rows, "onset", rank > 0
+            )
 
 
 def _af(found: Annotations) -> Iterator[Exhibit]:
@@ -141,13 +149,16 @@ def _af(found: Annotations) -> Iterator[Exhibit]:
         rate = quantity(mean_rate(found.beats_in(start, end)), "bpm")
         about = f"possible AF, which lasted {span(end - start)} at {rate}"
         if len(found.beats_in(start - ROW_S, start)) > 2:
-            yield Exhibit(f"Onset of {about}", start, start, pointer="onset")
+            yield Exhibit(f"Onset of {about}", start, start, pointer="onset", optional=rank > 0)
         else:
-            yield Exhibit(f"First sight of {about}", start, end)
+            yield Exhibit(f"First sight of {about}", start, end, optional=rank > 0)
         if not rank:
-            yield Exhibit("In the middle of that episode", (start + end) / 2, (start + end) / 2)
+            middle = (start + end) / 2
+            yield Exhibit("The middle of the longest possible AF", middle, middle, optional=True)
             if len(found.beats_in(end, end + ROW_S)) > 2:
-                yield Exhibit("End of that episode", end, end, pointer="end")
+                yield Exhibit(
+                    "The end of the longest possible AF", end, end, 1, "end", optional=True
+                )
 
 
 def _single_beats(found: Annotations) -> Iterator[Exhibit]:
@@ -171,7 +182,12 @@ def _usual_rhythm(found: Annotations) -> Iterator[Exhibit]:
     firsts = np.flatnonzero(so_far[_STEADY_BEATS:] - so_far[:-_STEADY_BEATS] == _STEADY_BEATS)
     if len(firsts):
         lengths = beats["t"][firsts + _STEADY_BEATS - 1] - beats["t"][firsts]
-        first = firsts[np.argpartition(lengths, len(lengths) // 2)[len(lengths) // 2]]
+        middling = firsts[np.argsort(np.abs(lengths - np.median(lengths)))[:_MIDDLING]]
+        runs = beats[middling[:, None] + np.arange(_STEADY_BEATS)]
+        # Noise shows as a change of shape, or as a jump in the intervals.
+        flaws = (runs["shape"] != runs["shape"][:, :1]).sum(axis=1)
+        jumps = np.abs(np.diff(runs["rr"])).max(axis=1)
+        first = middling[np.lexsort((np.abs(jumps - np.median(jumps)), flaws))[0]]
         run = beats[first : first + _STEADY_BEATS]
         t = float(run["t"].mean())
         yield Exhibit(f"Typical rhythm without extra beats, {mean_rate(run):.0f} bpm", t, t)

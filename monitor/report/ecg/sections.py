@@ -1,7 +1,7 @@
 """The sections that show the ECG."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -20,7 +20,8 @@ from ecgmon.monitor.wording import LABELS, count
 _SHOWN_WHOLE_S = 65.0
 _LONG_MARKERS, _FULL_MARKERS = 6, 16  # with more than these, each gets less room
 _MOST_MARKERS = 500
-_MOST_SHAPES = {Label.V: 9, Label.S: 3, Label.P: 2, Label.N: 1}
+_ROOM_MM, _TITLE_MM = 1900.0, 7.0  # about nine pages of strips
+_MOST_SHAPES = {Label.V: 7, Label.S: 2, Label.P: 2, Label.N: 1}
 _KEY = (
     "Letters give each beat's class (N normal, S supraventricular, V ventricular, P paced, "
     "Q unknown), and small numbers the intervals in ms. The baseline's wander is removed."
@@ -31,11 +32,11 @@ def ecg_sections(result: Analysed) -> Iterator[Section]:
     """The markers, the evidence for each finding, and the shapes of the ectopic beats."""
     drawer, found = StripDrawer(result), result.annotations
     whole = result.ecg is not None and found.end_s - found.start_s <= _SHOWN_WHOLE_S
-    yield _markers(result, drawer, drawn=not whole)
+    yield (markers := _markers(result, drawer, drawn=not whole))
     if whole:
         yield section("The ECG", *_whole(result, drawer), lead=f"The whole recording. {_KEY}")
     else:
-        yield _evidence(result, drawer)
+        yield _evidence(result, drawer, _ROOM_MM - _height(markers.parts))
     if result.ecg is not None:
         yield _shapes(result, drawer)
 
@@ -59,6 +60,10 @@ def _card(drawer: StripDrawer, exhibit: Exhibit, *, compact: bool = False) -> Ca
     return picture and Card(exhibit.title, picture)
 
 
+def _height(parts: Iterable[object]) -> float:
+    return sum(part.picture.height + _TITLE_MM for part in parts if isinstance(part, Card))
+
+
 def _markers(result: Analysed, drawer: StripDrawer, *, drawn: bool) -> Section:
     analysis, markers = result.analysis, result.analysis.holter.markers
     if not markers:
@@ -77,8 +82,13 @@ def _markers(result: Analysed, drawer: StripDrawer, *, drawn: bool) -> Section:
     return section("Markers", table, *(Prose("small", note) for note in notes), *cards)
 
 
-def _evidence(result: Analysed, drawer: StripDrawer) -> Section:
-    cards = [_card(drawer, exhibit) for exhibit in exhibits(result.analysis, result.annotations)]
+def _evidence(result: Analysed, drawer: StripDrawer, room: float) -> Section:
+    """Every kind of finding, and further examples for as long as there is `room` in mm."""
+    chosen = exhibits(result.analysis, result.annotations)
+    cards = [None if exhibit.optional else _card(drawer, exhibit) for exhibit in chosen]
+    for index, exhibit in enumerate(chosen):
+        if exhibit.optional and _height(cards) < room:
+            cards[index] = _card(drawer, exhibit)
     if result.ecg is None:
         lead = "With no ECG, these are the intervals around each finding. Early beats are orange."
         return section("Evidence", *cards, lead=lead)

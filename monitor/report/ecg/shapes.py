@@ -21,7 +21,7 @@ _COMPLEX = np.flatnonzero((_OFFSETS > -0.1) & (_OFFSETS < 0.16))
 _MOST_SHIFT = 12  # points
 _ALIKE = 0.93  # correlation
 _RARE = 0.005  # of its class; a shape below this is most often noise
-_MOST_COMPARED, _EXAMPLES = 40, 3
+_COMPARED, _EXAMPLES = 5, 3  # for each shape shown, and of each one compared
 
 
 @dataclass
@@ -40,7 +40,7 @@ def beat_shapes(result: Analysed, label: Label, most: int) -> list[BeatShape]:
     these = np.flatnonzero((beats["label"] == label) & beats["trusted"])
     times, numbers = beats["t"][these], beats["shape"][these]
     known, counts = np.unique(numbers[numbers >= 0], return_counts=True)
-    groups = [times[numbers == number] for number in known[np.argsort(-counts)][:_MOST_COMPARED]]
+    groups = [times[numbers == number] for number in known[np.argsort(-counts)][: _COMPARED * most]]
     shapes: list[BeatShape] = []
     for group in groups or ([times] if len(times) else []):
         if (shape := _shape_of(result, label, group)) is None:

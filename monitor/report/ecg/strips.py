@@ -25,6 +25,7 @@ from ecgmon.monitor.report.ecg.traces import level_ecg, reach, thinned
 from ecgmon.monitor.sources.windows import EcgWindow
 
 _AROUND_S, _CONTEXT_MM, _FOOT_MM = 60.0, 8.0, 3.4
+_TALLEST_MM = 200.0  # a picture must fit on a page
 _INTERVALS_S, _INTERVALS_MM = 120.0, 24.0
 _SHADE, _POINTER = Pen(fill="#e3eef3"), Pen(BLUE, 0.3, dashes=(1.0, 0.7), rounded=False)
 
@@ -73,6 +74,7 @@ class StripDrawer:
         sizes = self.beat_sizes and [self.beat_sizes[lead] for lead in leads]
         lanes = paper.lanes_for(ecg, [self.names[lead] for lead in leads], sizes)
         pitch = LABELS_MM + sum(lane.height for lane in lanes)
+        rows = max(min(rows, int(_TALLEST_MM // pitch)), 1)
         drawing = Drawing(PAGE_MM, rows * pitch + _FOOT_MM, f"{rows * ROW_S:g} seconds of ECG")
         for row in range(rows):
             start, top = first + row * ROW_S, row * pitch + LABELS_MM

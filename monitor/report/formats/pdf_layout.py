@@ -50,7 +50,7 @@ class BalancedBlocks(Flowable):
 
     def __init__(self, blocks: Sequence[SideBySide], width: float) -> None:
         super().__init__()
-        self._blocks, self._column = blocks, width
+        self._blocks, self._column, self.spaceBefore = blocks, width, 2 * mm
         self._ends = [0.0, *accumulate(block.height + block.spaceAfter for block in blocks)]
         self.height, self._left = self._balance(len(blocks))
 

@@ -19,7 +19,7 @@ _STYLES = {
     "subtitle": (8.5, SOFT, 0, 6),
     "heading": (11.5, INK, 11, 3),
     "card": (8.5, INK, 0, 1),
-    "summary": (10, INK, 0, 2.5),
+    "summary": (9.3, INK, 0, 1.5),
     "lead": (8, SOFT, 0, 4),
     "caution": (8.5, INK, 6, 7),
     "small": (7.5, SOFT, 2, 1),
