@@ -5,8 +5,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import Any
 
-import numpy as np
-
 from ecgmon.algorithms.alarms.signs import SIGNS
 from ecgmon.algorithms.alarms.vitals import VitalsTracker
 from ecgmon.algorithms.exercise.alpha import ExerciseAlpha
@@ -15,14 +13,13 @@ from ecgmon.algorithms.labels.labeller import Labeller
 from ecgmon.algorithms.live.normal import NormalSeries
 from ecgmon.algorithms.live.window import MetricWindow
 from ecgmon.algorithms.rhythm.detector import AfDetector
+from ecgmon.algorithms.rhythm.early_beats import clear_early_beats
 from ecgmon.algorithms.tables import (
     BEAT,
     LABEL,
     METRICS,
-    Label,
     Sensed,
     Signal,
-    Table,
     no_rows,
 )
 from ecgmon.drivers.blocks import Block, Detail, Notice, Rate
@@ -108,8 +105,7 @@ class Pipeline:
             return Step(block, start, self.now, statuses=statuses, latest=self._latest())
         labels = self.labeller.push(sensed)
         rhythm, af_changes = self.rhythm.push(labels, ticks, wave)
-        if len(af_changes) or self.rhythm.active:
-            _clear_early_beats(labels, rhythm["af"])
+        clear_early_beats(labels, rhythm)
         vitals, signs = self.vitals.push(sensed)
         findings = self.findings.push(beats, labels, ticks)
         intervals = self.normal.push(labels, ticks)
@@ -129,12 +125,6 @@ class Pipeline:
         if self._signal != Signal.GOOD:
             return Latest(_SIGNAL_WORDS[self._signal], af_burden_pct=self.rhythm.burden_pct)
         return Latest("good", self._hr, self.rhythm.likelihood, self.rhythm.burden_pct)
-
-
-def _clear_early_beats(labels: Table, in_af: np.ndarray) -> None:
-    """In AF no beat has a time at which it was due."""
-    codes = labels["label"]
-    codes[in_af & ((codes == Label.S) | (codes == Label.E))] = Label.N
 
 
 def run_source(source: Source, settings: Settings, *, metrics: bool = True) -> Iterator[Step]:

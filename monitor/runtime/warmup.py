@@ -20,6 +20,7 @@ from numba.core import event
 from ecgmon.algorithms.alarms.signs import SIGNS
 from ecgmon.algorithms.kernel_cache import cache_folder
 from ecgmon.algorithms.numerics.cores import available_cores
+from ecgmon.algorithms.rhythm.early_beats import clear_early_beats
 from ecgmon.algorithms.tables import (
     AF_CHANGE,
     BEAT,
@@ -49,7 +50,9 @@ _STAGES: dict[str, Callable[[Any], object]] = {
     "beats": lambda p: p.intake.push(Samples(np.zeros(300)), []),
     "labels": lambda p: p.labeller.push(_TICK),
     "vitals": lambda p: p.vitals.push(_TICK),
-    "rhythm": lambda p: p.rhythm.push(_NONE[LABEL], _TICK.ticks, NO_WAVE),
+    "rhythm": lambda p: clear_early_beats(
+        labels := np.zeros(1, LABEL), p.rhythm.push(labels, _TICK.ticks, NO_WAVE)[0]
+    ),
     "metrics": lambda p: p.window.push(
         np.zeros(1, INTERVAL), _NONE[LABEL], _NONE[RHYTHM], _NONE[VITALS]
     ),
