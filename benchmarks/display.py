@@ -112,14 +112,16 @@ def time_session():
 
 
 def compare_rates():
-    """The session's mean rate beside that of the reference beats."""
+    """The session's mean rate beside that of the reference beats, outside flutter."""
     errors = {}
     for header in sorted(reference("data/mitdb").glob("*.hea")):
         marks = wfdb.rdann(str(header.with_suffix("")), "atr")
-        times = marks.sample[np.isin(marks.symbol, BEAT_SYMBOLS)] / marks.fs
+        beats = np.isin(marks.symbol, BEAT_SYMBOLS)
+        flutter = np.cumsum(np.isin(marks.symbol, ["[", "!"]))[beats]
+        intervals = np.diff(marks.sample[beats])[np.diff(flutter) == 0] / marks.fs
         source = open_file(header)
         totals = filled(source.info, run_source(source, Settings.for_profile()), WHOLE).totals
-        errors[header.stem] = totals.mean_hr - 60 / np.diff(times).mean()
+        errors[header.stem] = totals.mean_hr - 60 / intervals.mean()
     worst = sorted(errors, key=lambda name: -abs(errors[name]))[:4]
     listed = ", ".join(f"{name} {errors[name]:+.2f}" for name in worst)
     print(f"mean rate on {len(errors)} records, largest errors in bpm: {listed}")
