@@ -25,7 +25,7 @@ from ecgmon.monitor.session.totals import (
 from ecgmon.monitor.settings import Settings
 from ecgmon.monitor.wording import describe
 
-_UNCOUNTED = 200  # rows that may wait to be added up; fewer than any retention holds
+_LARGEST_BATCH = 50_000  # rows that may wait to be added up
 _MOST_WARNINGS = 20
 _LONGEST_LOG = 500
 
@@ -47,6 +47,7 @@ class SessionRecord:
         self._signal_time = SignalTime()
         self._totals = Totals()
         self._counted_labels = self._counted_intervals = 0
+        self._batch = min(retention.beats * 2 // 3, _LARGEST_BATCH)  # before any row is let go
 
     @property
     def began(self) -> float:
@@ -102,7 +103,7 @@ class SessionRecord:
                 self._take_alert(alert)
             self._clips.collect(history)
             rows = history.labels.count + history.intervals.count
-            if rows - self._counted_labels - self._counted_intervals >= _UNCOUNTED:
+            if rows - self._counted_labels - self._counted_intervals >= self._batch:
                 self._add_up()
 
     def _add_up(self) -> None:
