@@ -1,8 +1,7 @@
-"""A file's bytes, out of any gzip, bzip2, xz or zip wrapping."""
+"""A file's bytes, out of any gzip, bzip2 or xz wrapping, and the bounds on all unpacking."""
 
 import bz2
 import gzip
-import io
 import lzma
 import re
 import zipfile
@@ -13,7 +12,7 @@ from typing import IO, Any
 
 from ecgmon.drivers.blocks import Block
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.files.limits import FREE_UNPACKED_BYTES, MAX_BYTES, MAX_PACKING
+from ecgmon.drivers.files.limits import FREE_UNPACKED_BYTES, MAX_ARRAY_BYTES, MAX_BYTES, MAX_PACKING
 from ecgmon.drivers.files.stream import warning
 
 DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
@@ -23,7 +22,6 @@ _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ\0": lzma.open,
 }
-_ZIP = b"PK\x03\x04"
 _FIRST_CHUNK = 1 << 16  # chunks start small, so that opening reads little
 _LARGEST_CHUNK = 1 << 19
 
@@ -31,22 +29,21 @@ _LARGEST_CHUNK = 1 << 19
 class Content:
     """What a file holds. `head` is its start, by which its format is known.
 
-    `plain_file` is set if the bytes can be read in any order, and `workbook` if they are .xlsx.
+    `plain_file` is set if the bytes can be read in any order. For a member of an archive,
+    `packed` is the room that it takes there.
     """
 
-    def __init__(self, file: io.BufferedReader, held: ExitStack) -> None:
-        self._file = file
+    def __init__(self, file: Any, held: ExitStack, packed: int | None = None) -> None:
+        self._file, self._packed = file, packed
         self._stream: Any = file
         self._damage: str | None = None
-        self.workbook: IO[bytes] | None = None
         start = file.peek(16)
-        if start.startswith(_ZIP):
-            self._open_zip(held)
         for sign, unpack in _UNPACKERS.items():
             if re.match(sign, start):
                 self._refuse_bomb(unpack)
                 self._stream = held.enter_context(unpack(file))
-        self.plain_file = file if self._stream is file and file.seekable() else None
+        self._raw = self._stream is file and packed is None
+        self.plain_file: IO[bytes] | None = file if self._raw and file.seekable() else None
         self.head = self._read(_FIRST_CHUNK)
         if self._damage and not self.head:
             raise InputError(f"it cannot be unpacked: {self._damage}. Copy it again.")
@@ -56,9 +53,13 @@ class Content:
         chunk, total = self.head, 0
         while chunk:
             total += len(chunk)
-            check_unpacked(total, self._file.tell() if self._file.seekable() else total)
+            check_unpacked(total, self.packed_size() or total)
             yield chunk
             chunk = self._read(min(max(_FIRST_CHUNK, total // 8), _LARGEST_CHUNK))
+
+    def packed_size(self) -> int | None:
+        """How many bytes on disk have given those read so far, if that is known."""
+        return self._packed or (self._file.tell() if self._file.seekable() else None)
 
     def warnings(self) -> Iterator[Block]:
         """What went wrong while the chunks were read."""
@@ -66,7 +67,7 @@ class Content:
             yield warning(f"The packed file is cut short or damaged: {self._damage}.")
 
     def _read(self, size: int) -> bytes:
-        if self._stream is self._file:
+        if self._raw:
             return bytes(self._file.read(size))
         data = bytearray()
         try:
@@ -86,24 +87,12 @@ class Content:
             with unpack(self._file) as stream:
                 while piece := stream.read(4 << 20 if total else _LARGEST_CHUNK):
                     total += len(piece)
-                    check_unpacked(total, self._file.tell())
+                    check_unpacked(total, self._packed or self._file.tell())
                     if self._file.tell() > _FIRST_CHUNK * 4 > total / MAX_PACKING:
                         break
         except DAMAGE:
             pass  # it is met again, and reported, when the data is read
         self._file.seek(0)
-
-    def _open_zip(self, held: ExitStack) -> None:
-        try:
-            archive = held.enter_context(zipfile.ZipFile(self._file))
-            members = [m for m in archive.infolist() if not _is_litter(m.filename)]
-            check_unpacked(sum(m.file_size for m in members), self._file.seek(0, 2))
-            if "xl/workbook.xml" in archive.namelist():
-                self.workbook = self._file
-            else:
-                self._stream = held.enter_context(archive.open(_only(members)))
-        except (*DAMAGE, RuntimeError, ValueError) as error:
-            raise InputError(f"this zip or .xlsx file cannot be unpacked: {error}.") from None
 
 
 def check_unpacked(unpacked: int, packed: int) -> None:
@@ -117,15 +106,23 @@ def check_unpacked(unpacked: int, packed: int) -> None:
         )
 
 
-def _is_litter(name: str) -> bool:
-    return name.endswith("/") or bool(re.search(r"(^|/)(__MACOSX/|\._|\.DS_Store)", name))
-
-
-def _only(members: list[zipfile.ZipInfo]) -> zipfile.ZipInfo:
-    if any(member.filename == "content.xml" for member in members):
-        raise InputError("this is an OpenDocument file. Save it as .xlsx or CSV.")
-    if len(members) != 1:
+def check_loaded(size: int, packed: int | None = None) -> None:
+    """Refuse arrays that would fill the memory, in a format that is loaded whole."""
+    check_unpacked(size, packed or size)
+    if size > MAX_ARRAY_BYTES:
         raise InputError(
-            f"this zip archive holds {len(members)} files. Unpack it, and open one of them."
+            f"its arrays take more than the limit of {MAX_ARRAY_BYTES >> 30} GB. Split it."
         )
-    return members[0]
+
+
+def inflated(
+    data: bytes | memoryview, packed: int, already: int = 0, *, raw: bool = False
+) -> bytearray:
+    """A zlib stream in a file of `packed` bytes, from which `already` have been unpacked."""
+    stream, result = zlib.decompressobj(-15 if raw else 15), bytearray()
+    for start in range(0, len(data), 4096):  # which unpack to 4 MB at most
+        result += stream.decompress(data[start : start + 4096])
+        check_loaded(already + len(result), packed)
+    if not stream.eof:
+        raise EOFError("its packed data ends early")
+    return result

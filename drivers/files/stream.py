@@ -1,6 +1,7 @@
 """The source that every reader returns, and the blocks that it is made of."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from ecgmon.drivers.blocks import LEAD_IN, Block, Gap, Intervals, Notice, Sample
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.limits import BLOCK_VALUES, MAX_GAP_S, MAX_STORED_FS
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.drivers.source import MAX_FS, MIN_FS, SourceInfo
+from ecgmon.drivers.source import MAX_FS, MIN_FS, Guess, SourceInfo
 
 Floats = NDArray[np.float64]
 Event = tuple[int, Block]  # a block, and the row that it comes before
@@ -65,6 +66,17 @@ def warning(message: str) -> Notice:
 def marker(label: str) -> Notice:
     """A block that marks a moment."""
     return Notice("marker", {"label": label[:200]})
+
+
+def renamed(info: SourceInfo, channel: str, channels: Sequence[str]) -> SourceInfo:
+    """The info of a table that was made from one of a file's channels, with the file's names."""
+    plan = tuple(guess for guess in info.plan if guess.topic not in ("Layout", "Columns"))
+    return replace(info, channel=channel, channels=tuple(channels), leads=(), plan=plan)
+
+
+def sentence(guess: Guess) -> str:
+    """A guess as it is told to the user."""
+    return f"{guess.topic}: {guess.value}, as {guess.reason} ({guess.flag})."
 
 
 def is_usable_rate(fs: float) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
+from ecgmon.drivers.source import Guess
 from ecgmon.monitor.cli.reading import add_reading_arguments, read_options
 from ecgmon.monitor.text import printable
 
@@ -35,10 +36,15 @@ def run(args: argparse.Namespace) -> int:
 
 def _facts(args: argparse.Namespace) -> dict[str, Any]:
     from ecgmon.drivers.files.contents import count_contents
+    from ecgmon.drivers.files.resampling import ResampledSource
     from ecgmon.monitor.sources import open_recording
 
     with closing(open_recording(args.file, read_options(args))) as source:
-        info, contents = source.info, count_contents(source)
+        # What the file holds is counted at its own rate.
+        info, contents = (
+            source.info,
+            count_contents(source.stored if isinstance(source, ResampledSource) else source),
+        )
     amount: dict[str, Any] = {"n_intervals": contents.count}
     if info.content == "ecg":
         amount = {
@@ -60,6 +66,7 @@ def _facts(args: argparse.Namespace) -> dict[str, Any]:
         "channel": info.channel,
         "channels": info.channels,
         "leads": info.lead_names,
+        "plan": [guess._asdict() for guess in info.plan],
         "notes": info.notes,
         "warnings": contents.warnings,
         **({"identity": dict(info.identity)} if args.identity else {}),
@@ -67,13 +74,17 @@ def _facts(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    from ecgmon.drivers.files.stream import sentence
+
     yield "File", facts["file"]
     yield "Format", facts["format"]
     yield "Content", _content(facts)
     yield "Duration", _span(facts["duration_s"]) + _gaps(facts["n_gaps"], facts["gaps_s"])
     if facts["start"]:
         yield "Start", facts["start"].replace("T", " ")
-    if facts["channel"]:
+    if len(facts["leads"]) > 1:
+        yield "Leads", ", ".join(facts["leads"])
+    elif facts["channel"]:
         yield "Channel", facts["channel"]
     if len(facts["channels"]) > 1:
         listed = [f"{i} {name}" for i, name in enumerate(facts["channels"][:_MOST_CHANNELS])]
@@ -81,7 +92,9 @@ def _rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if facts["n_markers"]:
         yield "Markers", str(facts["n_markers"])
     yield from (("Identity", f"{key}: {text}") for key, text in facts.get("identity", {}).items())
-    yield from (("Inferred", note) for note in facts["notes"])
+    guesses = [sentence(Guess(**guess)) for guess in facts["plan"]]
+    yield from (("" if index else "Plan", guess) for index, guess in enumerate(guesses))
+    yield from (("Note", note) for note in facts["notes"] if note not in guesses)
     yield from (("Warning", message) for message in facts["warnings"])
 
 

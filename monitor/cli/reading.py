@@ -12,7 +12,11 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading files", "Each overrides what would be inferred.")
     add = group.add_argument
     add("--fs", type=positive_number, metavar="HZ", help="the sample rate")
-    add("--channel", metavar="NAME|INDEX", help="the lead or column; `info` lists them, from 0")
+    add(
+        "--channel",
+        metavar="A,B|all",
+        help="leads or a column, by name or index as `info` lists them",
+    )
     add("--annotations", metavar="EXT", help="take a WFDB record's beat times from this file")
     add("--kind", choices=KINDS, help="a table holds ECG samples, intervals or beat times")
     add("--unit", type=_unit, choices=UNITS, help="the unit of a table's values")
@@ -20,11 +24,13 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--time-unit", type=_unit, choices=TIME_UNITS, help="the unit of numeric timestamps")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", type=_encoding, metavar="NAME", help="the text encoding, such as cp1251")
+    add("--member", metavar="NAME", help="the file to read in a zip archive")
+    add("--keep-repeats", action="store_true", help="keep repeated rows and runs of one interval")
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
     """The options that the flags give."""
-    return ReadOptions(**{f.name: getattr(args, f.name, None) for f in fields(ReadOptions)})
+    return ReadOptions(**{f.name: getattr(args, f.name, f.default) for f in fields(ReadOptions)})
 
 
 def _unit(text: str) -> str:

@@ -1,1 +1,1 @@
-"""Binary formats: WFDB, EDF and BDF, ISHNE, Kardia and FIT."""
+"""Binary formats of devices: WFDB, EDF and BDF, ISHNE, Kardia, FIT, Biopac and DICOM."""

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from ecgmon.drivers.blocks import Gap
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.annotations import BEAT_SYMBOLS
-from ecgmon.drivers.files.binary.edf_header import Header, Signal, read_header
+from ecgmon.drivers.files.binary.edf_header import EdfHeader, EdfSignal, read_header
 from ecgmon.drivers.files.binary.frames import file_size, int24, read_frames
 from ecgmon.drivers.files.channels import (
     Channel,
@@ -79,7 +79,9 @@ def read_edf(file: IO[bytes], options: ReadOptions) -> Reading:
     return reading._replace(info=replace(reading.info, start=start, identity=header.identity))
 
 
-def _interval_signal(signals: list[Signal], header: Header, options: ReadOptions) -> Signal | None:
+def _interval_signal(
+    signals: list[EdfSignal], header: EdfHeader, options: ReadOptions
+) -> EdfSignal | None:
     intervals = [s for s in signals if s.unit == "ms"]
     if options.channel:
         [first, *others] = find_channels([s.label for s in signals], options.channel)
@@ -93,13 +95,13 @@ def _interval_signal(signals: list[Signal], header: Header, options: ReadOptions
     return intervals[0] if intervals and (options.kind == "rr" or not has_ecg) else None
 
 
-def _records(file: IO[bytes], header: Header, count: int) -> Iterator[NDArray[np.uint8]]:
+def _records(file: IO[bytes], header: EdfHeader, count: int) -> Iterator[NDArray[np.uint8]]:
     step = max(1, _PIECE_BYTES // header.record_bytes)
     for first in range(0, count, step):
         yield read_frames(file, header.size, header.record_bytes, first, min(first + step, count))
 
 
-def _beats(file: IO[bytes], header: Header, signal: Signal, count: int) -> Iterator[Floats]:
+def _beats(file: IO[bytes], header: EdfHeader, signal: EdfSignal, count: int) -> Iterator[Floats]:
     """The channel is zero between beats."""
     for records in _records(file, header, count):
         values = _physical(records, header, signal)
@@ -108,8 +110,8 @@ def _beats(file: IO[bytes], header: Header, signal: Signal, count: int) -> Itera
 
 def _read_leads(
     file: IO[bytes],
-    header: Header,
-    signals: Sequence[Signal],
+    header: EdfHeader,
+    signals: Sequence[EdfSignal],
     stored: int,
     count: int,
     options: ReadOptions,
@@ -147,14 +149,14 @@ def _read_leads(
     return stored_reading(info, count * per_record, read, events, width)
 
 
-def _physical(records: NDArray[np.uint8], header: Header, signal: Signal) -> Floats:
+def _physical(records: NDArray[np.uint8], header: EdfHeader, signal: EdfSignal) -> Floats:
     data = records[:, signal.span].tobytes()
     digital = int24(data) if header.sample_bytes == 3 else np.frombuffer(data, "<i2")
     values = digital.astype(np.float64) * (signal.gain or 1.0) + signal.offset
     return np.where(digital == _MISSING, np.nan, values) if header.marks_missing else values
 
 
-def _length_problems(header: Header, stored: int) -> Iterator[str]:
+def _length_problems(header: EdfHeader, stored: int) -> Iterator[str]:
     if stored < header.records:
         yield f"The file is cut short: it has {stored} of {header.records} records."
     elif stored > header.records > 0:
@@ -162,7 +164,7 @@ def _length_problems(header: Header, stored: int) -> Iterator[str]:
 
 
 def _annotations(
-    file: IO[bytes], header: Header, count: int
+    file: IO[bytes], header: EdfHeader, count: int
 ) -> Iterator[list[tuple[bytes, bytes]]]:
     """The onsets and texts in each record. The first onset is that of the record."""
     spans = [signal.span for signal in header.signals if signal.is_annotations]
@@ -172,7 +174,9 @@ def _annotations(
         yield from (_TAL.findall(text.tobytes().rstrip(b"\0")) for text in texts)
 
 
-def _gaps_and_markers(file: IO[bytes], header: Header, count: int, per_record: int) -> list[Event]:
+def _gaps_and_markers(
+    file: IO[bytes], header: EdfHeader, count: int, per_record: int
+) -> list[Event]:
     """Writers put an annotation in any record, so all are read before the first is placed."""
     events: list[Event] = []
     notes: list[tuple[float, bytes]] = []

@@ -19,7 +19,7 @@ _PER_SIGNAL = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 
 
 @dataclass(frozen=True)
-class Signal:
+class EdfSignal:
     """One signal, which takes the bytes `span` of each record. `gain` is None if it has none."""
 
     label: str
@@ -36,7 +36,7 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Header:
+class EdfHeader:
     """`records` is -1 while a file is being written."""
 
     format: str
@@ -46,7 +46,7 @@ class Header:
     start: datetime | None
     records: int
     record_s: float
-    signals: tuple[Signal, ...]
+    signals: tuple[EdfSignal, ...]
     identity: dict[str, str]
 
     @property
@@ -66,7 +66,7 @@ def is_edf(head: bytes) -> bool:
     return bool(_SIGNATURE.match(head)) or (count >= 1 and size == 256 * (count + 1))
 
 
-def read_header(file: IO[bytes]) -> Header:
+def read_header(file: IO[bytes]) -> EdfHeader:
     """Read the header from the start of the file."""
     file.seek(0)
     fixed = [column[0] for column in _columns(file, _FIXED, 1)]
@@ -82,7 +82,7 @@ def read_header(file: IO[bytes]) -> Header:
         )
     plus = variant[3:4] == "+"
     stated = _number(records)
-    return Header(
+    return EdfHeader(
         format=("BDF" if width == 3 else "EDF") + "+" * plus,
         sample_bytes=width,
         continuous=not (plus and variant[4:5] == "D"),
@@ -96,7 +96,7 @@ def read_header(file: IO[bytes]) -> Header:
 
 
 def _has_24_bits(
-    version: str, variant: str, size: int, narrow: tuple[Signal, ...], records: float
+    version: str, variant: str, size: int, narrow: tuple[EdfSignal, ...], records: float
 ) -> bool:
     """Where the version is neither EDF's nor BDF's, the size of the file tells."""
     if version == "0" or "BIOSEMI" in version:
@@ -127,7 +127,7 @@ def _number(text: str) -> float:
     return value if abs(value) < 1e12 else math.nan
 
 
-def _read_signals(file: IO[bytes], count: float, width: int) -> tuple[Signal, ...]:
+def _read_signals(file: IO[bytes], count: float, width: int) -> tuple[EdfSignal, ...]:
     if not 1 <= count <= MAX_CHANNELS:
         raise InputError(f"its header gives {count:g} signals, not 1 to {MAX_CHANNELS}.")
     signals, at = [], 0
@@ -141,7 +141,7 @@ def _read_signals(file: IO[bytes], count: float, width: int) -> tuple[Signal, ..
         offset = low - gain * digital_low if gain else 0.0
         per_record = int(_number(samples))
         span = slice(at, at + width * per_record)
-        signals.append(Signal(label or f"signal {index}", unit, gain, offset, per_record, span))
+        signals.append(EdfSignal(label or f"signal {index}", unit, gain, offset, per_record, span))
         at = span.stop
     return tuple(signals)
 

@@ -15,8 +15,6 @@ from ecgmon.drivers.files.seeking import stored_reading
 from ecgmon.drivers.files.stream import Event, Floats, Reading, settle_rate, warning
 from ecgmon.drivers.files.text.encoding import decode_narrow
 
-SIGNATURE = rb"ISHNE1\.0"
-
 _HEADER_BYTES = 522
 _MAX_LEADS = 12
 _LEAD_FAULT = -32768

@@ -16,8 +16,6 @@ from ecgmon.drivers.files.seeking import loaded_reading
 from ecgmon.drivers.files.stream import Reading, settle_rate, warning
 from ecgmon.drivers.files.text.stamps import parse_moment
 
-SIGNATURE = rb"ALIVE\0\0\0"
-
 _FIRST_BLOCK = 12
 _MAX_BLOCKS = 256
 _LEADS = {

@@ -21,7 +21,7 @@ _GAIN = re.compile(rf"({_NUMBER})(?:\((-?\d{{1,12}})\))?(?:/(\S*))?")
 
 
 @dataclass(frozen=True)
-class Signal:
+class WfdbSignal:
     """One signal line. A gain of 0 means that the signal is not calibrated."""
 
     file: str
@@ -36,13 +36,13 @@ class Signal:
 
 
 @dataclass(frozen=True)
-class Header:
+class WfdbHeader:
     """A record's header. `frames` is 0 where it is not stated."""
 
     fs: float
     frames: int
     start: datetime | None
-    signals: tuple[Signal, ...]
+    signals: tuple[WfdbSignal, ...]
     segments: tuple[str, ...]
     segment_frames: tuple[int, ...]
 
@@ -52,14 +52,14 @@ def header_path(record: Path) -> Path:
     return record if record.suffix.lower() == ".hea" else Path(f"{record}.hea")
 
 
-def read_header(path: Path) -> Header:
+def read_header(path: Path) -> WfdbHeader:
     """Read a header file."""
     if path.stat().st_size > MAX_LINE_BYTES:
         raise InputError(f"a WFDB header may be at most {MAX_LINE_BYTES >> 20} MB.")
     return parse_header(decode_text(path.read_bytes()))
 
 
-def parse_header(text: str) -> Header:
+def parse_header(text: str) -> WfdbHeader:
     """Parse the text of a header."""
     lines = [line for line in map(str.strip, text.splitlines()) if line and line[0] != "#"]
     record = _RECORD.fullmatch(lines[0][:500]) if lines else None
@@ -78,7 +78,7 @@ def parse_header(text: str) -> Header:
     segments = tuple(line.split()[0] for line in body) if record["segments"] else ()
     lengths = tuple(map(_segment_length, body)) if segments else ()
     start = _parse_start(record["start"])
-    return Header(fs, int(record["frames"] or 0), start, signals, segments, lengths)
+    return WfdbHeader(fs, int(record["frames"] or 0), start, signals, segments, lengths)
 
 
 def _segment_length(line: str) -> int:
@@ -88,14 +88,14 @@ def _segment_length(line: str) -> int:
     return int(found[1])
 
 
-def _parse_signal(line: str, index: int) -> Signal:
+def _parse_signal(line: str, index: int) -> WfdbSignal:
     fields = line[:1000].split(maxsplit=8)
     fields += [""] * (9 - len(fields))
     layout, gain = _FORMAT.fullmatch(fields[1]), _GAIN.fullmatch(fields[2] or "0")
     zero = re.fullmatch(r"-?\d{1,12}", fields[4] or "0")
     if not (layout and gain and zero and math.isfinite(float(gain[1]))) or "\0" in fields[0]:
         raise InputError(f"cannot read this line of the WFDB header: {line[:80]!r}.")
-    return Signal(
+    return WfdbSignal(
         file=fields[0],
         format=int(layout[1]),
         per_frame=int(layout[2] or 1) or 1,

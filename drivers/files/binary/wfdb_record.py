@@ -12,7 +12,7 @@ import numpy as np
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.annotations import beat_blocks, holds_beats
-from ecgmon.drivers.files.binary.wfdb_header import Header, Signal, header_path, read_header
+from ecgmon.drivers.files.binary.wfdb_header import WfdbHeader, WfdbSignal, header_path, read_header
 from ecgmon.drivers.files.binary.wfdb_signals import read_signals, stored_frames
 from ecgmon.drivers.files.channels import Channel, choose_leads, lead_info, millivolts_per
 from ecgmon.drivers.files.options import ReadOptions
@@ -76,7 +76,7 @@ _Key = tuple[str, int]  # a signal's name, and how many before it have the same
 class _Segment:
     """A stretch of a record with a header of its own. Most records are one such stretch."""
 
-    def __init__(self, record: Path, header: Header, start: int, length: int | None) -> None:
+    def __init__(self, record: Path, header: WfdbHeader, start: int, length: int | None) -> None:
         self.record, self.header, self.start, self.length = record, header, start, length
         names = [signal.name for signal in header.signals]
         self.indices = {(name, names[:i].count(name)): i for i, name in enumerate(names)}
@@ -92,7 +92,7 @@ class _Segment:
         return self._stored[key]
 
 
-def _segments(record: Path, header: Header) -> Iterator[_Segment]:
+def _segments(record: Path, header: WfdbHeader) -> Iterator[_Segment]:
     """`~` is a stretch with no signals, and a first segment of no length lists those of all."""
     if not header.segments:
         yield _Segment(record, header, 0, None)
@@ -105,8 +105,8 @@ def _segments(record: Path, header: Header) -> Iterator[_Segment]:
             yield _Segment(record.parent / name, read_header(path), start, length)
 
 
-def _all_signals(segments: Sequence[_Segment]) -> dict[_Key, Signal]:
-    signals: dict[_Key, Signal] = {}
+def _all_signals(segments: Sequence[_Segment]) -> dict[_Key, WfdbSignal]:
+    signals: dict[_Key, WfdbSignal] = {}
     for segment in segments:
         for key, index in segment.indices.items():
             signals.setdefault(key, segment.header.signals[index])
@@ -153,7 +153,7 @@ def _read(
     return values[start - first * per_frame : stop - first * per_frame]
 
 
-def _read_beats(record: Path, header: Header, extension: str, fs: float | None) -> Reading:
+def _read_beats(record: Path, header: WfdbHeader, extension: str, fs: float | None) -> Reading:
     path = Path(f"{record}.{extension}")
     if not path.is_file():
         raise InputError(f"there is no {path.name}. {_annotation_advice(record, header)}")
@@ -169,7 +169,7 @@ def _read_beats(record: Path, header: Header, extension: str, fs: float | None) 
     return Reading(info, beat_blocks(path, header.fs, fs))
 
 
-def _annotation_advice(record: Path, header: Header) -> str:
+def _annotation_advice(record: Path, header: WfdbHeader) -> str:
     signal_files = {signal.file for signal in header.signals}
     found = [
         path.suffix[1:]

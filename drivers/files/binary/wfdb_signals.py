@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.binary.frames import int24
-from ecgmon.drivers.files.binary.wfdb_header import Header, Signal
+from ecgmon.drivers.files.binary.wfdb_header import WfdbHeader, WfdbSignal
 from ecgmon.drivers.files.stream import Floats
 
 DEFAULT_GAIN = 200.0
@@ -53,7 +53,7 @@ _FORMATS = {
 }
 
 
-def stored_frames(folder: Path, header: Header, index: int) -> int:
+def stored_frames(folder: Path, header: WfdbHeader, index: int) -> int:
     """How many whole frames of a signal there are, up to the header's length."""
     signal = header.signals[index]
     path = folder / signal.file
@@ -68,16 +68,16 @@ def stored_frames(folder: Path, header: Header, index: int) -> int:
     return min(stored, header.frames or stored)
 
 
-def _is_decoded_here(signal: Signal) -> bool:
+def _is_decoded_here(signal: WfdbSignal) -> bool:
     return signal.format in _FORMATS and not signal.skew
 
 
-def _frame_width(signals: Sequence[Signal], signal: Signal) -> int:
+def _frame_width(signals: Sequence[WfdbSignal], signal: WfdbSignal) -> int:
     return sum(other.per_frame for other in signals if other.file == signal.file)
 
 
 def read_signals(
-    record: Path, header: Header, frames: range, wanted: Sequence[tuple[int, Floats]]
+    record: Path, header: WfdbHeader, frames: range, wanted: Sequence[tuple[int, Floats]]
 ) -> None:
     """Fill each array with its signal's physical values, and with NaN where it has none."""
     tables: dict[tuple[str, int], NDArray[Any]] = {}
@@ -98,7 +98,7 @@ def read_signals(
         out[: len(values)], out[len(values) :] = values, np.nan
 
 
-def _table(path: Path, header: Header, signal: Signal, frames: range) -> NDArray[Any]:
+def _table(path: Path, header: WfdbHeader, signal: WfdbSignal, frames: range) -> NDArray[Any]:
     """The digital values of all the signals in a file, a frame to a row."""
     layout, width = _FORMATS[signal.format], _frame_width(header.signals, signal)
     first = frames.start // 2 * 2  # two frames always end on a byte, also at 12 bits a sample
@@ -110,7 +110,7 @@ def _table(path: Path, header: Header, signal: Signal, frames: range) -> NDArray
     return layout.decode(data)[: rows * width].reshape(rows, width)[frames.start - first :]
 
 
-def _by_library(record: Path, header: Header, index: int, frames: range) -> Floats:
+def _by_library(record: Path, header: WfdbHeader, index: int, frames: range) -> Floats:
     import wfdb
 
     # Format 8 stores differences, so a piece cannot be decoded without all that comes before.

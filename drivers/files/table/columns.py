@@ -1,33 +1,20 @@
-"""What each column of a table looks like, judged from a sample of its rows."""
+"""A table's column as the plan sees it: its name, its role and a sample of its values."""
 
-import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from ecgmon.drivers.files.limits import LARGEST_VALUE
+from ecgmon.drivers.files.options import ReadOptions
+from ecgmon.drivers.files.shape import interval_unit
 from ecgmon.drivers.files.stream import Floats
-from ecgmon.drivers.files.table.dialect import COMMENT_STARTS, is_total, split_line
-from ecgmon.drivers.files.table.layout import Layout
-from ecgmon.drivers.files.table.title import Hints
-from ecgmon.drivers.files.text.numbers import (
-    WHOLE,
-    decimal_mark,
-    is_missing,
-    number_list,
-    parse_number,
-    unit_in,
-)
-from ecgmon.drivers.files.text.stamps import DateOrder, date_order, parse_stamp, unix_scale
-from ecgmon.drivers.files.text.vocabulary import Role, role_of, unit_of
+from ecgmon.drivers.files.text.numbers import parse_number
+from ecgmon.drivers.files.text.stamps import DateOrder, parse_stamp, unix_scale
+from ecgmon.drivers.files.text.vocabulary import SECONDS, Role
+from ecgmon.drivers.files.timing.clock import study_clock
 
-_INTERVAL_RUN = re.compile(r"[1-9]\d{2,3}(?:[ ,][1-9]\d{2,3})+")
 _MAY_COUNT = (Role.INDEX, Role.TIME, Role.BEATS, Role.OTHER, Role.UNKNOWN)
-_SAMPLE_CELLS = 24_000
-_SAMPLE_ROWS = (300, 4000)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +25,13 @@ class Column:
     name: str
     role: Role
     unit: str | None
-    cells: Sequence[str]  # those of the sample that are not blank
-    sparse: bool  # blank in many rows
-    mark: str
-    order: DateOrder | None  # set for a column of dates or clock times
-    packed: bool  # several values to a cell
     values: Floats
+    by_row: Floats = field(repr=False)  # the same, with NaN for the rows that have none
+    sparse: bool = False  # blank in many rows
+    cells: Sequence[str] = ()  # the text of the sample, where it is not blank
+    mark: str = "."
+    order: DateOrder | None = None  # set for a column of dates or clock times
+    packed: bool = False  # several values to a cell
 
     def parse(self, cell: str) -> float | None:
         """The cell as a number, or as seconds if it is a clock time. None in a packed column."""
@@ -53,7 +41,7 @@ class Column:
 
     def without_sample(self) -> "Column":
         """What is needed to read the column, which takes little memory."""
-        return replace(self, cells=(), values=np.empty(0))
+        return replace(self, cells=(), values=np.empty(0), by_row=np.empty(0))
 
     @cached_property
     def steps(self) -> Floats:
@@ -89,102 +77,91 @@ class Column:
             return self.order is not None
         if self.role is Role.TIME or (unix_scale(self.values[0]) and self.role is Role.UNKNOWN):
             return bool(np.mean(moves > 0) > 0.7)
-        if self.role in (Role.ECG, Role.HEART_RATE) or self.packed:
+        if self.role in (Role.ECG, Role.HEART_RATE, Role.OTHER) or self.packed:
             return False
-        return bool(np.mean(moves > 0) >= 0.98 and len(moves) >= min(3, len(self.steps)))
+        if np.mean(moves > 0) >= 0.98:
+            return len(moves) >= min(3, len(self.steps))
+        # Packets that come twice or out of order take a clock back, but never far.
+        early = self.values[: len(self.values) // 2]
+        if len(early) < 100 or np.mean(moves > 0) < 0.7 or not np.ptp(early):
+            return False
+        return bool(np.corrcoef(early / np.ptp(early), np.arange(len(early)))[0, 1] > 0.99)
 
 
-def sample_rows(lines: Sequence[str], layout: Layout) -> list[list[str]]:
-    """Rows from the start and from the end of these lines, since a start can be flat."""
-    body = [line for line in lines[layout.first_row :] if line.strip(" \t,;")]
-    size = int(np.clip(_SAMPLE_CELLS // layout.width, *_SAMPLE_ROWS))
-    if len(body) > size:
-        body = body[: size // 2] + body[-size // 2 :]
-    return [
-        split_line(line, layout.separator)
-        for line in body
-        if not (line.startswith(COMMENT_STARTS) or is_total(line))
-        and line.strip() not in layout.header_lines
-    ]
+def tick_of(column: Column) -> float | None:
+    """Seconds a tick, where the column's spelling, name or size says so."""
+    if column.order:
+        return 1.0
+    return SECONDS.get(column.unit or "") or unix_tick(column)
 
 
-def describe_columns(
-    rows: Sequence[Sequence[str]], layout: Layout, hints: Hints, decimal: str | None
-) -> list[Column]:
-    """Describe every column."""
-    cells = [
-        [row[i] for row in rows if i < len(row) and not is_missing(row[i])]
-        for i in range(layout.width)
-    ]
-    names = [*hints.names, *layout.names[len(hints.names) :]]
-    packed = [_is_packed(column, name) for column, name in zip(cells, names, strict=False)]
-    marks = [
-        "." if lists else decimal_mark(column[:300] + column[300::10])
-        for column, lists in zip(cells, packed, strict=True)
-    ]
-    shown = Counter(mark for mark in marks if mark)
-    usual = shown.most_common(1)[0][0] if shown else None
-    columns = []
-    for i, own in enumerate(cells):
-        name = names[i]
-        mark = decimal or _choose_mark(marks[i], usual, own)
-        stamped = _mostly(parse_stamp(cell) is not None for cell in own[:25] + own[-25:])
-        order = date_order(own[:: len(own) // 50 + 1] + own[-1:]) if stamped else None
-        typed = unit_in(own[0]) if own else None
-        columns.append(
-            Column(
-                index=i,
-                name=name or f"column {i + 1}",
-                role=role_of(name),
-                unit=_unit(name, layout.units[i], typed or ""),
-                cells=own,
-                sparse=len(own) < 0.9 * len(rows),
-                mark=mark,
-                order=order,
-                packed=packed[i],
-                values=_values(own, mark, order, packed[i]),
-            )
+def unix_tick(column: Column) -> float | None:
+    """Seconds a tick, if the column holds Unix times."""
+    tick = unix_scale(float(column.values[0]))
+    # A board's count of microseconds passes for Unix seconds, but for its steps.
+    return None if tick and len(column.steps) and np.median(column.steps) * tick > 100 else tick
+
+
+def is_counter(column: Column) -> bool:
+    """Whether the column counts rows, as opposed to time."""
+    return column.counts and (tick_of(column) is None or column.name.lower() == "sample interval")
+
+
+def best_clock(clocks: Sequence[Column]) -> Column | None:
+    """A time before a counter; one that stamps each row before one that jumps; then the finest."""
+
+    def merit(column: Column) -> tuple[bool, bool, bool, bool, float]:
+        tidy = np.unique(column.values) if 0 < np.mean(column.steps < 0) < 0.3 else column.values
+        clock = study_clock(tidy if column.role is Role.TIME else column.values)
+        if clock is None:
+            return False, False, False, False, 0.0
+        # An elapsed time that is the running sum of the intervals cannot show a gap.
+        summed = "since" in column.name.lower()
+        known = tick_of(column) is not None or column.role is Role.TIME
+        exact = clock.steady and not clock.slack
+        return (
+            True,
+            not is_counter(column),
+            known and not summed,
+            exact,
+            -clock.resolution / clock.period,
         )
-    return columns
+
+    if len(clocks) < 2:
+        return clocks[0] if clocks else None
+    return max(clocks, key=merit)
 
 
-def _unit(name: str, below: str, typed: str) -> str | None:
-    """Outside brackets, a `V` in a name may be a lead, so that counts last."""
-    bracketed = " ".join(re.findall(r"[(\[].*", name))
-    return next(filter(None, map(unit_of, (bracketed, below, typed, name))), None)
+def is_clock(column: Column, among: int, options: ReadOptions) -> bool:
+    """Whether the column, one of `among` with numbers, is a time or a row number."""
+    if among == 1 and options.kind in ("ecg", "rr"):
+        return False
+    if column.counts and among > 1:
+        return True
+    if not column.rises or column.order or column.role is Role.TIME:
+        return column.rises
+    # A short list of intervals may happen to rise, but not by a whole beat at each step.
+    unit = interval_unit(column.values)
+    beat = {"s": 0.2, "ms": 200.0}.get(unit or "", 0.0)
+    within = column.values.min() >= beat and column.values.max() <= 15 * beat
+    slow = within and np.median(column.steps) < beat
+    return not (slow and (column.role is Role.RR or among == 1 or len(column.values) < 20))
 
 
-def _mostly(verdicts: Iterable[bool]) -> bool:
-    counts = Counter(verdicts)
-    return counts[True] > counts[False]
-
-
-def _is_packed(cells: Sequence[str], name: str) -> bool:
-    if role_of(name) is Role.RR and unit_of(name) in (None, "ms"):
-        runs = [cell for cell in cells if _INTERVAL_RUN.fullmatch(cell.strip())]
-        if runs and (len(runs) < 0.9 * len(cells) or " " in runs[0].strip()):
-            return True  # 812 790 is two intervals, not one of thirteen minutes
-    several = (
-        cell for cell in cells[:200] if parse_number(cell) is None and number_list(cell, ".")
+def stamps_beats(clocks: Sequence[Column]) -> bool:
+    """Whether a clock moves as beats do: by about a second, and not evenly."""
+    return any(
+        len(clock.steps)
+        and interval_unit(clock.steps)
+        and np.std(clock.steps) > 0.003 * np.median(clock.steps)
+        for clock in clocks
     )
-    return sum(1 for _ in several) > len(cells[:200]) // 50
 
 
-def _choose_mark(own: str | None, usual: str | None, cells: Sequence[str]) -> str:
-    """Where a column leaves it open, as 1,039 does, go by the others, else take it as decimal."""
-    if own is None and decimal_mark(cells) == WHOLE:
-        return WHOLE
-    if own is not None:
-        return own
-    return usual or ("," if any("," in cell for cell in cells) else ".")
-
-
-def _values(cells: Sequence[str], mark: str, order: DateOrder | None, packed: bool) -> Floats:
-    parsed: list[float | None]
-    if packed:
-        cells = cells[:500]
-        parsed = [value for cell in cells for value in number_list(cell, mark) or ()]
-    else:
-        parsed = [parse_stamp(cell, order) if order else parse_number(cell, mark) for cell in cells]
-    values = [value for value in parsed if value is not None and abs(value) < LARGEST_VALUE]
-    return np.array(values if 2 * len(values) >= len(cells) else [], np.float64)
+def stated_tick(clock: Column | None, options: ReadOptions) -> float | None:
+    """Seconds a tick, by the user's word or the column's own."""
+    if clock is None:
+        return None
+    if options.time_unit and not clock.order:
+        return SECONDS[options.time_unit]
+    return None if is_counter(clock) else tick_of(clock)

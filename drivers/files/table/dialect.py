@@ -1,4 +1,4 @@
-"""How the lines of a table are split into cells."""
+"""Stage 1: how the lines of a table are split into cells."""
 
 import csv
 import re
@@ -16,6 +16,7 @@ _ERROR_CELLS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?")
 _TOTAL = re.compile(r"(?i)\W{0,3}(totale?|sum|summe|gesamt|mean|average|mittelwert|moyenne)\b")
 _SAMPLE_LINES = 400
 _PAIR = re.compile(r"\s*([-+]?\d{1,18}),(\d{1,18})[,;\s]*")
+_MIXED = re.compile(r"\s*([-+]?\d+(?:\.\d+)?),(\d+(?:\.\d+)?)\s*")
 _STAMP_AND_NUMBER = re.compile(r".*:\d\d,(\d+)\s*")
 _SPACED_CELL = re.compile(r'"[^"]*"|[^ \t]+')
 
@@ -65,6 +66,8 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     pairs = [found for line in sample if (found := _PAIR.fullmatch(line))]
     if 2 * len(pairs) > len(sample):
         return "," if _are_two_columns(pairs, lines, decimal) else NO_SEPARATOR
+    if decimal != "," and _are_mixed_pairs(lines, sample):
+        return ","
     if _are_spaced_columns(sample):
         return SPACES
     if decimal != "," and _are_stamped_values(sample):
@@ -76,6 +79,35 @@ def find_separator(lines: Sequence[str], decimal: str | None) -> str:
     if decimal == "," or (scores[SPACES] >= scores[","] > 0 and _has_decimal_commas(rows)):
         scores[","] = 0
     return next((separator for separator, score in scores.items() if score >= 0.6), NO_SEPARATOR)
+
+
+def _are_mixed_pairs(lines: Sequence[str], sample: Sequence[str]) -> bool:
+    """`1.004,2187` and `512,100.004` hold a time and a value, unless all are one grouped number."""
+    if 2 * sum("." in line and bool(_MIXED.fullmatch(line)) for line in sample) <= len(sample):
+        return False
+    first = next(i for i, line in enumerate(lines) if _MIXED.fullmatch(line))
+    rows = [*lines[first : first + _SAMPLE_LINES], *sample]
+    if _names_two_columns(lines, first) or sum(
+        parse_number(row) is None for row in rows
+    ) > 0.05 * len(rows):
+        return True
+    pairs = [found for row in sample if (found := _MIXED.fullmatch(row))]
+    left, right = ([float(pair[i]) for pair in pairs] for i in (1, 2))
+    counts = all(b - a == 1 for a, b in pairwise(left))
+    many_digits = all("." not in pair[2] for pair in pairs) and sum(right) > 100 * len(right)
+    padded = any(re.match(r"0\d", pair[2]) for pair in pairs)
+    return (
+        not padded
+        and len(pairs) > 3
+        and (counts or _rises(right) or (many_digits and _rises(left)))
+    )
+
+
+def _names_two_columns(lines: Sequence[str], first_row: int) -> bool:
+    """Whether the line above is like `time,ecg`, and not like `RR, ms`."""
+    above = [line for line in lines[:first_row] if line.strip()][-1:]
+    two = r"[^,]+,(?! ?[(\[]?(m?s|[µμum]?V)[)\]]?\s*$)[^,]+"
+    return bool(above and re.fullmatch(two, above[0]))
 
 
 def _are_stamped_values(sample: Sequence[str]) -> bool:
@@ -121,8 +153,7 @@ def _are_two_columns(
         # A tenth of all decimals begin with 0, unless the values barely vary.
         return max(left) > 2 or min(left) < 0 or _rises(right)
     first = next(i for i, line in enumerate(lines) if _PAIR.fullmatch(line))
-    above = [line for line in lines[:first] if line.strip()][-1:]
-    if above and re.fullmatch(r"[^,]+,(?! ?[(\[]?(m?s|[µμum]?V)[)\]]?\s*$)[^,]+", above[0]):
+    if _names_two_columns(lines, first):
         return True
     steps = {b - a for a, b in pairwise(left)}
     if len(pairs) > 3 and (_rises(right) or steps == {1} or min(steps) > 2):
@@ -130,5 +161,5 @@ def _are_two_columns(
     return all(50_000 < a * b < 70_000 for a, b in zip(left, right, strict=True))  # bpm and ms
 
 
-def _rises(values: Sequence[int]) -> bool:
+def _rises(values: Sequence[float]) -> bool:
     return sum(b > a for a, b in pairwise(values)) > 0.95 * (len(values) - 1)

@@ -1,4 +1,4 @@
-"""Where a table's title ends, what its columns are called and where its data begins."""
+"""Stage 1: where a table's title ends, what its columns are called and where its data begins."""
 
 import re
 from collections import Counter
@@ -18,14 +18,9 @@ from ecgmon.drivers.files.table.dialect import (
     split_line,
 )
 from ecgmon.drivers.files.text.numbers import PADDING, is_missing, number_list
+from ecgmon.drivers.files.text.title import IDENTITY_KEY
 from ecgmon.drivers.files.text.vocabulary import Role, role_of, unit_of
 
-IDENTITY_KEY = re.compile(
-    r"(patient|subject|first|last|full|user)?[ _]?(name|nom|nombre|nome|naam|namn|navn|nimi|имя)"
-    r"|patient|subject|姓名|名前|氏名|이름|.*(birth|geburt|naissance|nacimiento|nasci|geboorte"
-    r"|рожден|出生|生年月日|생년월일).*|dob",
-    re.IGNORECASE,
-)
 _UNIT_CELL = re.compile(
     r"[(\[]?([\d.]+ )?(\w{0,3}|sec\w*|\w*(seconds|volts?)|counts?|no_units|local|.*mm:ss.*|\S*/\S*"
     r"|%|-|unit\w*)[)\]]?",
@@ -35,7 +30,7 @@ _MAX_TITLE_LINES = 2000
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """The shape of a table. `names` and `units` are as long as `width`, and may hold blanks."""
 
     separator: str
@@ -56,7 +51,7 @@ def filled(cells: Sequence[str]) -> int:
     return count
 
 
-def find_layout(lines: Sequence[str], decimal: str | None) -> Layout:
+def find_layout(lines: Sequence[str], decimal: str | None) -> TableLayout:
     """Work out the layout from a table's first lines."""
     separator = find_separator(lines, decimal)
     body = [split_line(line, separator) for line in body_sample(lines)]
@@ -75,7 +70,7 @@ def find_layout(lines: Sequence[str], decimal: str | None) -> Layout:
         _refuse_split_decimals(body)
     unit_cells = _header_cells(lines[units], separator) if units is not None else []
     width = len(names) or max(w for w, count in widths.items() if count > 1 or w == usual)
-    return Layout(
+    return TableLayout(
         separator=separator,
         width=width,
         names=(*names, *[""] * width)[:width],
@@ -125,6 +120,8 @@ def _find_header(
         cells = _header_cells(lines[index], separator)
         if _is_units_row(cells) and units is None:
             units = index
+        elif re.fullmatch(r"\d{10}[.,]?\d*\W+IBI\W*", lines[index].strip(PADDING), re.IGNORECASE):
+            return index, units, start  # Empatica puts the start where a name would be
         elif any(is_value(cells[i]) for i in valued if i < len(cells)) and len(cells) > 1:
             continue  # a damaged row, or a line of a title
         elif _is_header(cells, usual, separator):
@@ -158,6 +155,8 @@ def _is_units_row(cells: Sequence[str]) -> bool:
 def _is_header(cells: Sequence[str], usual: int, separator: str) -> bool:
     """A title is no header: it might name a person, and a column's name is shown and stored."""
     if not cells or len(cells) > MAX_CHANNELS:
+        return False
+    if cells[0].endswith("="):  # a setting, with its value for each channel
         return False
     known = any(role_of(cell) is not Role.UNKNOWN or unit_of(cell) for cell in cells)
     if separator == NO_SEPARATOR:

@@ -1,9 +1,10 @@
-"""The compiled scanner for the plain lines of a large table.
+"""Stage 3: the compiled scanner for the plain lines of a large table.
 
 The kernels allocate nothing, so they go without the reference counting (`_nrt`) that would cost
 more than their work.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.drivers.files.table.columns import Column
 from ecgmon.drivers.files.table.dialect import split_line
-from ecgmon.drivers.files.table.layout import Layout
+from ecgmon.drivers.files.table.layout import TableLayout
 from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.text.lines import count_lines
 
@@ -20,6 +21,7 @@ Bytes = NDArray[np.uint8]
 
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PERCENT, _APOSTROPHE = b"\t\n \"#%'"
 _PLUS, _COMMA, _MINUS, _POINT, _ZERO, _NINE, _COLON, _E = b"+,-.09:e"
+_SKIPPED, _BLANK = -1, -2  # in place of a slot: any cell will do, or only an empty one
 _FIRST_LETTER = ord("A")
 _EXACT_DIGITS = 18  # as many as an int64 holds
 _POWERS = 10.0 ** np.arange(23)  # those that a float holds exactly
@@ -27,7 +29,7 @@ _POWERS = 10.0 ** np.arange(23)  # those that a float holds exactly
 
 @dataclass(frozen=True)
 class Scan:
-    """For each line: its time and value, which count only where it is `plain`."""
+    """For each line: its time and values, which count only where it is `plain`."""
 
     chunk: bytes
     starts: Ints
@@ -41,30 +43,39 @@ class Scan:
 
 
 def scan(
-    chunk: bytes, layout: Layout, value: Column, clock: Column | None, marker: Column | None
+    chunk: bytes,
+    layout: TableLayout,
+    values: Sequence[Column],
+    clock: Column | None,
+    marker: Column | None,
 ) -> Scan:
     """Scan a chunk of whole lines."""
     data = np.frombuffer(chunk, np.uint8)
     count = count_lines(chunk)
-    starts, spans = np.empty(count + 1, np.int64), np.empty((count, 4), np.int64)
+    columns = [*values, clock] if clock else values
+    slots = np.full(layout.width, _SKIPPED, np.int64)
+    if marker:
+        slots[marker.index] = _BLANK
+    slots[[column.index for column in columns]] = 2 * np.arange(len(columns))
+    starts, spans = np.empty(count + 1, np.int64), np.zeros((count, 2 * len(columns)), np.int64)
     plain = np.empty(count, np.bool_)
-    wanted = (value.index, clock.index if clock else -1, marker.index if marker else -1)
-    _find_cells(data, ord(layout.separator), layout.width, wanted, starts, spans, plain)
+    _find_cells(data, ord(layout.separator), slots, starts, spans, plain)
     if not layout.lettered:
         plain &= data[starts[:-1]] < _FIRST_LETTER
-    found = Scan(chunk, starts, np.full(count, np.nan), np.empty(count), plain)
-    for column, slot, out in ((value, 0, found.values), (clock, 2, found.times)):
-        if column and column.order:
+    numbers = np.empty((len(values), count))
+    found = Scan(chunk, starts, np.full(count, np.nan), numbers.T, plain)
+    for column, out in zip(columns, [*numbers, found.times], strict=False):
+        slot = int(slots[column.index])
+        if column.order:
             _read_stamps(found, layout, column, spans, slot, out)
-        elif column:
+        else:
             _read_numbers(data, spans, slot, ord(column.mark or "\n"), out)
-        if column:
-            np.logical_and(plain, np.isfinite(out), out=plain)
+        plain &= np.isfinite(out)
     return found
 
 
 def _read_stamps(
-    found: Scan, layout: Layout, column: Column, spans: Ints, slot: int, out: Floats
+    found: Scan, layout: TableLayout, column: Column, spans: Ints, slot: int, out: Floats
 ) -> None:
     """The kernel reads minutes and seconds. The rest is read once for each run that shares it."""
     changed = np.empty(len(out), np.bool_)
@@ -86,27 +97,23 @@ def _byte(data: Bytes, at: int) -> int:
 def _find_cells(
     data: Bytes,
     separator: int,
-    width: int,
-    wanted: tuple[int, int, int],
+    slots: Ints,
     starts: Ints,
     spans: Ints,
     plain: NDArray[np.bool_],
 ) -> None:
-    """Where each line starts, and where its value and its time lie, without their padding."""
+    """Where each line starts, and where the wanted cells lie, without their padding."""
     at = 0
     for line in range(len(plain)):
         starts[line] = at
-        for slot in range(4):
-            spans[line, slot] = 0
         plain[line] = _byte(data, at) != _HASH and _byte(data, at) != _PERCENT
         column = 0
         while True:
             first, stop, at, tidy = _next_cell(data, at, separator)
-            if column == wanted[0]:
-                spans[line, 0], spans[line, 1] = first, stop
-            if column == wanted[1]:
-                spans[line, 2], spans[line, 3] = first, stop
-            if not tidy or (stop > first and (column >= width or column == wanted[2])):
+            slot = slots[column] if column < len(slots) else _BLANK
+            if slot >= 0:
+                spans[line, slot], spans[line, slot + 1] = first, stop
+            if not tidy or (stop > first and slot == _BLANK):
                 plain[line] = False
             at += 1
             if _byte(data, at - 1) == _NEWLINE:

@@ -14,11 +14,11 @@ from typing import Any
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.channels import find_channel, list_channels
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.drivers.files.stream import Reading
+from ecgmon.drivers.files.stream import Reading, renamed
 from ecgmon.drivers.files.table.reader import read_table
-from ecgmon.drivers.files.table.title import Hints, read_title
 from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.text.lines import in_chunks
+from ecgmon.drivers.files.text.title import Hints, read_title
 from ecgmon.drivers.files.text.vocabulary import Role, role_of
 
 _REMARK = r"(?://|```)[^\n]*"
@@ -117,8 +117,8 @@ def read_json(data: bytes, options: ReadOptions) -> Reading:
     if not options.channel and len(paths) > 1 and _meaning(paths[0])[0] is Role.UNKNOWN:
         raise InputError(f"no key says ECG or RR. Give --channel one of: {list_channels(names)}.")
     table = _as_table(_meaning(paths[index])[1], survey.series[paths[index]], survey, paths[index])
-    info, blocks = read_table(in_chunks(table), hints, replace(options, channel=None))
-    return replace(info, channel=names[index], channels=names), blocks
+    info, blocks, _ = read_table(in_chunks(table), hints, replace(options, channel=None))
+    return Reading(renamed(info, names[index], names), blocks)
 
 
 def _documents(text: str) -> Iterator[Any]:

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, pairwise
 
-from ecgmon.drivers.files.table.title import Hints
 from ecgmon.drivers.files.text.encoding import decode_narrow
+from ecgmon.drivers.files.text.title import Hints
 from ecgmon.drivers.files.text.vocabulary import Role, role_of
 
 _STAMP = rb"(?:\d{4}-\d\d-\d\d[ T])?\d\d?:\d\d:\d\d(?:\.\d+)?"

@@ -8,7 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.files.limits import MAX_LINE_BYTES, MAX_LOADED_BYTES
+from ecgmon.drivers.files.limits import MAX_LINE_BYTES, MAX_LOADED_BYTES, MAX_LOADED_VALUES
 from ecgmon.drivers.files.text.encoding import wide_encoding
 
 _LIST_VALUES = 64  # a longer row of numbers that stands alone is a list, not a row
@@ -52,11 +52,17 @@ def _tidy(text: bytes) -> bytes:
 
 def load(chunks: Iterable[bytes], what: str) -> bytes:
     """The whole text, for a layout that cannot be read piecewise."""
-    text = bytearray()
+    text, values = bytearray(), 0
     for chunk in chunks:
         text += chunk
         if len(text) > MAX_LOADED_BYTES:
             raise InputError(f"{what} may be at most {MAX_LOADED_BYTES >> 20} MB. Split it.")
+        # Once parsed, a list or an object takes the memory of several numbers.
+        values += max(map(chunk.count, b",\n")) + 2 * sum(map(chunk.count, b"[{"))
+        if values > MAX_LOADED_VALUES:
+            raise InputError(
+                f"{what} may hold at most {MAX_LOADED_VALUES:,} values. Save it as CSV."
+            )
     return bytes(text)
 
 

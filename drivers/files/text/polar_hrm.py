@@ -2,14 +2,17 @@
 
 import re
 from datetime import datetime
+from itertools import chain
 
 import numpy as np
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.drivers.files.stream import Reading, interval_blocks, intervals_only, warning
+from ecgmon.drivers.files.stream import Reading, intervals_only, warning
 from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.text.stamps import parse_moment
+from ecgmon.drivers.files.timing.intervals import IntervalList, interval_list_blocks
+from ecgmon.drivers.files.timing.rows import Rows
 from ecgmon.drivers.source import SourceInfo
 
 SIGNATURE = re.compile(rb"(?is)(.{0,500}\n)?\s{0,99}\[Params\]\s.{0,2000}?\bInterval ?=")
@@ -39,7 +42,9 @@ def read_hrm(data: bytes, options: ReadOptions) -> Reading:
     if unreadable := int(np.isnan(rr_ms).sum()):
         problems.append(warning(f"{unreadable} line(s) of [HRData] could not be read."))
     info = SourceInfo(content="rr", format="Polar HRM", start=_start(text))
-    return info, iter([*interval_blocks(rr_ms), *problems])
+    rows = Rows(np.full(len(rr_ms), np.nan), rr_ms[:, None])
+    blocks = interval_list_blocks([rows], IntervalList(keep_repeats=options.keep_repeats))
+    return Reading(info, chain(blocks, problems))
 
 
 def _parameter(text: str, key: str) -> str:

@@ -57,7 +57,8 @@ _ROLES = {
     r"|artifacts?|artefacts?|corrected pct|fs|frequency|sampl\w* rate|available|supported",
     Role.TRUST: r"^trusted$",
     Role.MARKER: r"marker|annotations?|comments?|notes?",
-    Role.RR: r"rrs?|rri|r r|r ?to ?r|beat to beat|rr(?:ms|data|int\w*)|nni?|ibis?|ppi"
+    Role.RR: r"rrs?|rri|r r|r ?to ?r|beat to beat|rr(?:ms|data|int\w*)|(?:rri?|ibi)\d\d?"
+    r"|nni?|ibis?|ppi"
     r"|pp interval|inter ?beat\w*|between beats"
     r"|(?<!sample )(?<!sampling )intervall?[eoi]?s?|интервал\w*|rr间期|rr間隔",
     Role.BEATS: r"r ?peaks?|peaks?|beats?(?! per)|qrs|r times?|r wave",
@@ -95,6 +96,12 @@ def unit_of(name: str) -> str | None:
     if re.search(r"\bmm ss\b", words) or re.search(r"/\s?s\b", name):
         return None
     return next((unit for unit, pattern in _UNIT_PATTERNS.items() if pattern.search(words)), None)
+
+
+def unit_of_column(name: str, *elsewhere: str) -> str | None:
+    """Outside brackets, a `V` in a name may be a lead, so a unit stated elsewhere comes first."""
+    bracketed = " ".join(re.findall(r"[(\[].*", name))
+    return next(filter(None, map(unit_of, (bracketed, *elsewhere, name))), None)
 
 
 def is_ecg_label(label: str) -> bool:

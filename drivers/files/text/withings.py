@@ -9,11 +9,11 @@ from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading
 from ecgmon.drivers.files.table.dialect import split_line
 from ecgmon.drivers.files.table.reader import read_table
-from ecgmon.drivers.files.table.title import Hints
 from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.text.lines import in_chunks
 from ecgmon.drivers.files.text.numbers import PADDING, parse_number
 from ecgmon.drivers.files.text.stamps import parse_moment
+from ecgmon.drivers.files.text.title import Hints
 
 SIGNATURE = re.compile(rb"(?i)(?=.{0,300}\bfrequency\b)(?=.{0,300}wear.?position).{0,300}\bsignal")
 
@@ -40,5 +40,5 @@ def read_withings(data: bytes, options: ReadOptions) -> Reading:
         hints.notes.append(f"Reading the first of {len(rows)} recordings (--channel).")
     samples = re.findall(r"[^\s,;\[\]\"]+", row["signal"])
     table = in_chunks(["ECG", *samples])
-    info, blocks = read_table(table, hints, replace(options, channel=None))
-    return replace(info, channel=dates[index], channels=dates), blocks
+    info, blocks, _ = read_table(table, hints, replace(options, channel=None))
+    return Reading(replace(info, channel=dates[index], channels=dates), blocks)

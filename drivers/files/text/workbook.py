@@ -1,6 +1,7 @@
 """Excel workbooks: a sheet's rows, rewritten as tab-separated lines for the table reader."""
 
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from datetime import datetime, time, timedelta
@@ -10,19 +11,28 @@ from typing import IO, Any
 import openpyxl
 
 from ecgmon.drivers.errors import InputError
-from ecgmon.drivers.files.limits import MAX_CHANNELS
+from ecgmon.drivers.files.limits import MAX_CHANNELS, MAX_LOADED_BYTES
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.stream import Reading, warning
 from ecgmon.drivers.files.table.reader import read_table
-from ecgmon.drivers.files.table.title import Hints
 from ecgmon.drivers.files.text.lines import in_chunks
+from ecgmon.drivers.files.text.title import Hints
 
 _MAX_SHEETS = 32
+_LARGEST_PART = 64 << 20  # but for the sheets, the library loads each whole
 _MAX_ROWS = 1 << 20  # Excel's own limit
 
 
-def read_workbook(file: IO[bytes], options: ReadOptions, held: ExitStack) -> Reading:
+def read_workbook(
+    file: IO[bytes], parts: zipfile.ZipFile, options: ReadOptions, held: ExitStack
+) -> Reading:
     """Open the first sheet that holds a recording."""
+    for part in parts.infolist():
+        most = 4 * MAX_LOADED_BYTES if part.filename.startswith("xl/worksheets/") else _LARGEST_PART
+        if part.file_size > most and part.filename.endswith((".xml", ".rels")):
+            raise InputError(
+                f"a part of it unpacks to over the limit of {most >> 20} MB. Save it as CSV."
+            )
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
@@ -37,11 +47,11 @@ def read_workbook(file: IO[bytes], options: ReadOptions, held: ExitStack) -> Rea
             hints.notes.append(f"Reading sheet {number} of {len(book.worksheets)}.")
         damage: list[str] = []
         try:
-            info, blocks = read_table(in_chunks(_lines(sheet, damage)), hints, options)
+            info, blocks, _ = read_table(in_chunks(_lines(sheet, damage)), hints, options)
         except InputError as error:
             refusals.append(f"sheet {number}: {damage[0] if damage else error}")
         else:
-            return info, chain(blocks, map(warning, damage))
+            return Reading(info, chain(blocks, map(warning, damage)))
     raise InputError("\n".join(refusals[:4]) or "the workbook has no sheet of cells.")
 
 

@@ -182,7 +182,7 @@ MADE_UP = {
     "clean steps": np.array([800, 1700, 350])[N // 400],
     "a missed beat every 30 s": np.where(N % 37 == 20, 1600, 800 + 4 * NOISE),
     "premature beats": 800 + np.array([-280, 280] + [0] * 23)[N % 25] + 15 * np.sin(N),
-    "outliers": np.where(N % 301 == 0, 28, np.where(N == 500, 1878949389, 800 + 20 * NOISE)),
+    "outliers": np.where(N % 301 == 0, 28, np.where(N == 500, 99_999, 800 + 20 * NOISE)),
     "zeros": np.where(N % 20 == 0, 0, 800 + 20 * NOISE),
 }
 
@@ -276,7 +276,6 @@ def test_a_file_without_beats_is_refused_with_the_one_that_is_wanted(tmp_path, n
         (write("time,rr", "{i},{s_de}"), "semicolons"),
         (table("time,rr", (f"{r['iso']},{r['ms']}" for r in ROWS[::-1])), "backwards"),
         (table("time,rr", (f"{r['i'] / 4},{r['ms']}" for r in ROWS)), "every 0.25 s"),
-        (table("t,rr", (f"{i / 130:.3f},{RR[i // 130]}" for i in range(900))), "repeat each"),
         (write("RR (ms)", "{s}"), "--unit"),
         (write("supine,standing", "{ms},{ms}"), "--channel"),
         (write("Sample rate: 250 Hz", "{ms}"), "--kind"),

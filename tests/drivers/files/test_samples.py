@@ -90,5 +90,5 @@ def test_a_bare_column_asks_for_its_rate(reference, name):
 def test_a_run_with_heavy_dropouts_says_how_much_is_missing(reference):
     with closing(open_file(reference("samples/garmin_fit/hrv_2.fit"))) as source:
         contents = count_contents(source)
-    assert 0 < contents.gaps < 40
+    assert contents.seconds + contents.gap_seconds == pytest.approx(3763, abs=20)  # its session
     assert "beside 2240 s of intervals" in contents.warnings[0]

@@ -12,7 +12,7 @@ import pytest
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.opening import open_file
-from ecgmon.drivers.files.table import row_reader
+from ecgmon.drivers.files.table import read as lines_reader
 from tests.drivers.files import binaries
 from tests.drivers.files.rig import ecg, read, read_bytes, table
 from tests.drivers.files.test_ecg_layouts import LAYOUTS, write
@@ -41,7 +41,7 @@ def test_the_scanner_reads_what_python_reads(tmp_path, monkeypatch, name):
             spoilt = line[:cut] + rng.choice(' ",;.:-ex\t') + line[cut + 1 :]
             lines[at] = rng.choice([rng.choice(ODD_LINES), line[:cut], spoilt, spoilt])
     slow = read_bytes(tmp_path, table("", lines), fs=250)
-    monkeypatch.setattr(row_reader, "COMPILE_AFTER_LINES", 0)
+    monkeypatch.setattr(lines_reader, "COMPILE_AFTER_LINES", 0)
     fast = read_bytes(tmp_path, table("", lines), fs=250)
     np.testing.assert_allclose(fast.values, slow.values, rtol=1e-14)
     np.testing.assert_allclose(fast.gaps, slow.gaps, atol=1e-5)
@@ -51,7 +51,7 @@ def test_the_scanner_reads_what_python_reads(tmp_path, monkeypatch, name):
 def test_a_long_table_keeps_its_gaps_and_line_numbers(tmp_path):
     uv = np.resize(ecg(250), 250_000).astype(int)
     ms = np.arange(len(uv)) * 4
-    starts = [16_383, 16_384 * 2, 16_384 * 3 + 1, 222_222]  # around the ends of windows
+    starts = [32_767, 32_768 * 2, 32_768 * 3 + 1, 222_222]  # around the ends of windows
     for row in starts:
         ms[row:] += 1500
     lines = list(map("{},{}".format, ms, uv))

@@ -101,11 +101,11 @@ def test_lost_beats_become_a_gap(tmp_path, late):
     assert result.gaps == [(100, pytest.approx(RR[100:160].sum() / 1000, abs=0.02 + late))]
 
 
-def test_beats_that_are_lost_one_by_one_are_told_and_make_no_stream_of_gaps(tmp_path):
+def test_beats_that_are_lost_one_by_one_are_told_and_the_rest_placed_by_the_clock(tmp_path):
     kept = np.arange(len(RR)) % 4 != 3
     result = read_bytes(tmp_path, timed(np.ceil(BEATS[kept]), RR[kept]))
     lost = float(re.search(r"missing here and there: (\d+) s", result.warnings[0])[1])
-    assert len(result.gaps) < 3
+    assert sum(seconds for _, seconds in result.gaps) == pytest.approx(lost, abs=4)
     assert lost == pytest.approx(RR[~kept].sum() / 1000, rel=0.1)
 
 

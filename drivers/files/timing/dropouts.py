@@ -12,9 +12,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgmon.drivers.files.stream import Floats
-from ecgmon.drivers.files.table.clock import REACH, clock_steps
+from ecgmon.drivers.files.timing.clock import REACH, clock_steps
 
 _DAY_WRAPS = (3600.0, 43200.0, 86400.0)
+TIGHT_S = 0.25
+_HELD_UP = 32  # rows
 _DRIFT = 0.01  # the two clocks may disagree by this much
 
 
@@ -67,13 +69,49 @@ class Stamps:
         return rises
 
 
+def follows_beats(seconds: Floats, rr_s: Floats) -> str | None:
+    """`end` or `start`, if the timestamps are those of that end of each interval.
+
+    Some devices leave most beats out. Their steps are the interval, or longer by a beat or more.
+    """
+    steps = clock_steps(seconds)
+    best: tuple[float, str | None] = (0.0, None)
+    for end, rr in (("end", rr_s[1:]), ("start", rr_s[:-1])) if len(steps) else ():
+        exact, skipped = np.mean(np.abs(steps - rr) < 0.02), np.mean(steps - rr > 0.25)
+        # Steady intervals also fit the even steps of a strap's reports now and then.
+        uneven = np.mean(np.abs(steps - np.median(steps)) < 0.02) < max(0.5, exact + 0.1)
+        if exact > best[0] and (
+            exact > 0.9 or (exact > 0.15 and exact + skipped > 0.95 and uneven)
+        ):
+            best = float(exact), end
+    return best[1]
+
+
 def judge_stamps(times: Floats, rr_s: Floats, tick: float) -> Stamps | None:
     """Timestamps are tight where they follow the beats, and loose where they are arrival times."""
-    steps = clock_steps(times * tick)
-    for leading, rr in ((False, rr_s[1:]), (True, rr_s[:-1])):
-        if np.mean(np.abs(steps - rr) < 0.02) > 0.9:
-            return Stamps(tick, 0.25, leading)
-    forward = steps[steps > 0]
-    if len(forward) < 2:  # rounded to nothing, as spreadsheets do
-        return None
-    return Stamps(tick, max(2.5, 1.5 * float(np.median(forward))))
+    if end := follows_beats(times * tick, rr_s):
+        return Stamps(tick, TIGHT_S, end == "start")
+    tolerance = _lateness(clock_steps(times * tick))
+    return Stamps(tick, tolerance) if tolerance else None
+
+
+def _lateness(steps: Floats) -> float | None:
+    forward = steps[steps > 0]  # too few where a spreadsheet has rounded the clock to nothing
+    return max(2.5, 1.5 * float(np.median(forward))) if len(forward) >= 2 else None
+
+
+def surplus(seconds: Floats, rr_s: Floats) -> float:
+    """How many seconds of intervals the clock has no time for, if more than lateness explains."""
+    stamped = np.flatnonzero(np.isfinite(seconds))
+    steps = clock_steps(seconds[stamped], _DAY_WRAPS) if len(stamped) else np.empty(0)
+    if (tolerance := _lateness(steps)) is None:
+        return 0.0
+    lengths = np.diff(np.cumsum(np.nan_to_num(rr_s).clip(0))[stamped])
+    lag = np.cumsum(np.append(0.0, np.where(steps < -8 * tolerance, 0.0, steps - lengths)))
+    if np.ptp(lag) <= 2 * tolerance:
+        return 0.0
+    # Beats that were only held up leave the floor of the lag where it was.
+    floor = sliding_window_view(np.pad(lag, (0, _HELD_UP - 1), "edge"), _HELD_UP).min(axis=1)
+    falls = -np.diff(np.append(lag[0], floor[::_HELD_UP]))
+    extra = float(falls[falls > -tolerance].sum())  # small rises are jitter, and large ones gaps
+    return extra if extra > 2 * tolerance else 0.0

@@ -105,7 +105,7 @@ def _without_outliers(steps: Floats, suspects: NDArray[np.intp], limit: float) -
 
 def _resolution(steps: Floats, usual: float) -> float:
     """The largest power of ten, up to the usual step, that all steps are multiples of, or 0."""
-    for power in (1e6, 1e3, 1.0, 0.1, 0.01, 1e-3, 1e-4):
+    for power in (1e6, 1e3, 1.0, 0.1, 0.01, 1e-3, 1e-4, 1e-5):
         multiples = steps / power
         if power < 1.5 * usual and np.all(np.abs(multiples - multiples.round()) < 0.01):
             return power

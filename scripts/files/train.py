@@ -1,45 +1,47 @@
 """Fit the network that tells bare ECG counts from intervals, and score it on other people.
 
-    ECGMON_DATA=FOLDER python -m scripts.files.fit_shape [--score-only]
+    python -m scripts.train files [--score-only]
 
-Records alternate between the fitting and the scoring half. afdb, cpsc2021 and gudb only score.
+It is fitted on the people of one of two folds. afdb, cpsc2021 and gudb only score.
 """
 
-import json
-import sys
+import argparse
 from contextlib import closing
 from fractions import Fraction
 
 import numpy as np
 from scipy.signal import lfilter, resample_poly
-from sklearn.neural_network import MLPClassifier
 
-from benchmarks.common import reference
 from ecgmon.drivers.blocks import Intervals, Samples
+from ecgmon.drivers.files import shape
 from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.drivers.files.table import shape
+from scripts.training.datasets import dataset, headers
+from scripts.training.folds import fold_of
+from scripts.training.weights import save_weights
 
+SEED = 0
 EXAMPLES = 25_000  # of each kind
+HIDDEN, BATCH, STEPS = 32, 500, 12_000
 SHORTEST_ECG_S = 5
 TRIALS = 500
-SAME_PERSON = {"202"}  # as mitdb 201
+WAVEFORMS, INTERVALS = ("mitdb", "cinc2017"), ("mitdb", "ltafdb", "nsrdb")
 
 
-def load(database, annotations=None):
-    """Each record's rate and samples, or None and its intervals."""
+def load(database, annotations=None, fold=None):
+    """Each record's rate and first lead, or None and its intervals."""
     records = []
-    for header in sorted(reference(f"data/{database}").glob("*.hea")):
-        if header.stem not in SAME_PERSON:
+    for header in headers(database):
+        if fold in (None, fold_of(database, header, 2)):
             with closing(open_file(header, ReadOptions(annotations=annotations))) as source:
                 blocks = [b for b in source.blocks() if isinstance(b, Samples | Intervals)]
-            values = np.concatenate([b.rr_ms if annotations else b.values for b in blocks])
+            values = np.concatenate([b.rr_ms if annotations else b.values[:, 0] for b in blocks])
             records.append((source.info.fs, np.nan_to_num(values).astype(np.float32)))
     return records
 
 
 def load_gudb():
-    files = sorted(path for path in reference("data/gudb").glob("*/*") if path.is_file())
+    files = sorted(path for path in dataset("gudb").glob("*/*") if path.is_file())
     return [(None, np.diff(np.loadtxt(path)) * 4) for path in files]
 
 
@@ -115,7 +117,7 @@ def as_strapped(rng, record, length):
         rr[wild] *= np.exp(rng.normal(0, 0.6, wild.sum()))
     if rng.random() < 0.1:  # a strap that loses contact repeats its last value
         start = rng.integers(len(rr))
-        rr[start : start + rng.integers(len(rr) // 3 + 1)] = rr[start]
+        rr = np.insert(rr, start, np.full(rng.integers(len(rr) + 1), rr[start]))
     step = rng.choice([1, 1, 1, 4, 10])
     return (rr / step).round() * step
 
@@ -155,41 +157,43 @@ def draw(rng, make, databases, longest, count):
             yield values[values > 0]
 
 
-def fit(rng, waveforms, intervals):
+def fit_network():
+    import torch
+
+    from scripts.training.loop import Schedule, fit, layer_array, perceptron, seeded
+
+    rng = seeded(SEED)
+    waveforms = [load(name, fold=0) for name in WAVEFORMS]
+    intervals = [load(name, "atr", fold=0) for name in INTERVALS]
     kinds = [(as_counts, waveforms), (as_strapped, intervals), (as_made_up, intervals)]
     cues = np.array([shape.cues(v) for k in kinds for v in draw(rng, *k, shape.BLOCK, EXAMPLES)])
     mean, sd = cues.mean(axis=0), cues.std(axis=0)
-    network = MLPClassifier(
-        (24,),
-        "tanh",
-        alpha=0.02,
-        max_iter=150,
-        batch_size=500,
-        learning_rate_init=0.005,
-        random_state=0,
+    inputs = torch.tensor(shape.standardised(cues, mean, sd), dtype=torch.float32)
+    is_waveform = torch.tensor(np.repeat([1, 0, 0], EXAMPLES), dtype=torch.float32)
+    network = perceptron(len(mean), HIDDEN, 1)
+
+    def losses():
+        while True:
+            batch = rng.integers(len(inputs), size=BATCH)
+            odds = network(inputs[batch])[:, 0]
+            yield torch.nn.functional.binary_cross_entropy_with_logits(odds, is_waveform[batch])
+
+    fit(network, losses(), Schedule(STEPS, rate=0.01, decay=0.05))
+    hidden, output = (layer_array(layer.weight, layer.bias) for layer in network[::2])
+    save_weights(
+        shape.WEIGHTS,
+        {"mean": mean, "sd": sd, "hidden": hidden, "output": output},
+        data=sorted({*WAVEFORMS, *INTERVALS}),
+        split="Fold 0 of two by person; fold 1, afdb, cpsc2021 and gudb only score.",
+        seed=SEED,
+        command="python -m scripts.train files",
     )
-    network.fit(np.clip((cues - mean) / sd, -5, 5), np.repeat([1, 0, 0], EXAMPLES))
-    weights = {
-        "mean": mean,
-        "sd": sd,
-        "hidden": network.coefs_[0],
-        "hidden_bias": network.intercepts_[0],
-        "output": network.coefs_[1][:, 0],
-        "output_bias": network.intercepts_[1],
-    }
-    rounded = {name: values.round(4).tolist() for name, values in weights.items()}
-    shape.WEIGHTS.write_text(json.dumps(rounded) + "\n")
 
 
-def main():
-    rng = np.random.default_rng(0)
-    waveforms = {name: load(name) for name in ("mitdb", "cinc2017")}
-    intervals = {name: load(name, "atr") for name in ("mitdb", "ltafdb", "nsrdb")}
-    if "--score-only" not in sys.argv:
-        fit(rng, [r[::2] for r in waveforms.values()], [r[::2] for r in intervals.values()])
-    rng = np.random.default_rng(1)
-    waveforms = {name: r[1::2] for name, r in waveforms.items()} | {"cpsc2021": load("cpsc2021")}
-    intervals = {name: r[1::2] for name, r in intervals.items()}
+def score():
+    rng = np.random.default_rng(SEED + 1)
+    waveforms = {name: load(name, fold=1) for name in WAVEFORMS} | {"cpsc2021": load("cpsc2021")}
+    intervals = {name: load(name, "atr", fold=1) for name in INTERVALS}
     intervals |= {"afdb": load("afdb", "qrs"), "gudb": load_gudb()}
     for make, databases in (
         (as_counts, waveforms),
@@ -203,5 +207,9 @@ def main():
             print(f"{make.__name__:12} {name:9} {wrong} of {TRIALS} wrong")
 
 
-if __name__ == "__main__":
-    main()
+def main(args: list[str]) -> None:
+    parser = argparse.ArgumentParser(prog="python -m scripts.train files")
+    parser.add_argument("--score-only", action="store_true", help="score the shipped weights")
+    if not parser.parse_args(args).score_only:
+        fit_network()
+    score()

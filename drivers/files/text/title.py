@@ -5,21 +5,30 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from ecgmon.drivers.files.table.layout import IDENTITY_KEY
+from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.files.stream import sentence
 from ecgmon.drivers.files.text.numbers import PADDING
 from ecgmon.drivers.files.text.stamps import parse_moment
 from ecgmon.drivers.files.text.vocabulary import MILLIVOLTS, Role, role_of, unit_of
+from ecgmon.drivers.source import Guess
 
+IDENTITY_KEY = re.compile(
+    r"(patient|subject|first|last|full|user)?[ _]?(name|nom|nombre|nome|naam|namn|navn|nimi|имя)"
+    r"|patient|subject|姓名|名前|氏名|이름|.*(birth|geburt|naissance|nacimiento|nasci|geboorte"
+    r"|рожден|出生|生年月日|생년월일).*|dob",
+    re.IGNORECASE,
+)
 _LONGEST = 300
 _NUMBER = r"(?<![\d.])(?<!\d,)(\d{1,6}(?:[.,]\d{1,15})?(?:e[-+]?\d\d?)?)"
 _HERTZ = re.compile(rf"{_NUMBER}\s*(k?)(?:hz|her[tcz]|гц|герц|赫|ヘルツ|헤르츠|sps|samples ?/ ?s)")
 _RATE_KEY = re.compile(
-    r"sampl\w*[ _-]?(rate|freq)|\b(fs|srate|sfreq)\b|abtast|messrate|chantillon|muestreo|campiona"
+    r"sampl\w*[ _-]?(rate|freq)|(?<![a-z])(fs|srate|sfreq|fsample)(?![a-z])"
+    r"|abtast|messrate|chantillon|muestreo|campiona"
     r"|amostragem|дискрет|采样|取樣|サンプ|^\W*(rate|frequency)\b"
 )
 _NOT_RATE = re.compile(r"filt|notch|pass|mains|band|power|cut|accel|\b[hl]pf?\b")
 _PERIOD = re.compile(
-    rf"(?:(?:^\W*|sampl\w*[ _])(?:interval|period)\W+|^(?=.*/ ?sample\b)){_NUMBER}\s*(m?)s"
+    rf"(?:(?:^\W*|sampl\w*[ _])(?:interval|period)\W+|^(?=.*/ ?sample\b)){_NUMBER}\s*([mµμu]?)s"
 )
 _KEY_VALUE = re.compile(r"[#%\s\"']*([^,;:=\t\"]{1,60}?)[\"']?\s*[,;:=\t]\s*(.*)")
 _NOT_START = re.compile(r"(?i)export|creat|print|end|stop|sav|generat|modif")
@@ -27,17 +36,40 @@ _NOT_START = re.compile(r"(?i)export|creat|print|end|stop|sav|generat|modif")
 
 @dataclass
 class Hints:
-    """What is known of a table besides its cells."""
+    """What is known of a table besides its cells, and the guesses made about it so far."""
 
     format: str | None = None
     fs: float | None = None
     unit: str | None = None
     start: datetime | None = None
     names: Sequence[str] = ()  # for a table that has no header of its own
+    units: Sequence[str] = ()
     signals: Sequence[str] = ()  # the only columns that are channels, the likeliest ECG first
+    leads: Sequence[str] = ()  # those of them that are labelled as an ECG
     names_intervals: bool = False  # the title speaks of RR intervals
+    origin: datetime | None = None  # that a column of elapsed seconds counts from
+    sibling: str | None = None  # the file that has the beats, if this app's file has none
     identity: dict[str, str] = field(default_factory=dict)
+    guesses: list[Guess] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def guess(
+        self, topic: str, value: str, reason: str, flag: str, *, doubtful: bool = False
+    ) -> None:
+        """Record a choice. One that the file leaves in doubt is also told outside `info`."""
+        self.guesses.append(Guess(topic, value, reason, flag))
+        if doubtful:
+            self.notes.append(sentence(self.guesses[-1]))
+
+    def warn(self, message: str | None) -> None:
+        """Record a disagreement, if there is one."""
+        self.warnings += [message] if message else []
+
+    def no_beats(self, holds: str) -> InputError:
+        """The refusal of a file of the kind that apps write beside the one with the beats."""
+        wanted = self.sibling or "the RR-interval or ECG file of the same session"
+        return InputError(f"it holds {holds}, and no beats or ECG. Open {wanted}.")
 
 
 def key_and_value(line: str) -> tuple[str, str]:
@@ -79,7 +111,7 @@ def _clauses(line: str) -> list[str]:
 
 def _rate_in(line: str) -> float | None:
     if (period := _PERIOD.search(line)) and (length := float(period[1].replace(",", "."))):
-        return (1000 if period[2] else 1) / length
+        return {"": 1, "m": 1e3}.get(period[2], 1e6) / length
     if (hertz := _HERTZ.search(line)) and hertz[2]:
         return 1000 * float(hertz[1].replace(",", "."))
     key = _RATE_KEY.search(line)
