@@ -41,7 +41,12 @@ def _period(steep: Floats, rate: float) -> float:
     alike = sums[shortest - 1 : longest] / (sums[0] + 1e-300)
     peaks = np.flatnonzero((alike[1:-1] >= alike[:-2]) & (alike[1:-1] > alike[2:])) + 1
     strong = peaks[alike[peaks] >= max(0.35, 0.6 * alike[peaks].max(initial=0))]
-    return float(strong[0] + shortest - 1) / rate if len(strong) else np.nan
+    if not len(strong):
+        return np.nan
+    # A pattern of ectopic beats recurs more plainly than the beats do, so they are counted too.
+    period, high = float(strong[0] + shortest - 1), steep > (steep.max() + np.median(steep)) / 2
+    complexes = np.count_nonzero(high[1:] & ~high[:-1])
+    return period / rate if abs(complexes - len(steep) / period) <= 1 + 0.1 * complexes else np.nan
 
 
 def against_heart_rate(ours: float | None, stated_bpm: Floats, what: str, flag: str) -> str | None:

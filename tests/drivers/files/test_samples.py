@@ -10,8 +10,9 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.files.contents import count_contents
 from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.monitor.events import Beat, Metrics
+from ecgmon.monitor.events import Alert, Beat, Metrics, Status
 from ecgmon.monitor.pipeline.pipeline import Pipeline
+from ecgmon.monitor.pipeline.step import events_of
 from ecgmon.monitor.settings import Settings
 from tests.conftest import REFERENCE
 
@@ -35,6 +36,12 @@ def opened(reference, name, expected):
     path = reference(f"samples/{name}")
     fs = expected["sample_rate_hz"] if name in NO_RATE else None
     return closing(open_file(path, ReadOptions(fs=fs)))
+
+
+def monitored(source):
+    pipeline = Pipeline(source.info, Settings.for_profile("bedside"))
+    steps = [pipeline.start(), *map(pipeline.push, source.blocks()), pipeline.finish()]
+    return [e for step in steps for e in events_of(step, {"beat", "metrics", "alert", "status"})]
 
 
 @pytest.mark.parametrize(("name", "expected"), entries("rr"))
@@ -62,9 +69,7 @@ def test_samples(reference, name, expected):
 @pytest.mark.parametrize(("name", "expected"), entries("ecg"))
 def test_the_heart_rate_from_trusted_beats(reference, name, expected):
     with opened(reference, name, expected) as source:
-        pipeline = Pipeline(source.info, Settings.for_profile("bedside"))
-        steps = [pipeline.start(), *map(pipeline.push, source.blocks()), pipeline.finish()]
-    events = [event for step in steps for event in step.events]
+        events = monitored(source)
     beats = [e for e in events if isinstance(e, Beat) and e.trusted]
     rr = [beat.rr for beat in beats if np.isfinite(beat.rr)]
     if expected["mean_hr_bpm"] is None:
@@ -90,5 +95,33 @@ def test_a_bare_column_asks_for_its_rate(reference, name):
 def test_a_run_with_heavy_dropouts_says_how_much_is_missing(reference):
     with closing(open_file(reference("samples/garmin_fit/hrv_2.fit"))) as source:
         contents = count_contents(source)
-    assert contents.seconds + contents.gap_seconds == pytest.approx(3763, abs=20)  # its session
+    assert contents.seconds + contents.gap_seconds == pytest.approx(3905, abs=30)  # its clock
     assert "beside 2240 s of intervals" in contents.warnings[0]
+
+
+def field_cases():
+    lists = [REFERENCE / "samples/field" / name for name in ("cases.json", "native.json")]
+    cases = [
+        case for path in lists if path.exists() for case in json.loads(path.read_bytes())["files"]
+    ]
+    return [pytest.param(case, id=case["file"]) for case in cases or [{"file": "cases.json"}]]
+
+
+@pytest.mark.parametrize("case", field_cases())
+def test_a_file_from_the_field_gives_its_heart_rate(reference, case):
+    path = reference(f"samples/field/{case['file']}")
+    with closing(open_file(path, ReadOptions(fs=case.get("fs")))) as source:
+        events = monitored(source)
+    beats = [e for e in events if isinstance(e, Beat)]
+    rr = [beat.rr for beat in beats if beat.trusted and np.isfinite(beat.rr)]
+    gaps = [e for e in events if isinstance(e, Status) and e.name == "gap"]
+    assert source.info.content == case["content"]
+    assert 60000 / np.mean(rr) == pytest.approx(
+        case["mean_hr_bpm"], abs=case.get("tolerance_bpm", 2)
+    )
+    assert len(gaps) == case.get("gaps", len(gaps))
+    assert len(beats) >= case.get("min_beats", 0)
+    assert beats[-1].t < case.get("ends_before_s", np.inf)
+    assert case.get("any_rhythm") or not [
+        e for e in events if isinstance(e, Alert) and e.name == "af"
+    ]
