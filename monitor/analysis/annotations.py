@@ -14,8 +14,6 @@ from ecgmon.monitor.session.model import Session
 
 TECHNICAL = frozenset({"lead_off", "no_data", "poor_signal", "low_battery", "recording_failed"})
 
-_SHORT_LEAD_IN_S = 10.0  # before the first beat of a list; a longer one is no part of the recording
-
 
 @dataclass(frozen=True, kw_only=True)
 class Annotations:
@@ -59,8 +57,8 @@ def annotations_of(session: Session, verdict: str, start: float) -> Annotations:
     """What a finished session holds from `start` on."""
     past, end = session.past, session.now
     settled = start > 0
-    if session.began > start + _SHORT_LEAD_IN_S:
-        start = session.began
+    if session.info and session.info.format == "ecgmon":  # a replay may have been begun part-way
+        start = max(start, session.began)
     findings = past.findings[past.findings["end"] >= start]
     found = Annotations(
         start_s=start,

@@ -20,7 +20,7 @@ from ecgmon.monitor.report.document import (
     cautions,
     section,
 )
-from ecgmon.monitor.report.ecg.sections import disclosure_section, ecg_sections
+from ecgmon.monitor.report.ecg.sections import disclosure_section, ecg_sections, is_shown_whole
 from ecgmon.monitor.report.timeline import TimeAxis
 from ecgmon.monitor.report.workout import workout_section
 from ecgmon.monitor.wording import NOT_SINUS, count, moment, number, quantity, span
@@ -67,13 +67,16 @@ def _sections(result: Analysed) -> Iterator[Section | None]:
     whole = analysis.whole
     time = TimeAxis(analysis.start, whole.start_s, max(whole.end_s, whole.start_s + 1))
     yield summary.summary_section(analysis)
+    if is_shown_whole(result):
+        yield from ecg_sections(result)
     yield course.heart_rate_section(found, time)
     yield analysis.workout and workout_section(analysis.workout, result, time)
     yield course.days_section(result)
     yield course.hours_section(analysis)
     yield summary.af_section(analysis)
     yield summary.alert_section(analysis)
-    yield from ecg_sections(result)
+    if not is_shown_whole(result):
+        yield from ecg_sections(result)
     yield _variability(analysis)
     yield tables.stretch_section(analysis.stretches, time)
     yield course.trend_section(whole, time)

@@ -10,12 +10,13 @@ from ecgmon.monitor.wording import LABELS, count, duration, moment, quantity, sp
 
 FROM_INTERVALS = (
     "There is no ECG, only the times of the beats. So extra beats cannot be told apart as "
-    "ventricular or supraventricular, paced beats and runs are not recognised, a pause cannot be "
-    "told from a beat that the device missed, and nothing can be checked by eye."
+    "ventricular or supraventricular, and paced beats and runs are not recognised. A pause cannot "
+    "be told from a beat that the device missed, and one over 4 s counts as lost time."
 )
 _URGENT = {
-    "asystole": "with no beats (asystole alert)",
-    "ventricular": "of fast ventricular rhythm (ventricular alert)",
+    ("ventricular", "fibrillation"): "possible ventricular fibrillation or flutter",
+    ("asystole", None): "a time with no beats (asystole)",
+    ("ventricular", "tachycardia"): "possible ventricular tachycardia",
 }
 _LITTLE_PCT = 80.0
 
@@ -66,14 +67,16 @@ def _overview(holter: Holter) -> str:
 
 
 def _urgent(analysis: Analysis) -> Iterator[str]:
-    for name, words in _URGENT.items():
-        if episodes := [episode for episode in analysis.alerts if episode.name == name]:
+    for (name, kind), words in _URGENT.items():
+        if episodes := [e for e in analysis.alerts if (e.name, e.kind) == (name, kind)]:
             longest = max(episodes, key=lambda episode: episode.end_s - episode.start_s)
             yield (
-                f"There {_were(len(episodes), 'episode')} {words}, "
+                f"There {_were(len(episodes), 'alert')} for {words}, "
                 f"{'the longest ' * (len(episodes) > 1)}lasting "
                 f"{span(longest.end_s - longest.start_s)} from {when(analysis, longest.start_s)}."
             )
+    if analysis.holter.analysed_s and any(e.name == "ventricular" for e in analysis.alerts):
+        yield "Beats cannot always be counted in such a rhythm, so the rates and counts may be low."
 
 
 def _af(analysis: Analysis) -> str:
@@ -99,7 +102,7 @@ def _extra_beats(analysis: Analysis) -> Iterator[str]:
     for label, runs in (("V", holter.v_runs), ("S", holter.s_runs), ("E", Runs())):
         if holter.beats[label]:
             beats = _were(holter.beats[label], f"{LABELS[label]} beat")
-            patterns = [*(_patterns(holter) if label == "V" else ()), *_run_phrase(runs)]
+            patterns = [*(_patterns(holter) if label != "S" else ()), *_run_phrase(runs)]
             including = f", with {_listed(patterns)}" if patterns else ""
             yield f"There {beats} ({percent(holter.burden_pct[label])}){including}."
     if not any(holter.beats[label] for label in "VSE"):

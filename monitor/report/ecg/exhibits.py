@@ -80,7 +80,8 @@ def _holds(host: Exhibit, guest: Exhibit, found: Annotations) -> bool:
 
 def _candidates(analysis: Analysis, found: Annotations) -> Iterator[Exhibit]:
     yield from _alerts(found, "asystole", _MOST_OF_A_KIND, rows=2)
-    yield from _alerts(found, "ventricular", _MOST_OF_A_KIND, rows=2)
+    for kind in ("fibrillation", "tachycardia"):
+        yield from _alerts(found, "ventricular", 2, rows=2, kind=kind)
     yield from _runs(found.findings_of(Finding.V_RUN), _MOST_OF_A_KIND, rows=3)
     for rank, pause in enumerate(_longest(found.findings_of(Finding.PAUSE), _MOST_OF_A_KIND)):
         exhibit = _finding(pause, "" if rank else "Longest pause", rows=2)
@@ -107,7 +108,7 @@ def _longest(rows: Table, most: int) -> Table:
 
 
 def _finding(row: Row, rank: str, rows: int = 1) -> Exhibit:
-    text = describe_finding(row).replace("couplet of 2 beats", "ventricular couplet")
+    text = describe_finding(row)
     if row["name"] == Finding.PAUSE:
         text = f"{rank or 'Pause'}, {row['end'] - row['t']:.2f} s"
     elif rank:
@@ -132,11 +133,14 @@ def _by_length(episodes: list[AlertEpisode]) -> list[AlertEpisode]:
     return sorted(episodes, key=lambda episode: episode.start_s - episode.end_s)
 
 
-def _alerts(found: Annotations, name: str, most: int, rows: int = 1) -> Iterator[Exhibit]:
-    for rank, episode in enumerate(_by_length(found.episodes_of(name))[:most]):
-        kind = f" ({episode.kind})" if episode.kind else ""
+def _alerts(
+    found: Annotations, name: str, most: int, rows: int = 1, kind: str | None = None
+) -> Iterator[Exhibit]:
+    episodes = [episode for episode in found.episodes_of(name) if episode.kind == kind]
+    what = f"{alert_name(name).capitalize()} alert{f' (possible {kind})' if kind else ''}"
+    for rank, episode in enumerate(_by_length(episodes)[:most]):
         lasted = span(episode.end_s - episode.start_s)
-        title = f"{alert_name(name).capitalize()} alert{kind}, for {lasted}"
+        title = f"{what}, for {lasted}"
         if name not in TECHNICAL or name in ("poor_signal", "lead_off"):
             yield Exhibit(
                 title, episode.start_s, episode.end_s, 1 if rank else rows, "onset", rank > 0

@@ -28,10 +28,13 @@ _KEY = (
 )
 
 
+def is_shown_whole(result: Analysed) -> bool:
+    return result.ecg is not None and result.analysis.holter.duration_s <= _SHOWN_WHOLE_S
+
+
 def ecg_sections(result: Analysed) -> Iterator[Section]:
     """The markers, the evidence for each finding, and the shapes of the ectopic beats."""
-    drawer, found = StripDrawer(result), result.annotations
-    whole = result.ecg is not None and found.end_s - found.start_s <= _SHOWN_WHOLE_S
+    drawer, whole = StripDrawer(result), is_shown_whole(result)
     yield (markers := _markers(result, drawer, drawn=not whole))
     if whole:
         yield section("The ECG", *_whole(result, drawer), lead=f"The whole recording. {_KEY}")

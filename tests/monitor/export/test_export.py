@@ -11,6 +11,7 @@ import wfdb
 from ecgmon.drivers.blocks import Gap, Notice, Rate, Samples
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.simulator import rhythms
+from ecgmon.drivers.simulator.ectopy import with_pattern
 from ecgmon.drivers.simulator.waveform import render
 from ecgmon.monitor.export.export import export
 from ecgmon.monitor.pipeline.pipeline import run_source
@@ -195,7 +196,23 @@ def test_the_command_exports_a_real_record_without_loss(tmp_path, ecgmon, refere
     original = reference("data/mitdb") / "100"
     assert ecgmon("export", original, tmp_path / "copy.hea").returncode == 0
     exported = wfdb.rdrecord(tmp_path / "copy").p_signal
-    np.testing.assert_array_equal(
-        exported, wfdb.rdrecord(original).p_signal[:, : exported.shape[1]]
-    )
+    np.testing.assert_array_equal(exported, wfdb.rdrecord(original).p_signal)
     assert ecgmon("export", original, tmp_path / "copy.xyz").returncode == 2
+
+
+def test_beats_have_their_real_codes_in_every_format(tmp_path):
+    beats = with_pattern(rhythms.sinus(70, 70), "NNNNNNVNNNNNNA")
+    for name, kind in (("a.edf", "edf"), ("a.hea", "wfdb"), ("a.csv", "beats")):
+        write(tmp_path / name, kind, [Samples(render(beats, FS))])
+    codes = "".join(wfdb.rdann(str(tmp_path / "a"), "qrs").symbol)
+    assert codes.count("NNNNNNVNNNNNNS") >= 4
+    assert (
+        "".join(
+            note.text
+            for note in edfio.read_edf(tmp_path / "a.edf").annotations
+            if len(note.text) == 1
+        )
+        == codes
+    )
+    with (tmp_path / "a.csv").open() as file:
+        assert "".join(row["label"] for row in csv.DictReader(file)) == codes

@@ -14,12 +14,14 @@ import pytest
 
 from ecgmon.drivers.blocks import Gap, Intervals, Notice, Rate, Samples
 from ecgmon.drivers.errors import InputError
+from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.monitor.pipeline.pipeline import run_source
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.recording import schema
 from ecgmon.monitor.recording.reader import StoredRecording, file_uri
 from ecgmon.monitor.recording.recorder import Recorder
 from ecgmon.monitor.settings import Settings
+from ecgmon.monitor.sources import open_recording
 from tests.monitor.streams import (
     ECG,
     RR,
@@ -141,6 +143,14 @@ def test_leads_and_long_blocks_come_back_as_they_were(path):
     assert recording.info.leads == ("I", "II", "V1")
     np.testing.assert_array_equal(np.vstack([b.values for b in blocks[:3]]), values)
     np.testing.assert_array_equal(np.hstack([b.rr_ms for b in blocks[3:]]), rr)
+
+
+def test_a_lead_can_be_chosen(path):
+    values = np.arange(600.0).reshape(-1, 2)
+    record(path, replace(ECG, leads=("I", "V1")), [Samples(values)])
+    with closing(open_recording(str(path), ReadOptions(channel="V1"))) as source:
+        assert source.info.leads == ("V1",)
+        np.testing.assert_array_equal(next(source.blocks()).values, values[:, 1:])
 
 
 def test_the_beats_and_their_totals_are_stored_as_shown(path):

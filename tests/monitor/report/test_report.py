@@ -79,7 +79,7 @@ def test_each_kind_of_alert_has_its_strip():
     for name in ("asystole", "ventricular", "bradycardia", "tachycardia", "lead off"):
         assert f"{name} alert" in titles
     assert sum("onset" in svg.itertext() for _, svg in page.pictures) >= 4
-    assert "with no beats (asystole alert)" in page.text
+    assert "with no beats (asystole)" in page.text
     assert "include a ventricular rhythm" in page.text
 
 
