@@ -58,7 +58,7 @@ def annotations_of(session: Session, verdict: str, start: float) -> Annotations:
     past, end = session.past, session.now
     settled = start > 0
     if session.info and session.info.format == "ecgmon":  # a replay may have been begun part-way
-        start = max(start, session.began)
+        start = session.began if session.began > start + 1 else start
     findings = past.findings[past.findings["end"] >= start]
     found = Annotations(
         start_s=start,

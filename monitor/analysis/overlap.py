@@ -1,6 +1,6 @@
 """Using a second core: one thread finds the beats while another measures those found so far.
 
-The pipeline's time is nearly all in kernels, which release the GIL; much of the measures' is not.
+The beat finder, the readers' arithmetic and about half of the measures release the GIL.
 """
 
 import math

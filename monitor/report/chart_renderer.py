@@ -107,7 +107,9 @@ def _is_bold(font: FontProperties) -> bool:
 
 def _flattened(path: Path, transform: Transform, *, simplify: bool) -> tuple[Floats, Any]:
     """The path as straight lines: their points, and which of those begin one."""
-    clean = path.cleaned(transform, remove_nans=True, simplify=simplify and path.should_simplify)
+    clean: Any = path.cleaned(
+        transform, remove_nans=True, simplify=simplify and path.should_simplify
+    )
     drawn = np.asarray(clean.codes) != Path.STOP
     points, codes = np.asarray(clean.vertices)[drawn], np.asarray(clean.codes)[drawn]
     begins, closes = codes == Path.MOVETO, codes == Path.CLOSEPOLY

@@ -70,7 +70,8 @@ def _sections(result: Analysed) -> Iterator[Section | None]:
     if is_shown_whole(result):
         yield from ecg_sections(result)
     yield course.heart_rate_section(found, time)
-    yield analysis.workout and workout_section(analysis.workout, result, time)
+    if analysis.workout:
+        yield workout_section(analysis.workout, result, time)
     yield course.days_section(result)
     yield course.hours_section(analysis)
     yield summary.af_section(analysis)
@@ -99,5 +100,7 @@ def _variability(analysis: Analysis) -> Section:
     lead = "From here on the figures are those of the intervals between normal beats."
     if analysis.settings["correction"] == "none":
         lead = "From here on the figures are those of all intervals, without correction."
-    parts = Tiles(tiles), *cautions(wording.cautions(analysis))
-    return section("Heart rate variability", *parts, lead=lead, new_page=whole.n_intervals > 100)
+    doubts = cautions(wording.cautions(analysis))
+    return section(
+        "Heart rate variability", Tiles(tiles), *doubts, lead=lead, new_page=whole.n_intervals > 100
+    )

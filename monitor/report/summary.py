@@ -37,6 +37,7 @@ def summary_section(analysis: Analysis) -> Section:
         *(Prose("summary", sentence) for sentence in sentences(analysis)),
         Prose("caution", FROM_INTERVALS) if analysis.source["content"] != "ecg" else None,
         TwoColumns(groups) if analysis.holter.analysed_s else None,
+        *(Prose("small", note, "Note: ") for note in analysis.notes),
     )
 
 
@@ -65,7 +66,9 @@ def alert_section(analysis: Analysis) -> Section:
         header = ["Alert", "Priority", "Episodes", "In all", "Longest", "Its onset"]
         totals = [_total(analysis, kind) for kind in by_kind(alerts).values()]
         return section("Alerts", TextTable([header, *totals], "<<>>>>"), lead=lead)
-    rows = [[when(analysis, a.start_s), _name(a), span(_seconds(a)), a.message] for a in alerts]
+    rows: list[list[str | Emphasis]] = [
+        [when(analysis, a.start_s), _name(a), span(_seconds(a)), a.message] for a in alerts
+    ]
     table = TextTable([["Onset", "Alert", "Lasted", "Message"], *rows], "<<><")
     return section("Alerts", table if rows else None, lead=lead)
 
@@ -98,9 +101,8 @@ def _headlines(analysis: Analysis) -> Iterator[Tile]:
     longest = f"longest {pauses.longest_s:.1f} s" if pauses.over_2s else ""
     number = f"{pauses.over_2s:,}" if pauses.over_2s else "None" if read else DASH
     yield Tile("Pauses over 2 s", number, longest, pauses.over_3s > 0)
-    detail = {"af": f"{percent(analysis.af_burden_pct)} of the time" * bool(holter.af.episodes)}
-    verdict = analysis.rhythm
-    yield Tile("Atrial fibrillation", _VERDICTS[verdict], detail.get(verdict, ""), verdict == "af")
+    share = f"{percent(analysis.af_burden_pct)} of the time" if holter.af.episodes else ""
+    yield Tile("Atrial fibrillation", _VERDICTS[analysis.rhythm], share, analysis.rhythm == "af")
 
 
 def _seconds(episode: AlertEpisode) -> float:

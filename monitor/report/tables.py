@@ -62,7 +62,6 @@ def method_section(analysis: Analysis) -> Section:
         ("Beat detector", settings["detector"] * (settings["detector"] != "default")),
         ("Changed parameters", ", ".join(settings["set"])),
         ("Read with", reading),
-        *(("Note", note) for note in analysis.notes),
     ]
     lines = (Prose("small", text, f"{label}: ") for label, text in facts if text)
     return section("Method", *lines)

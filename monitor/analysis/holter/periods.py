@@ -92,7 +92,9 @@ def periods(found: Annotations, edges: Sequence[float]) -> list[Period]:
                 totals.lowest.bpm,
                 totals.highest.bpm,
                 totals.pauses_over_2s,
-                *(kinds[kind].episodes for kind in (Finding.COUPLET, Finding.V_RUN, Finding.S_RUN)),
+                kinds[Finding.COUPLET].episodes,
+                kinds[Finding.V_RUN].episodes,
+                kinds[Finding.S_RUN].episodes,
                 min(100 * af / seconds, 100.0) if seconds else math.nan,
             )
         )

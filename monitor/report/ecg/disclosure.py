@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.tables import Label
 from ecgmon.monitor.analysis.analyze import Analysed
 from ecgmon.monitor.analysis.holter.words import when
@@ -38,7 +39,7 @@ def disclosure_pictures(result: Analysed, lead: int) -> Iterator[Drawing]:
             yield drawing
 
 
-def _x(times: np.ndarray, start: float) -> np.ndarray:
+def _x(times: Floats, start: float) -> Floats:
     return _LEFT_MM + (times - start) * _MM_PER_S
 
 

@@ -80,8 +80,8 @@ def _holds(host: Exhibit, guest: Exhibit, found: Annotations) -> bool:
 
 def _candidates(analysis: Analysis, found: Annotations) -> Iterator[Exhibit]:
     yield from _alerts(found, "asystole", _MOST_OF_A_KIND, rows=2)
-    for kind in ("fibrillation", "tachycardia"):
-        yield from _alerts(found, "ventricular", 2, rows=2, kind=kind)
+    for rhythm in ("fibrillation", "tachycardia"):
+        yield from _alerts(found, "ventricular", 2, rows=2, kind=rhythm)
     yield from _runs(found.findings_of(Finding.V_RUN), _MOST_OF_A_KIND, rows=3)
     for rank, pause in enumerate(_longest(found.findings_of(Finding.PAUSE), _MOST_OF_A_KIND)):
         exhibit = _finding(pause, "" if rank else "Longest pause", rows=2)

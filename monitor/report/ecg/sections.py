@@ -60,7 +60,7 @@ def disclosure_section(result: Analysed) -> Section:
 
 def _card(drawer: StripDrawer, exhibit: Exhibit, *, compact: bool = False) -> Card | None:
     picture = drawer.draw(exhibit, compact=compact)
-    return picture and Card(exhibit.title, picture)
+    return Card(exhibit.title, picture) if picture else None
 
 
 def _height(parts: Iterable[object]) -> float:

@@ -163,5 +163,5 @@ def _point_out(drawing: Drawing, exhibit: Exhibit, first: float, top: float, hei
         )
     if exhibit.pointer and LEFT_MM <= start <= PAGE_MM:
         drawing.segments(start, top, start, top + height, _POINTER)
-        x, anchor = (start + 1, "start") if start < PAGE_MM - 15 else (start - 1, "end")
-        drawing.write(Lettering(x, top + height - 1.5, exhibit.pointer, 2.5, BLUE, anchor, True))
+        x = start + 1 if start < PAGE_MM - 15 else start - 10
+        drawing.write(Lettering(x, top + height - 1.5, exhibit.pointer, 2.5, BLUE, bold=True))

@@ -75,7 +75,7 @@ def test_hours_follow_the_clock_and_lost_time_is_no_pause(tmp_path):
     assert (holter["hr"]["min"], holter["hr"]["max"]) == pytest.approx((50, 75))
     assert holter["pauses"]["over_2s"] == 0
     text = run("analyze", file, "--measures", "hr").out
-    assert text.index("Holter summary") < text.index("23:00") < text.index("Time domain")
+    assert text.index("Holter summary") < text.index("\n  23:00 ") < text.index("Time domain")
     assert "only 60.0 % could be analysed" in text
 
 
