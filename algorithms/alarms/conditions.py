@@ -87,7 +87,8 @@ def judge_until_flip(
                 _take_signs(state, switches, signs[row])
             elif table == 2:
                 add_label(state.ventricular.runs, labels[row])
-                count_beat(state.tally, labels[row])
+                if not switches[_VENTRICULAR]["on"]:  # or it would be announced twice
+                    count_beat(state.tally, labels[row])
             elif table == 3:
                 _take_af_change(switches[_AF], af_changes[row])
             else:
@@ -110,7 +111,7 @@ def _take_signs(state: Row, switches: Table, signs: Row) -> None:
     at = signs.at
     time_silence(state.silence, switches[_ASYSTOLE], switches[_PAUSE], signs)
     add_look(state.ventricular.runs, signs)
-    judge_runs(state.ventricular, switches[_VENTRICULAR])
+    judge_runs(state.ventricular, switches[_VENTRICULAR], at)
     judge_wave(state.ventricular, switches[_VENTRICULAR], signs)
     _judge_fault(switches[_NO_DATA], signs.no_data_since, at)
     _judge_fault(switches[_LEAD_OFF], signs.lead_off_since, at)

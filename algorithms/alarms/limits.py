@@ -3,7 +3,7 @@
 import math
 from enum import IntEnum
 
-from ecgmon.algorithms.alarms.switch import absent, compare, excess
+from ecgmon.algorithms.alarms.switch import absent, compare, excess, present
 from ecgmon.algorithms.kernel import inner
 from ecgmon.algorithms.tables import Row
 
@@ -69,11 +69,12 @@ def is_steadiness_expected(row: Row, wide_share: float) -> bool:
 @inner
 def judge_rate(switch: Row, signs: Row) -> None:
     """A limit on the heart rate, which one false or missed beat cannot cross."""
-    at, is_beyond = signs.at, excess(switch, signs.hr) > 0
-    switch.beyond_since = min(switch.beyond_since, at) if is_beyond else math.inf
-    is_sure = excess(switch, signs.at_most if switch.is_lower else signs.at_least) > 0
-    may_be_one_beat = not is_sure and at - switch.beyond_since < _OUTLASTS_ODD_BEAT_S
-    if is_beyond and not switch.on and may_be_one_beat:
+    at, is_lower = signs.at, switch.is_lower
+    prompt, since = (signs.slow, signs.slow_since) if is_lower else (signs.fast, signs.fast_since)
+    switch.beyond_since = min(switch.beyond_since, at) if excess(switch, signs.hr) > 0 else math.inf
+    if excess(switch, prompt) > 0:
+        present(switch, max(since, switch.off_t), at, prompt)
+    elif switch.on or at - switch.beyond_since >= _OUTLASTS_ODD_BEAT_S:
+        compare(switch, signs.hr, min(switch.beyond_since, at), at)
+    elif switch.beyond_since > at:
         absent(switch, at, at)
-    else:
-        compare(switch, signs.hr, at, at)

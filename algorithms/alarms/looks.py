@@ -8,12 +8,12 @@ from ecgmon.algorithms.tables import WAVE_RATE, Quality, Row, Singles, record
 
 WORKSPACE = SCRATCH + 7 * PARTS
 _FEWEST_POINTS = 3 * WAVE_RATE
-_FAST_MS = 640.0
+SLOWEST_BPM = 94.0  # of a run that is looked at
 _JUMP = 0.85  # of the usual interval
 _OVERDUE = 1.7  # usual intervals
 _LINGER_S = 1.2
 _ROUTINE_LOOK_S = 4.0  # in a steady, narrow tachycardia
-_CYCLE_POINTS = 5 * WAVE_RATE // 2
+_CYCLE_POINTS = 3 * WAVE_RATE // 2
 _SHORTEST_CYCLE, _LONGEST_CYCLE = 12, 96  # points: 640 to 80 a minute
 
 LOOK = record(
@@ -21,25 +21,26 @@ LOOK = record(
     fibrillation=("f4", PARTS),
     lead="i8",  # that weighed most
     usual_rr="f8",
-    last_rr="f8",
+    last_rr="f8",  # the mean of three
     last_beat="f8",
     last_look="f8",
     wanted_until="f8",
-    fast_run="i8",
-    is_fast_run_odd="?",
+    earlier=("f8", 3),  # the times of the beats before the last
+    wide_run="i8",
+    is_fast="?",
 )
 
 
 @inner
 def screen_beat(look: Row, beat: Row) -> None:
     """Ask for looks after a doubtful beat, and in a fast run that is wide or sudden."""
-    look.last_beat, look.last_rr = beat.t, beat.rr
-    if beat.rr < _FAST_MS:
-        look.fast_run += 1
-        look.is_fast_run_odd = beat.wide or beat.rr < _JUMP * look.usual_rr
-    else:
-        look.fast_run = 0
-    if not beat.trusted or (look.fast_run >= 3 and look.is_fast_run_odd):
+    earlier = look.earlier
+    earlier[0], earlier[1], earlier[2] = look.last_beat, earlier[0], earlier[1]
+    look.last_beat, look.last_rr = beat.t, 1000 * (beat.t - earlier[2]) / 3
+    look.wide_run = look.wide_run + 1 if beat.wide else 0
+    look.is_fast = look.last_rr < 60_000 / SLOWEST_BPM
+    is_odd = look.wide_run >= 3 or look.last_rr < _JUMP * look.usual_rr
+    if not beat.trusted or (look.is_fast and is_odd):
         look.wanted_until = beat.at + _LINGER_S
     if beat.usable:
         look.usual_rr += (min(beat.rr, 2000.0) - look.usual_rr) / 16
@@ -49,7 +50,7 @@ def screen_beat(look: Row, beat: Row) -> None:
 def is_worth_a_look(look: Row, tick: Row) -> bool:
     """False while trusted beats come much as they did."""
     is_overdue = 1000 * (tick.settled - look.last_beat) > _OVERDUE * look.usual_rr
-    is_due = look.fast_run >= 3 and tick.at - look.last_look >= _ROUTINE_LOOK_S
+    is_due = look.is_fast and tick.at - look.last_look >= _ROUTINE_LOOK_S
     is_odd = tick.quality != Quality.GOOD.value or tick.at <= look.wanted_until
     return bool(is_odd or is_overdue or is_due)
 
@@ -82,23 +83,25 @@ def take_look(look: Row, weights: Singles, leads: Singles, stop: int, work: Sing
 
 
 @inner
-def cycles_per_minute(wave: Singles, work: Singles) -> float:
-    """By the first crest of the autocorrelation that nearly matches the highest."""
+def periodicity(wave: Singles, work: Singles) -> tuple[float, float]:
+    """Cycles a minute, and how alike they are: the first high crest of the autocorrelation."""
     prepare(wave, work)
     recent, likeness = work[POINTS - _CYCLE_POINTS : POINTS], work[POINTS:]
     highest = -math.inf
     for lag in range(_SHORTEST_CYCLE - 1, _LONGEST_CYCLE + 2):
-        earlier, total = work[POINTS - _CYCLE_POINTS - lag :], 0.0
+        earlier, total, power = work[POINTS - _CYCLE_POINTS - lag :], 0.0, 0.0
         for i in range(_CYCLE_POINTS):
             total += recent[i] * earlier[i]
-        likeness[lag] = total
+            power += recent[i] * recent[i] + earlier[i] * earlier[i]
+        likeness[lag] = total = 2 * total / power
         if lag >= _SHORTEST_CYCLE and total > likeness[lag - 1]:
             highest = max(highest, total)
     for lag in range(_SHORTEST_CYCLE, _LONGEST_CYCLE + 1):
         before, crest, after = likeness[lag - 1], likeness[lag], likeness[lag + 1]
         if before < crest >= max(after, 0.7 * highest):
-            return 60 * WAVE_RATE / (lag + 0.5 * (before - after) / (before - 2 * crest + after))
-    return math.nan
+            cycle = lag + 0.5 * (before - after) / (before - 2 * crest + after)
+            return 60 * WAVE_RATE / cycle, float(crest)
+    return math.nan, 0.0
 
 
 @inner

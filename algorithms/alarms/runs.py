@@ -6,22 +6,24 @@ can be too distorted to be labelled at all.
 
 import math
 
+from ecgmon.algorithms.alarms.looks import SLOWEST_BPM
 from ecgmon.algorithms.alarms.network import PART_S, PARTS
 from ecgmon.algorithms.alarms.signs import ODDS_STEP
 from ecgmon.algorithms.kernel import inner
 from ecgmon.algorithms.tables import Label, Row, record
 
-KEPT = 72  # the longest run that can be asked for, and the beats that await their labels
+KEPT = 56  # the longest run that can be asked for, the beats before it and those after
 _PENDING = 255
 _STILL_OPEN_S = 3.0  # a later look or label may change the verdict on a beat
 _WAVE_LAG_S = 0.07
 _MINUTE = 60
 # A beat's score is the network's log odds at it, and what its label adds.
-_UNSEEN_ODDS = -2.0
+_UNSEEN_ODDS = -3.0
 _MOST_ODDS = 5.0
-_V_ADDS, _UNSURE_ADDS, _NORMAL_ADDS = 3.5, 0.0, -1.0
-_LEAST_SCORE, _MEAN_SCORE = -1.0, 1.5
-_LONGEST_STEP = 1.35  # times the limit's interval
+_V_ADDS, _UNSURE_ADDS, _NORMAL_ADDS = 3.5, 0.0, -2.0
+_LEAST_SCORE, _CONVINCING, _ONSET_ADDS = -1.0, 2.5, 1.0
+_BEFORE, _SUDDEN = 8, 0.88  # beats before a run, and its interval as a share of theirs
+_LONGEST_STEP = 1.5  # times the limit's interval
 
 RUNS = record(
     times=("f8", KEPT),  # by the beat's number
@@ -70,35 +72,56 @@ def add_look(runs: Row, signs: Row) -> None:
 
 
 @inner
-def best_run(runs: Row, limit: float) -> tuple[float, float]:
+def latest_run(runs: Row, limit: float, has_begun: bool) -> tuple[float, float]:
     """The first and last beat's times in the latest convincing run above `limit`, or NaNs."""
-    oldest = max(runs.beats - KEPT, runs.unbroken_from) + runs.needed - 1
+    oldest = max(runs.beats - KEPT + _BEFORE, runs.unbroken_from) + runs.needed - 1
     newest = runs.times[(runs.beats - 1) % KEPT]
     for end in range(runs.beats - 1, oldest - 1, -1):
-        first, last = runs.times[(end - runs.needed + 1) % KEPT], runs.times[end % KEPT]
+        start = end - runs.needed + 1
+        first, last = runs.times[start % KEPT], runs.times[end % KEPT]
         if newest - last > _STILL_OPEN_S or runs.is_fibrillating:
             break
-        if 60 * (runs.needed - 1) > limit * (last - first) and _convinces(runs, end, limit):
-            return first, last
+        if 60 * (runs.needed - 1) > limit * (last - first):
+            score = _mean_score(runs, start, limit)
+            if score >= (
+                0.0 if has_begun else _CONVINCING - _onset_score(runs, start, last - first)
+            ):
+                return first, last
     return math.nan, math.nan
 
 
 @inner
-def _convinces(runs: Row, end: int, limit: float) -> bool:
+def _mean_score(runs: Row, start: int, limit: float) -> float:
     total = 0.0
-    for number in range(end, end - runs.needed, -1):
+    for number in range(start, start + runs.needed):
         k = number % KEPT
         label, odds = runs.labels[k], runs.odds[k]
-        score = _UNSEEN_ODDS if math.isnan(odds) else min(odds, _MOST_ODDS)
+        score = min(odds, _MOST_ODDS)
+        if math.isnan(odds):  # no look is taken at a slow run
+            score = 0.0 if limit < SLOWEST_BPM else _UNSEEN_ODDS
         if label == Label.V.value:
             score += _V_ADDS
         else:
             score += _UNSURE_ADDS if label == Label.Q.value else _NORMAL_ADDS
-        step = runs.times[(number + 1) % KEPT] - runs.times[k] if number < end else 0.0
+        step = runs.times[k] - runs.times[(number - 1) % KEPT] if number > start else 0.0
         if score < _LEAST_SCORE or step * limit > 60 * _LONGEST_STEP:
-            return False
+            return -math.inf
         total += score
-    return bool(total >= _MEAN_SCORE * runs.needed)
+    return float(total / runs.needed)
+
+
+@inner
+def _onset_score(runs: Row, start: int, seconds: float) -> float:
+    """A tachycardia starts suddenly. Bundle branch block creeps over the limit, or was there."""
+    before = min(start - runs.unbroken_from, _BEFORE)
+    if before < 3:
+        return -_ONSET_ADDS
+    ventricular = 0
+    for number in range(start - before, start):
+        ventricular += runs.labels[number % KEPT] == Label.V.value
+    earlier = (runs.times[(start - 1) % KEPT] - runs.times[(start - before) % KEPT]) / (before - 1)
+    is_sudden = seconds / (runs.needed - 1) < _SUDDEN * earlier
+    return _ONSET_ADDS * (is_sudden - (ventricular > 0.7 * before) - (not is_sudden))
 
 
 @inner

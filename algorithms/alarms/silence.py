@@ -10,17 +10,22 @@ from ecgmon.algorithms.kernel import inner
 from ecgmon.algorithms.tables import Row, record
 
 _WORTH_WAITING_S = 1.5  # a pause that may become asystole this soon is one alert, not two
+_WAVE_LAG_S = 0.1
+_T_WAVE_S = 1.2  # and the tick that follows it
 
-SILENCE = record(since="f8", last_trusted="f8", last_pause="f8")
+SILENCE = record(
+    since="f8", last_beat="f8", last_trusted="f8", last_pause="f8", last_ventricular="f8"
+)
 
 
 @inner
 def end_silence(silence: Row, asystole: Row, pause: Row, beat: Row) -> None:
     """Two beats close together end `asystole`; a lone escape beat or artefact does not."""
-    seconds = beat.t - silence.since
-    if not isnan(beat.index) and beat.usable and seconds >= beat.rr / 1000 - 0.001:
+    if beat.usable and silence.last_ventricular < silence.last_trusted:
+        silence.since = silence.last_trusted
+    if beat.trusted and not isnan(beat.index):
         _judge(silence, asystole, pause, beat.t, True)
-    silence.since = beat.t
+    silence.since = silence.last_beat = np.nan if isnan(beat.index) else beat.t
     if beat.trusted:
         if beat.t - silence.last_trusted < asystole.delay and not asystole.began:
             absent(asystole, silence.last_trusted, beat.at)
@@ -29,15 +34,21 @@ def end_silence(silence: Row, asystole: Row, pause: Row, beat: Row) -> None:
 
 @inner
 def time_silence(silence: Row, asystole: Row, pause: Row, signs: Row) -> None:
-    """Take the next tick."""
-    if not signs.readable or signs.kind != Kind.NONE.value:
+    """Take the next tick. A calm wave overrules a doubtful beat, but only a silent tick alarms."""
+    if signs.kind != Kind.NONE.value:
+        silence.since, silence.last_ventricular = np.nan, signs.at
+        turn_off(asystole, signs.ventricular_since, Ending.ENDED.value)
+    elif not isnan(signs.calm_since):
+        follows_a_beat = 0 < signs.calm_since - silence.last_beat < _T_WAVE_S
+        since = silence.last_beat if follows_a_beat else signs.calm_since
+        silence.since = silence.since if silence.since < since else since
+    elif not signs.readable:
         silence.since = np.nan
     elif isnan(silence.since):
-        silence.since = signs.at if isnan(signs.calm_since) else signs.calm_since
-    elif signs.silent:
-        _judge(silence, asystole, pause, signs.settled, False)
-    if signs.kind != Kind.NONE.value:
-        turn_off(asystole, signs.ventricular_since, Ending.ENDED.value)
+        silence.since = signs.at
+    if signs.silent:
+        until = signs.settled if isnan(signs.calm_since) else signs.at - _WAVE_LAG_S
+        _judge(silence, asystole, pause, until, False)
     if pause.on and not pause.began:
         absent(pause, silence.last_pause, signs.at)
 
@@ -47,7 +58,7 @@ def _judge(silence: Row, asystole: Row, pause: Row, until: float, is_over: bool)
     seconds = until - silence.since + ROUNDING_S
     may_wait = asystole.enabled and asystole.delay - pause.delay <= _WORTH_WAITING_S
     if asystole.enabled and seconds >= asystole.delay:
-        turn_on(asystole, silence.since, seconds)
+        turn_on(asystole, max(silence.since, asystole.off_t), seconds)
     elif seconds >= pause.delay and not asystole.on and (is_over or not may_wait):
         turn_on(pause, silence.since, seconds)
         silence.last_pause = until

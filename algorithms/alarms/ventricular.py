@@ -2,7 +2,7 @@
 
 import math
 
-from ecgmon.algorithms.alarms.runs import RUNS, best_run
+from ecgmon.algorithms.alarms.runs import RUNS, latest_run
 from ecgmon.algorithms.alarms.signs import Kind
 from ecgmon.algorithms.alarms.switch import ROUNDING_S, Ending, absent, turn_off, turn_on
 from ecgmon.algorithms.kernel import inner
@@ -10,15 +10,19 @@ from ecgmon.algorithms.tables import Row, record
 
 _USUAL_DELAY_S = 4.0
 _RUN_GOES_ON_S = 2.0
+_SLOWEST_FIBRILLATION = 110.0  # waves a minute
+_SPARE_CYCLES = 1.5  # since the wave gives the length of a run only roughly
 _PLAIN_FIBRILLATION = 1.5  # log odds, to change the kind of an alert that is on
 
 VENTRICULAR = record(runs=RUNS, fast_since="f8", last_fast="f8")
 
 
 @inner
-def judge_runs(state: Row, switch: Row) -> None:
+def judge_runs(state: Row, switch: Row, now: float) -> None:
     """A run alarms at once, or as much later as the delay is longer than usual."""
-    first, last = best_run(state.runs, switch.limit)
+    first, last = latest_run(
+        state.runs, switch.limit, switch.on or now - state.last_fast < _RUN_GOES_ON_S
+    )
     if not last > state.last_fast:
         return
     if first > state.last_fast + _RUN_GOES_ON_S:
@@ -36,10 +40,13 @@ def judge_runs(state: Row, switch: Row) -> None:
 @inner
 def judge_wave(state: Row, switch: Row, signs: Row) -> None:
     """Take the next tick. Only beats or a silent heart end the alert; a lost signal does not."""
-    has_lasted = signs.at - signs.ventricular_since + ROUNDING_S >= switch.delay
-    cycles = (signs.at - signs.ventricular_since) * signs.wave_rate / 60
-    is_fast = signs.wave_rate > switch.limit and cycles >= state.runs.needed
-    if has_lasted and (is_fast or signs.kind == Kind.FIBRILLATION.value):
+    seconds = signs.at - signs.ventricular_since + ROUNDING_S
+    if signs.kind == Kind.FIBRILLATION.value:
+        is_due = seconds >= switch.delay and signs.wave_rate > _SLOWEST_FIBRILLATION
+    else:
+        is_due = signs.wave_rate > switch.limit and seconds >= switch.delay - _USUAL_DELAY_S
+        is_due &= seconds * signs.wave_rate / 60 >= state.runs.needed + _SPARE_CYCLES
+    if is_due and signs.ongoing:
         _raise(switch, signs)
     elif switch.on:
         goes_on = signs.kind != Kind.NONE.value or signs.settled - state.last_fast < _RUN_GOES_ON_S

@@ -5,12 +5,11 @@ import numpy as np
 from ecgmon.algorithms.alarms.faults import FAULTS, describe, note_beat, note_tick
 from ecgmon.algorithms.alarms.looks import WORKSPACE
 from ecgmon.algorithms.alarms.network import load_network
-from ecgmon.algorithms.alarms.rate import RATE, add_interval, let_time_pass, withdraw
+from ecgmon.algorithms.alarms.rate import RATE, let_time_pass, take_beat, withdraw
 from ecgmon.algorithms.alarms.signs import SIGNS, TICK_S, Kind, Tracked
 from ecgmon.algorithms.alarms.watch import WATCH, watch_beat, watch_tick
 from ecgmon.algorithms.kernel import entry, inner
 from ecgmon.algorithms.tables import (
-    LONGEST_MS,
     VITALS,
     Quality,
     Row,
@@ -20,7 +19,7 @@ from ecgmon.algorithms.tables import (
     record,
 )
 
-_STATE = record(rate=RATE, faults=FAULTS, watch=WATCH, last_rr="f8")
+_STATE = record(rate=RATE, faults=FAULTS, watch=WATCH)
 
 
 class VitalsTracker:
@@ -35,7 +34,7 @@ class VitalsTracker:
         self._sharpness = np.zeros(leads, np.float32)
         self._state = np.zeros(1, _STATE)
         self._state["watch"]["look"]["usual_rr"] = 1000.0
-        for name in ("bpm", "at_least", "at_most"):
+        for name in ("bpm", "fast", "slow"):
             self._state["rate"][name] = np.nan
         for name in ("no_data_since", "lead_off_since", "poor_since", "last_usable"):
             self._state["faults"][name] = np.nan
@@ -70,7 +69,8 @@ def _track(
         if k == len(ticks) or (b < len(beats) and beats[b]["at"] <= ticks[k]["at"]):
             row.at = beats[b]["at"]
             watch_beat(state.watch, sharpness, beats[b], leads, first)
-            _take_beat(state, beats[b])
+            note_beat(state.faults, beats[b])
+            take_beat(state.rate, beats[b])
             b += 1
         else:
             row.at = ticks[k]["at"]
@@ -82,23 +82,21 @@ def _track(
 
 
 @inner
-def _take_beat(state: Row, beat: Row) -> None:
-    state.last_rr = 0.0 if np.isnan(beat.rr) else beat.rr
-    note_beat(state.faults, beat)
-    if beat.usable and beat.rr <= LONGEST_MS:
-        add_interval(state.rate, beat.t, beat.rr, np.isnan(beat.index))
-
-
-@inner
 def _take_tick(state: Row, tick: Row, signs: Row) -> None:
     rate, faults = state.rate, state.faults
-    covers_s = state.last_rr / 1000 if tick.quality == Quality.INTERVALS.value else TICK_S
-    note_tick(faults, tick, covers_s, signs)
+    covers_s = rate.last_rr / 1000 if tick.quality == Quality.INTERVALS.value else TICK_S
+    note_tick(faults, tick, 0.0 if np.isnan(covers_s) else covers_s, signs)
     let_time_pass(rate, tick.at)
     if signs.kind == Kind.FIBRILLATION.value or tick.quality == Quality.TOO_FAST.value:
         withdraw(rate)
     signs.beating = faults.usable_run >= 2 and not np.isnan(rate.bpm)
     signs.at, signs.settled = tick.at, tick.settled
-    signs.hr, signs.at_least, signs.at_most = rate.bpm, rate.at_least, rate.at_most
+    if signs.kind == Kind.TACHYCARDIA.value and not signs.beating:
+        rate.bpm = rate.fast = signs.wave_rate
+        rate.fast_since, rate.slow = signs.ventricular_since, np.nan
+    signs.hr, signs.fast, signs.slow = rate.bpm, rate.fast, rate.slow
+    signs.fast_since, signs.slow_since = rate.fast_since, rate.slow_since
+    if tick.quality == Quality.TOO_FAST.value:
+        signs.fast, signs.fast_since = np.inf, tick.at
     signs.no_data_since, signs.lead_off_since = faults.no_data_since, faults.lead_off_since
     signs.poor_since = faults.poor_since

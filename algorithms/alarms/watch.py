@@ -5,8 +5,8 @@ import math
 from ecgmon.algorithms.alarms.calm import CALM_S, activity, learn_sharpness, swing
 from ecgmon.algorithms.alarms.looks import (
     LOOK,
-    cycles_per_minute,
     is_worth_a_look,
+    periodicity,
     screen_beat,
     take_look,
 )
@@ -22,9 +22,11 @@ _CONVINCING, _MOST_EVIDENCE = 4.0, 8.0
 _RECENT_PARTS = 6
 _SUSPECT_ODDS = -2.0
 _FLUTTER_RATE = 260.0
+_REGULAR, _REGULARITY_ODDS = 0.7, 12.0
 # Activity, as a share of the person's beats.
-_STILL, _CALM, _CALM_IN_ARREST = 0.03, 0.12, 0.35
+_STILL, _CALM, _CALM_IN_ARREST = 0.03, 0.3, 0.4
 _BEATS_TO_RECOVER = 4
+_SETTLING_TICKS = 2  # after a gap or a lead off
 _FLAT_MV = 0.06
 _FLAT_START_S = 6.0
 
@@ -34,9 +36,12 @@ WATCH = record(
     since="f8",
     fibrillation="f8",
     rate="f8",
+    calm_since="f8",
+    last_trusted="f8",
     usable_run="i8",
     trusted_beats="i8",
     ticks="i8",
+    live_ticks="i8",
     is_gradual="?",
     is_convinced="?",
     in_arrest="?",  # from a ventricular rhythm or asystole until beats are back
@@ -50,7 +55,8 @@ def watch_beat(watch: Row, usual: Singles, beat: Row, leads: Singles, first: int
     if math.isnan(beat.index):
         return
     screen_beat(watch.look, beat)
-    watch.trusted_beats += beat.trusted
+    if beat.trusted:
+        watch.trusted_beats, watch.last_trusted = watch.trusted_beats + 1, beat.t
     if watch.usable_run >= _BEATS_TO_RECOVER and not watch.evidence:
         watch.in_arrest = False
         column = int(beat.index) - first
@@ -77,7 +83,9 @@ def watch_tick(
     signs.readable = is_live and quality <= Quality.QUIET.value
     signs.silent = is_live and quality == Quality.QUIET.value
     signs.calm_since = math.nan
-    wanted = has_wave and (watch.evidence > 0 or (is_live and is_worth_a_look(watch.look, tick)))
+    watch.live_ticks = watch.live_ticks + 1 if is_live else 0
+    wanted = watch.live_ticks > _SETTLING_TICKS and is_worth_a_look(watch.look, tick)
+    wanted |= has_wave and watch.evidence > 0  # a large fibrillation may saturate the amplifier
     share = activity(usual, leads, stop) if wanted else math.nan
     signs.looked = (
         wanted and not share < _STILL and take_look(watch.look, weights, leads, stop, work)
@@ -85,13 +93,17 @@ def watch_tick(
     if signs.looked:
         _weigh(watch, tick, signs)
         if watch.evidence:
-            watch.rate = cycles_per_minute(leads[watch.look.lead][stop - POINTS : stop], work)
+            _classify(watch, leads[watch.look.lead][stop - POINTS : stop], work)
     elif quality != Quality.BREAK.value:
         watch.evidence, watch.is_convinced = 0.0, False
     _report(watch, signs)
-    if is_live and not watch.evidence and share < (_CALM_IN_ARREST if watch.in_arrest else -_CALM):
-        signs.readable = signs.silent = True
-        signs.calm_since = tick.at - CALM_S
+    is_calm = is_live and share < (_CALM_IN_ARREST if watch.in_arrest else _CALM)
+    if not is_calm or signs.ongoing or watch.last_trusted > tick.at - CALM_S:
+        watch.calm_since = math.inf
+    else:
+        signs.calm_since = watch.calm_since = min(watch.calm_since, tick.at - CALM_S)
+        signs.silent |= watch.in_arrest
+    signs.silent &= not watch.is_convinced
     watch.ticks += has_wave
     if has_wave and not watch.trusted_beats and not watch.is_convinced:
         is_flat = watch.ticks * TICK_S >= _FLAT_START_S and swing(leads, stop) < _FLAT_MV
@@ -103,22 +115,18 @@ def watch_tick(
 def _weigh(watch: Row, tick: Row, signs: Row) -> None:
     look = watch.look
     look.last_look = tick.at
-    odds = fibrillation = 0.0
+    odds = _recent(look.odds)
     for part in range(PARTS):
         signs.odds[part] = min(max(round(look.odds[part] / ODDS_STEP), -127), 127)
-        if part >= PARTS - _RECENT_PARTS:
-            odds += look.odds[part] / _RECENT_PARTS
-            fibrillation += look.fibrillation[part] / _RECENT_PARTS
     if odds > _SUSPECT_ODDS:
         look.wanted_until = tick.at + 1.5 * TICK_S
     if not watch.evidence:
-        watch.since, watch.fibrillation = tick.at - _length_of_rhythm(look), fibrillation
+        watch.since = tick.at - _length_of_rhythm(look)
         is_steady = look.last_rr > 0.85 * look.usual_rr
         watch.is_gradual = is_steady and watch.usable_run > 16 and not watch.in_arrest
     watch.is_gradual &= watch.usable_run > 0
-    watch.fibrillation += 0.3 * (fibrillation - watch.fibrillation)
     toll = _GRADUAL_TOLL if watch.is_gradual else _TOLL
-    gain = (max(odds, -4.0) - (-1.0 if watch.is_convinced else toll)) * TICK_S
+    gain = (max(odds, -6.0) - (-1.0 if watch.is_convinced else toll)) * TICK_S
     watch.evidence = min(max(watch.evidence + gain, 0.0), _MOST_EVIDENCE)
     watch.is_convinced = watch.evidence > (0.0 if watch.is_convinced else _CONVINCING)
     watch.in_arrest |= watch.is_convinced
@@ -137,9 +145,25 @@ def _length_of_rhythm(look: Row) -> float:
 
 
 @inner
+def _classify(watch: Row, wave: Singles, work: Singles) -> None:
+    """Fibrillation is irregular, and flutter is faster than a tachycardia."""
+    watch.rate, likeness = periodicity(wave, work)
+    odds = _recent(watch.look.fibrillation) + min(_REGULARITY_ODDS * (_REGULAR - likeness), 1.0)
+    odds = 3.0 if watch.rate > _FLUTTER_RATE else odds
+    watch.fibrillation += (odds - watch.fibrillation) * (1.0 if watch.evidence < 2 else 0.4)
+
+
+@inner
+def _recent(odds: Singles) -> float:
+    total = 0.0
+    for part in range(PARTS - _RECENT_PARTS, PARTS):
+        total += odds[part]
+    return total / _RECENT_PARTS
+
+
+@inner
 def _report(watch: Row, signs: Row) -> None:
-    is_flutter = watch.evidence > 0 and watch.rate > _FLUTTER_RATE
-    signs.fibrillation = watch.fibrillation + (2.0 if is_flutter else 0.0)
+    signs.fibrillation = watch.fibrillation if watch.evidence else 0.0
     signs.ventricular_since, signs.wave_rate = math.nan, watch.rate
     if watch.is_convinced:
         signs.ventricular_since = watch.since

@@ -1,5 +1,7 @@
 """What an alert says."""
 
+import math
+
 from ecgmon.algorithms.alarms.signs import Kind
 from ecgmon.algorithms.alarms.switch import Ending
 from ecgmon.algorithms.tables import Row
@@ -47,6 +49,8 @@ def title(name: str, kind: str | None) -> str:
 def onset(name: str, metric: str, switch: Row, at: float) -> str:
     """What was seen when a switch went on."""
     value, seconds = float(switch["value"]), at - float(switch["on_t"])
+    if value == math.inf and metric == "hr":
+        return "over 300 bpm, which is out of range"
     if metric:
         seen = _VALUES.get(metric, metric + " {:.3g}").format(value)
         return f"{seen}, {'below' if switch['is_lower'] else 'above'} {switch['limit']:g}"

@@ -36,7 +36,7 @@ _DELAY_RANGES = {
     "pause": (1.5, 60.0),
     "no_data": (0.5, 3600.0),
 }
-_RUN_BEATS = (3, 60)
+_RUN_BEATS = (3, 30)
 _COMMON_KEYS = ("enabled", "priority", "notify", "notify_after")
 _TIMING_KEYS = (*_COMMON_KEYS, "delay", "clear_delay")
 _OWN_KEYS = {

@@ -8,20 +8,22 @@ import numpy as np
 from ecgmon.algorithms.alarms.network import PARTS, POINTS, prepare
 from ecgmon.algorithms.kernel import kernel
 from ecgmon.algorithms.tables import WAVE_RATE
+from scripts.alarms.disguises import played, size, spoil
 from scripts.alarms.recordings import OTHER, UNKNOWN, Recording
 from scripts.training.folds import fold_of, person_of
 
 SHARES = {
-    "episode": 0.12,
-    "onset": 0.07,
-    "run": 0.09,
-    "spliced V": 0.11,
+    "episode": 0.11,
+    "onset": 0.04,
+    "run": 0.06,
+    "spliced episode": 0.1,
+    "spliced V": 0.12,
     "spliced N": 0.04,
-    "false alarm": 0.14,
-    "intensive care": 0.13,
+    "false alarm": 0.11,
+    "intensive care": 0.12,
     "before arrest": 0.05,
-    "holter": 0.08,
-    "ectopic or fast": 0.11,
+    "holter": 0.07,
+    "ectopic or fast": 0.12,
     "hand-held": 0.03,
     "hand-held noise": 0.03,
 }
@@ -65,41 +67,15 @@ class Material:
         pick = np.where(is_other, rng.random(count), 1)
         speed = np.where(pick < 0.12, rng.uniform(1.3, 2.2, count), speed)  # an infant's heart
         speed = np.where(pick < 0.015, rng.uniform(3, 6, count), speed)  # a rat's
-        leads = _played(self.wave, ends, speed)
+        leads = played(self.wave, ends, speed)
         centres = (np.arange(PARTS) + 0.5 - PARTS) * POINTS / PARTS
         truth = self.truth[(ends[:, None] + centres * speed[:, None]).astype(int)]
-        leads /= _size(leads)
+        leads /= size(leads)
         mixed = rng.normal(0, 0.6, (count, 2, 1)) * (rng.random((count, 1, 1)) < 0.3)
         leads += mixed.astype("f4") * leads[:, ::-1]
-        leads *= rng.choice(np.float32([-1, 1]), (count, 2, 1)) / _size(leads)
-        is_legible = self._spoil(rng, leads, is_other)
+        leads *= rng.choice(np.float32([-1, 1]), (count, 2, 1)) / size(leads)
+        is_legible = spoil(rng, leads, self.noises, is_other)
         return _prepared(leads), truth, is_legible
-
-    def _spoil(
-        self, rng: np.random.Generator, leads: np.ndarray, is_other: np.ndarray
-    ) -> np.ndarray:
-        count = len(leads)
-        ends = rng.integers(_MARGIN, self.noises.shape[1], count)
-        noise = _played(self.noises, ends, np.exp(rng.uniform(-0.4, 0.6, count)))
-        rhythmic = is_other & (rng.random(count) < 0.25)
-        noise[rhythmic] = _shaking(rng, int(rhythmic.sum()))
-        noise *= _bursts(rng, count) / _size(noise)
-        level = np.exp(rng.uniform(-3, np.where(is_other, 1.5, -0.3)[:, None], (count, 2)))
-        level[rhythmic] = np.exp(rng.uniform(-1, 1, (rhythmic.sum(), 2)))
-        level *= (rng.random((count, 1)) < 0.5) | rhythmic[:, None]
-        is_lost = (rng.random((count, 2)) < [0.1, 0]) | ((rng.random(count) < 0.04) & is_other)[
-            :, None
-        ]
-        level[is_lost] = np.where(rhythmic[:, None], level, 30)[is_lost]
-        leads += level[..., None].astype("f4") * noise
-        leads += rng.standard_normal(leads.shape, "f4") * rng.uniform(0, 0.3, (count, 2, 1)) ** 2
-        for k in np.flatnonzero(rng.random(count) < 0.05):  # a pacemaker that fires regardless
-            spikes = np.arange(rng.integers(1, 90), POINTS - 2, rng.integers(75, 130))
-            for lag, height in enumerate(
-                rng.normal(0, 2.5) * np.array([0.5, 1, rng.normal(0, 0.4)])
-            ):
-                leads[k][:, spikes + lag - 1] += height
-        return ~is_lost | is_other[:, None]
 
 
 def _windows(one: Recording) -> Iterator[tuple[str, np.ndarray]]:
@@ -108,7 +84,7 @@ def _windows(one: Recording) -> Iterator[tuple[str, np.ndarray]]:
     share, is_other = (seen > OTHER).mean(axis=1), (seen == OTHER).mean(axis=1) > 0.7
     is_other &= share == 0
     if one.note.startswith("spliced"):
-        yield one.note, ends[(ends > 8 * WAVE_RATE) & (ends < len(one.truth) - 4 * WAVE_RATE)]
+        yield one.note, ends[(ends > 8 * WAVE_RATE) & (ends < len(one.truth) - 5 * WAVE_RATE)]
     elif one.database in ("vfdb", "cudb"):
         yield "episode", ends[share == 1]
         yield "onset", ends[(share > 0.2) & (share < 1) & (seen[:, 0] > OTHER)]
@@ -130,45 +106,6 @@ def _windows(one: Recording) -> Iterator[tuple[str, np.ndarray]]:
 
 def _within(beats: np.ndarray, ends: np.ndarray) -> np.ndarray:
     return np.searchsorted(beats, ends) - np.searchsorted(beats, ends - POINTS)
-
-
-def _size(leads: np.ndarray) -> np.ndarray:
-    """Of what changes within a tenth of a second, and so is not baseline."""
-    return (leads[..., 12:] - leads[..., :-12]).std(axis=-1, keepdims=True) + np.float32(1e-6)
-
-
-def _shaking(rng: np.random.Generator, count: int) -> np.ndarray:
-    """Footfalls, tremor or a toothbrush. The beats go on through it."""
-    hz = rng.uniform(1.8, 7, (count, 1, 1)) * (1 + 0.4 * rng.standard_normal((count, 1, POINTS)))
-    phase = 2 * np.pi * np.cumsum(hz, axis=-1) / WAVE_RATE
-    return sum(
-        rng.uniform(least, most, (count, 2, 1))
-        * np.sin(k * phase + rng.uniform(0, 7, (count, 2, 1)))
-        for k, least, most in ((1, 1, 1), (2, 0, 0.6), (3, 0, 0.25))
-    )
-
-
-def _bursts(rng: np.random.Generator, count: int) -> np.ndarray:
-    start = rng.uniform(-POINTS, POINTS * 0.8, (count, 1, 1))
-    stop = np.maximum(start, 0) + rng.uniform(0.3, 2.5, (count, 1, 1)) * POINTS
-    points = np.arange(POINTS)
-    return np.clip(np.minimum(points - start, stop - points) / 20, 0.03, 1).astype("f4")
-
-
-@kernel()
-def _played(wave: np.ndarray, ends: np.ndarray, speeds: np.ndarray) -> np.ndarray:
-    out = np.empty((len(ends), 2, POINTS), np.float32)
-    for k in range(len(ends)):
-        for lead in range(2):
-            held = 0.0
-            for i in range(POINTS):
-                place = ends[k] - 2 - (POINTS - 1 - i) * speeds[k]
-                whole, part = int(place), place % 1
-                a, b, c = wave[lead, whole - 1], wave[lead, whole], wave[lead, whole + 1]
-                value = b + part * ((c - a) / 2 + part * ((c + a) / 2 - b))
-                held = value if value == value else held
-                out[k, lead, i] = held
-    return out
 
 
 @kernel()

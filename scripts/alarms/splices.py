@@ -4,6 +4,7 @@ Runs of normal beats are made in the same way, so that the joins give nothing aw
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.signal.windows import tukey
@@ -13,7 +14,7 @@ from scripts.alarms.recordings import OTHER, TACHYCARDIA, UNKNOWN, Recording
 
 _BEFORE, _AFTER, _QRS_END = 20, 64, 32  # points about a beat, and from its start
 _AROUND = 7 * WAVE_RATE
-_EACH = 24
+_EACH, _GRAFTS = 32, 80
 
 
 def spliced(rng: np.random.Generator, one: Recording) -> Iterator[Recording]:
@@ -28,9 +29,35 @@ def spliced(rng: np.random.Generator, one: Recording) -> Iterator[Recording]:
             yield _insert(one, run, rng.choice(normal) + rng.integers(30, 55), truth)
 
 
+def grafted(
+    rng: np.random.Generator, donor: Recording, hosts: list[Recording]
+) -> Iterator[Recording]:
+    """Stretches of a real episode set into other people's rhythms, some ending in asystole."""
+    edges = np.flatnonzero(np.diff(np.r_[0, donor.truth > OTHER, 0])).reshape(-1, 2)
+    edges = edges[edges[:, 1] - edges[:, 0] > 1.4 * WAVE_RATE]
+    for _ in range(min(_GRAFTS, int(np.diff(edges).sum() / 24))):
+        start, stop = rng.choice(edges)
+        length = min(int(WAVE_RATE * np.exp(rng.uniform(0.4, 1.8))), stop - start)
+        start = rng.integers(start, stop - length + 1)
+        run = np.nan_to_num(donor.wave[:, start : start + length])
+        run = (run - np.linspace(run[:, :24].mean(1), run[:, -24:].mean(1), length).T) * tukey(
+            length, 24 / length
+        )
+        host = hosts[rng.integers(len(hosts))]
+        at = rng.choice(host.beats[30:-30]) + rng.integers(25, 60)
+        size = np.ptp(host.wave[:, at - WAVE_RATE : at], axis=1) / (np.ptp(run, axis=1) + 1e-6)
+        run = run * (size * np.exp(rng.uniform(-0.7, 0.7) + rng.normal(0, 0.3, 2)))[:, None]
+        clip = _insert(host, run, at, donor.truth[start], silence=rng.choice([0, 0, 30, 80, 600]))
+        yield replace(clip, database=donor.database, name=donor.name, note="spliced episode")
+
+
 def _run(rng: np.random.Generator, wave: np.ndarray, models: np.ndarray, wide: bool) -> np.ndarray:
-    rr = WAVE_RATE * 60 / (rng.uniform(108, 230) if wide else rng.uniform(110, 210))
-    count = rng.integers(5, 10) if rng.random() < 0.6 else rng.integers(10, 25)
+    rr = (
+        WAVE_RATE
+        * 60
+        / (np.exp(rng.uniform(np.log(103), np.log(240))) if wide else rng.uniform(110, 210))
+    )
+    count = rng.integers(4, 9) if rng.random() < 0.6 else rng.integers(10, 25)
     jitter = rng.choice([0.01, 0.04, 0.1 if wide else 0.2])
     starts = np.cumsum(rr * np.exp(jitter * rng.standard_normal(count)))
     starts -= starts[0]
@@ -50,11 +77,12 @@ def _run(rng: np.random.Generator, wave: np.ndarray, models: np.ndarray, wide: b
     return run
 
 
-def _insert(one: Recording, run: np.ndarray, at: int, truth: int) -> Recording:
+def _insert(one: Recording, run: np.ndarray, at: int, truth: int, silence: int = 0) -> Recording:
     before, after = slice(at - _AROUND, at), slice(at, at + _AROUND)
-    wave = np.hstack([one.wave[:, before], run + one.wave[:, at, None], one.wave[:, after]])
     marks = np.full(run.shape[1], truth, np.int8)
-    marks[:8] = marks[-32:] = UNKNOWN
+    marks[:8] = marks[-24:] = UNKNOWN
+    run, marks = np.pad(run, ((0, 0), (0, silence))), np.pad(marks, (0, silence))
+    wave = np.hstack([one.wave[:, before], run + one.wave[:, at, None], one.wave[:, after]])
     truths = np.r_[one.truth[before], marks, one.truth[after]]
     nothing = np.empty(0, int)
     note = "spliced V" if truth == TACHYCARDIA else "spliced N"

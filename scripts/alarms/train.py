@@ -16,16 +16,18 @@ from scripts.alarms.recordings import (
     FIBRILLATION,
     OTHER,
     TACHYCARDIA,
+    Recording,
     recordings,
     wave_of,
 )
-from scripts.alarms.splices import spliced
+from scripts.alarms.splices import grafted, spliced
 from scripts.training.datasets import dataset
+from scripts.training.folds import fold_of
 from scripts.training.loop import Schedule, fit, layer_array, seeded
 from scripts.training.weights import ROOT, save_weights
 
 FOLDS = 3
-_SEED, _STEPS, _BATCH = 0, 4000, 64
+_SEED, _STEPS, _BATCH = 0, 8000, 64
 _NOISE_SHARE = 0.5  # the rest of each noise record is never fitted on
 
 
@@ -64,10 +66,18 @@ class Marker(nn.Module):
         return arrays
 
 
+def _fold(one: Recording) -> int:
+    return fold_of(one.database, one.name, FOLDS)
+
+
 def gather() -> Material:
     rng, real = np.random.default_rng(_SEED), list(recordings())
     holters = [one for one in real if one.database in ("mitdb", "svdb")]
     made = [clip for one in holters for clip in spliced(rng, one)]
+    for donor in real:  # within a fold, so that no network meets the people whom it is scored on
+        if (donor.truth > OTHER).any():
+            hosts = [one for one in holters if _fold(one) == _fold(donor)]
+            made += grafted(rng, donor, hosts)
     noises = [wave_of(dataset("nstdb") / f"{name}.hea") for name in ("em", "em", "ma", "bw")]
     noise = np.hstack([wave[:, : int(_NOISE_SHARE * wave.shape[1])] for wave in noises])
     return Material(real + made, noise, FOLDS)
