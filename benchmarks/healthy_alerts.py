@@ -7,7 +7,6 @@ from collections import Counter
 
 from benchmarks.common import reference
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.monitor.events import Alert
 from ecgmon.monitor.pipeline.pipeline import run_source
 from ecgmon.monitor.settings import Settings
 from ecgmon.monitor.sources import open_recording
@@ -21,7 +20,7 @@ def main():
         for header in sorted(reference("data/nsrdb").glob("*.hea")):
             source = open_recording(str(header), ReadOptions(annotations="atr"))
             for step in run_source(source, Settings.for_profile(profile)):
-                counts.update(e.name for e in step.events if type(e) is Alert and e.state == "on")
+                counts.update(alert.name for alert in step.alerts if alert.state == "on")
             days += step.end / 86_400
         rates = ", ".join(f"{name} {counts[name] / days:.2f}" for name in NAMES)
         print(f"nsrdb, {days:.1f} days, {profile} profile, alerts a day: {rates}")

@@ -93,9 +93,16 @@ def judge_until_flip(
                 _take_af_change(switches[_AF], af_changes[row])
             else:
                 _take_metrics(state, switches, metrics[row])
-        for k in range(len(switches)):
-            if switches[k]["began"] or switches[k]["ended"]:
-                return float(at)
+        if _has_flipped(switches):
+            return float(at)
+
+
+@inner
+def _has_flipped(switches: Table) -> bool:
+    flipped = False
+    for k in range(len(switches)):
+        flipped |= switches[k]["began"] | switches[k]["ended"]
+    return flipped
 
 
 @inner
@@ -112,16 +119,19 @@ def _take_signs(state: Row, switches: Table, signs: Row) -> None:
     time_silence(state.silence, switches[_ASYSTOLE], switches[_PAUSE], signs)
     add_look(state.ventricular.runs, signs)
     judge_runs(state.ventricular, switches[_VENTRICULAR], at)
-    judge_wave(state.ventricular, switches[_VENTRICULAR], signs)
+    judge_wave(state.ventricular, switches[_VENTRICULAR], switches[_ASYSTOLE], signs)
     _judge_fault(switches[_NO_DATA], signs.no_data_since, at)
     _judge_fault(switches[_LEAD_OFF], signs.lead_off_since, at)
     is_explained = switches[_NO_DATA]["on"] or switches[_LEAD_OFF]["on"]
     _judge_fault(switches[_POOR_SIGNAL], math.nan if is_explained else signs.poor_since, at)
+    for k in (_LEAD_OFF, _POOR_SIGNAL):
+        if switches[k]["began"]:
+            switches[k]["never_beat"] = signs.never_beat
     count_until(state.tally, at)
     for k in range(_LIMITS, len(switches)):
         switch: Row = switches[k]
         if switch.source == Metric.HR.value:
-            judge_rate(switch, signs)
+            judge_rate(switch, signs, switches[_VENTRICULAR]["on"])
         elif switch.source != Metric.BATTERY.value and math.isnan(signs.hr):
             unknown(switch, at)
         elif switch.source == Metric.PVC_PER_MIN.value:

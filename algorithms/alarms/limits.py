@@ -67,13 +67,15 @@ def is_steadiness_expected(row: Row, wide_share: float) -> bool:
 
 
 @inner
-def judge_rate(switch: Row, signs: Row) -> None:
+def judge_rate(switch: Row, signs: Row, is_ventricular: bool) -> None:
     """A limit on the heart rate, which one false or missed beat cannot cross."""
     at, is_lower = signs.at, switch.is_lower
     prompt, since = (signs.slow, signs.slow_since) if is_lower else (signs.fast, signs.fast_since)
     switch.beyond_since = min(switch.beyond_since, at) if excess(switch, signs.hr) > 0 else math.inf
     if excess(switch, prompt) > 0:
         present(switch, max(since, switch.off_t), at, prompt)
+    elif switch.on and is_ventricular and not math.isnan(signs.hr):
+        switch.changing_since = math.nan  # the rate of such a rhythm is too unsteady to end it
     elif switch.on or at - switch.beyond_since >= _OUTLASTS_ODD_BEAT_S:
         compare(switch, signs.hr, min(switch.beyond_since, at), at)
     elif switch.beyond_since > at:

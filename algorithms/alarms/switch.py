@@ -41,6 +41,7 @@ SWITCH = record(
     source="i2",  # what a limit is on
     kind="u1",
     ending="u1",
+    never_beat="?",  # no heartbeat had been seen at all when it went on
     is_lower="?",
     enabled="?",
     on="?",

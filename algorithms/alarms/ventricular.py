@@ -38,8 +38,8 @@ def judge_runs(state: Row, switch: Row, now: float) -> None:
 
 
 @inner
-def judge_wave(state: Row, switch: Row, signs: Row) -> None:
-    """Take the next tick. Only beats or a silent heart end the alert; a lost signal does not."""
+def judge_wave(state: Row, switch: Row, asystole: Row, signs: Row) -> None:
+    """Take the next tick. Only beats or `asystole` end the alert; a lost signal does not."""
     seconds = signs.at - signs.ventricular_since + ROUNDING_S
     if signs.kind == Kind.FIBRILLATION.value:
         is_due = seconds >= switch.delay and signs.wave_rate > _SLOWEST_FIBRILLATION
@@ -50,9 +50,11 @@ def judge_wave(state: Row, switch: Row, signs: Row) -> None:
         _raise(switch, signs)
     elif switch.on:
         goes_on = signs.kind != Kind.NONE.value or signs.settled - state.last_fast < _RUN_GOES_ON_S
-        if not goes_on and (signs.silent or signs.beating):
+        if asystole.on and not goes_on and not switch.began:
+            turn_off(switch, asystole.on_t, Ending.ENDED.value)
+        elif signs.beating and not goes_on:
             absent(switch, signs.at, signs.at)
-        elif goes_on:
+        else:
             switch.changing_since = math.nan
 
 

@@ -16,7 +16,7 @@ from ecgmon.monitor.settings import Alarm, Settings
 
 _NO_ROWS = [no_rows(table) for table in (BEAT, SIGNS, LABEL, AF_CHANGE, METRICS)]
 _PRIORITIES: tuple[Priority, ...] = ("high", "medium", "low")
-_RECORDING = FIXED.index("recording_failed")
+_PAUSE, _RECORDING = FIXED.index("pause"), FIXED.index("recording_failed")
 
 
 class AlarmBank:
@@ -25,12 +25,14 @@ class AlarmBank:
     def __init__(self, settings: Settings) -> None:
         alarms = settings.alarms
         limits = [name for name, a in alarms.items() if a.metric and a.enabled]
-        names = [*FIXED, *(name for name in limits if name not in FIXED)]
+        names = [*FIXED, *(name for name in limits if name != "low_variability")]
         self._names = "\n".join(names)  # as text, so that the state is plain
         self._priorities = np.array([_PRIORITIES.index(alarms[n].priority) for n in names], "u1")
         self._switches = np.zeros(len(names), SWITCH)
         for name, switch in zip(names, self._switches, strict=True):
             _configure(switch, name, alarms[name])
+        # A user's rule from before `pause` was built in may bear its name, and takes its place.
+        self._switches["enabled"][_PAUSE] &= not alarms["pause"].metric
         self._kind: str | None = None  # of the `ventricular` alert that is on
         self._state = np.zeros(1, CONDITIONS)
         self._state["battery"] = self._state["battery_at"] = np.nan
@@ -91,6 +93,8 @@ class AlarmBank:
 
     def _alert(self, k: int, on: bool, t: float, at: float, words: str) -> Alert:
         name, priority = self._names.split("\n")[k], _PRIORITIES[self._priorities[k]]
+        if self._switches[k]["never_beat"] and priority == "low":  # it may be an arrest
+            priority = "medium"
         kind = self._kind if name == "ventricular" else None
         message = f"{messages.title(name, kind)}: {words}"
         return Alert(name, "on" if on else "off", priority, float(t), at, message, kind)

@@ -54,6 +54,8 @@ def onset(name: str, metric: str, switch: Row, at: float) -> str:
     if metric:
         seen = _VALUES.get(metric, metric + " {:.3g}").format(value)
         return f"{seen}, {'below' if switch['is_lower'] else 'above'} {switch['limit']:g}"
+    if switch["never_beat"]:
+        return "no heartbeat has been seen yet; check the person and the electrodes"
     if name != "ventricular":
         return _SEEN[name].format(value=value, seconds=seconds)
     if switch["beats"]:

@@ -45,6 +45,8 @@ _OWN_KEYS = {
     "asystole": (*_COMMON_KEYS, "delay"),
     "recording_failed": _COMMON_KEYS,
 }
+_RULE_KEYS = (*_TIMING_KEYS, "metric", "below", "above", "hysteresis")
+_LATER_BUILT_IN = ("pause", "frequent_pvcs")  # a user's rule may have had the name first
 _NEW_RULE = Alarm("low", delay=10, clear_delay=10)
 _BUILT_IN = Settings.for_profile().alarms
 
@@ -54,10 +56,11 @@ def change_alarms(settings: Settings, tables: Table) -> Settings:
     alarms = dict(settings.alarms)
     for written, table in tables.tables():
         name = written.lower() if written.lower() in _BUILT_IN else written
-        if name not in alarms:
+        is_own = name not in _BUILT_IN or (name in _LATER_BUILT_IN and "metric" in table)
+        if is_own:
             _check_new_rule(name, table, tables)
-        table.allow_only(_keys_of(name))
-        alarms[name] = _changed(name, alarms.get(name, _NEW_RULE), table)
+        table.allow_only(_RULE_KEYS if is_own else _keys_of(name))
+        alarms[name] = _changed(name, _NEW_RULE if is_own else alarms[name], table)
     _check_rate_limits(alarms, tables)
     return replace(settings, alarms=alarms)
 
@@ -70,9 +73,7 @@ def idle_rules(settings: Settings) -> list[str]:
 
 
 def _keys_of(name: str) -> tuple[str, ...]:
-    built_in = _BUILT_IN.get(name)
-    if built_in is None:
-        return (*_TIMING_KEYS, "metric", "below", "above", "hysteresis")
+    built_in = _BUILT_IN[name]
     if built_in.metric is None:
         return _OWN_KEYS.get(name, _TIMING_KEYS)
     return (*_TIMING_KEYS, "above" if built_in.below is None else "below", "hysteresis")

@@ -70,7 +70,7 @@ class AlarmScore:
             key.replace("_", " ").capitalize(): self._tally(n) for n, (key, _) in _TYPES.items()
         }
         return [
-            f"{title}: {caught} of {true} true ones caught, {repeated} of {false} false ones repeated"
+            f"{title}: caught {caught} of {true} true, repeated {repeated} of {false} false"
             for title, (caught, true, repeated, false) in rows.items()
             if true + false
         ] + [f"Challenge score: {shown(self.as_dict()['score'], 1, '')}"]

@@ -17,15 +17,21 @@ def spoil(
     count = len(leads)
     ends = rng.integers(2 * POINTS, noises.shape[1], count)
     noise = played(noises, ends, np.exp(rng.uniform(-0.4, 0.6, count)))
+    is_adrift = rng.random(count) < 0.3
+    noise[is_adrift] = _drift(rng, int(is_adrift.sum()))
     is_shaken = is_other & (rng.random(count) < 0.2)
     noise[is_shaken] = _shaking(rng, int(is_shaken.sum()))
     level = np.exp(rng.uniform(-3, np.where(is_other, 1.5, -0.3)[:, None], (count, 2)))
     level *= rng.random((count, 1)) < 0.5
     is_lost = rng.random((count, 2)) < [0.1, 0]
-    is_lost[is_other & (rng.random(count) < 0.04)] = True
-    level[is_lost] = 30
+    is_lost[is_other & (rng.random(count) < np.where(is_adrift, 0.12, 0.04))] = True
+    level[is_lost] = np.exp(rng.uniform(-2, 2.5, is_lost.sum()))
+    is_lost[is_shaken] = False
     level[is_shaken] = np.exp(rng.uniform(-1, 0.7, (is_shaken.sum(), 2)))
-    leads += level[..., None].astype("f4") * noise * _bursts(rng, count) / size(noise)
+    noise *= level[..., None].astype("f4") / size(noise)
+    bursts = _bursts(rng, count)
+    leads *= np.where(is_lost[..., None], 1 - bursts, 1)
+    leads += noise * bursts
     leads += rng.standard_normal(leads.shape, "f4") * rng.uniform(0, 0.3, (count, 2, 1)) ** 2
     for k in np.flatnonzero(rng.random(count) < 0.05):
         _pace(rng, leads[k])
@@ -72,11 +78,21 @@ def _shaking(rng: np.random.Generator, count: int) -> np.ndarray:
     )
 
 
+def _drift(rng: np.random.Generator, count: int) -> np.ndarray:
+    """What an electrode in the air picks up: a slow random swing, and perhaps hum."""
+    hz = np.fft.rfftfreq(2 * POINTS, 1 / WAVE_RATE)
+    gain = 1 / (1 + (hz / rng.uniform(0.4, 2.6, (count, 1, 1))) ** rng.uniform(1, 3, (count, 1, 1)))
+    white = rng.standard_normal((count, 2, len(hz), 2)).view(complex)[..., 0]
+    drift = np.fft.irfft(gain * white)[..., :POINTS]
+    hum = np.sin(np.arange(POINTS) * rng.choice([50, 60], (count, 1, 1)) * 2 * np.pi / WAVE_RATE)
+    return drift / size(drift) + hum * rng.choice([0, 0, 0.05, 0.3], (count, 1, 1))
+
+
 def _bursts(rng: np.random.Generator, count: int) -> np.ndarray:
     start = rng.uniform(-POINTS, POINTS * 0.8, (count, 1, 1))
     stop = np.maximum(start, 0) + rng.uniform(0.3, 2.5, (count, 1, 1)) * POINTS
     points = np.arange(POINTS)
-    return np.clip(np.minimum(points - start, stop - points) / 20, 0.03, 1).astype("f4")
+    return np.clip(np.minimum(points - start, stop - points) / 20, 0, 1).astype("f4")
 
 
 @kernel()

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch import nn
-from torch.nn.functional import binary_cross_entropy_with_logits
+from torch.nn.functional import binary_cross_entropy_with_logits, conv2d
 
 from ecgmon.algorithms.alarms.network import FIRST_WIDTH, LAYERS, OUTPUTS, WIDTH
 from scripts.alarms.batches import Material
+from scripts.alarms.folds import FOLDS, network_of_fold
 from scripts.alarms.recordings import (
     DATABASES,
     FIBRILLATION,
@@ -26,8 +27,7 @@ from scripts.training.folds import fold_of
 from scripts.training.loop import Schedule, fit, layer_array, seeded
 from scripts.training.weights import ROOT, save_weights
 
-FOLDS = 3
-_SEED, _STEPS, _BATCH = 0, 8000, 64
+_SEED, _STEPS, _BATCH = 0, 4500, 64
 _NOISE_SHARE = 0.5  # the rest of each noise record is never fitted on
 
 
@@ -37,20 +37,20 @@ class Marker(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         widths = (1, FIRST_WIDTH, *[WIDTH] * (len(LAYERS) - 1))
-        self.convs = nn.ModuleList(
-            nn.Conv2d(a, b, (1, reach), (1, stride), (0, (reach - stride) // 2), bias=False)
-            for a, b, (reach, stride) in zip(widths, widths[1:], LAYERS, strict=False)
+        self.convs = nn.ModuleList(  # as matrices, which is what Muon takes
+            nn.Linear(reach * a, b, bias=False)
+            for a, b, (reach, _) in zip(widths, widths[1:], LAYERS, strict=False)
         )
         self.norms = nn.ModuleList(nn.BatchNorm2d(width) for width in widths[1:])
         self.context, self.local = nn.Linear(2 * WIDTH, WIDTH), nn.Linear(WIDTH, WIDTH)
         self.last = nn.Linear(WIDTH, OUTPUTS)
-        self.to(memory_format=torch.channels_last)
 
     def forward(self, waves: torch.Tensor) -> torch.Tensor:
         """From (windows, POINTS) to (windows, PARTS, OUTPUTS)."""
         x = waves[:, None, None].contiguous(memory_format=torch.channels_last)
-        for conv, norm in zip(self.convs, self.norms, strict=True):
-            x = norm(conv(x)).relu_()
+        for conv, norm, (reach, stride) in zip(self.convs, self.norms, LAYERS, strict=True):
+            weight = conv.weight.unflatten(1, (1, reach, -1)).permute(0, 3, 1, 2)
+            x = norm(conv2d(x, weight, None, (1, stride), (0, (reach - stride) // 2))).relu_()
         x = x[:, :, 0].transpose(1, 2)
         context = self.context(torch.cat([x.mean(1), x.amax(1)], 1))
         return self.last((self.local(x) + context[:, None]).relu())
@@ -59,7 +59,7 @@ class Marker(nn.Module):
         arrays = {}
         for k, (conv, norm) in enumerate(zip(self.convs, self.norms, strict=True)):
             gain = norm.weight / (norm.running_var + norm.eps).sqrt()
-            weight = conv.weight[:, :, 0].transpose(1, 2).flatten(1) * gain[:, None]
+            weight = conv.weight * gain[:, None]
             arrays[f"conv{k}"] = layer_array(weight, norm.bias - gain * norm.running_mean)
         for name in ("context", "local", "last"):
             arrays[name] = layer_array(getattr(self, name).weight, getattr(self, name).bias)
@@ -95,7 +95,7 @@ def train(material: Material, without: int | None, steps: int = _STEPS) -> Marke
             joint = (outputs[..., 2:].softmax(1) * outputs).sum(1)
             yield _loss(outputs, truth[:, None], is_legible[..., None]) + _loss(joint, truth, True)
 
-    fit(model, losses(), Schedule(steps, rate=0.008, decay=0.08))
+    fit(model, losses(), Schedule(steps, rate=0.006, decay=0.05, muon_rate=0.02))
     return model
 
 
@@ -131,4 +131,4 @@ def main(args: list[str]) -> None:
         return
     folder.mkdir(parents=True, exist_ok=True)
     for fold in range(FOLDS):
-        save(train(material, fold), folder / f"alarms-{fold}.npz", fold)
+        save(train(material, fold), network_of_fold(folder, fold), fold)

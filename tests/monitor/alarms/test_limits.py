@@ -36,8 +36,8 @@ def test_rate_alarms_sound_within_ten_seconds_from_a_strap(name, bpm, before):
 def test_rate_alarms_sound_within_ten_seconds_from_a_waveform(name, bpm):
     start = metronome(30, 75)
     events = events_of(ECG, [ecg(start, metronome(30, bpm))])
-    assert raised(events) == [name]
-    assert 0 < only(events, "alert")[0]["at"] - start.times[-1] <= 10
+    assert [one for one in raised(events) if one != "pause" or bpm > 20] == [name]
+    assert 0 < only(events, "alert", name=name)[0]["at"] - start.times[-1] <= 10
 
 
 @pytest.mark.parametrize(
@@ -57,6 +57,16 @@ def test_an_irregular_rate_beyond_the_limit_alarms_too(name, rr):
 )
 def test_one_missed_or_false_beat_raises_nothing(bpm, odd):
     assert raised(events_of(RR, [intervals(steady(bpm, 30), odd, steady(bpm, 30))])) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "rr", "within"), [("tachycardia", 350, 4.7), ("bradycardia", 1600, 4.9)]
+)
+def test_the_delay_of_a_rate_alarm_counts_from_the_first_beat_beyond_the_limit(name, rr, within):
+    on = only(events_of(RR, [intervals([750] * 40, [rr] * 30)]), "alert", name=name)[0]
+    assert on["t"] == pytest.approx(30)
+    assert on["at"] - 30 <= within
+    assert f"{60_000 / rr:.0f} bpm" in on["message"]
 
 
 def test_a_rate_that_hovers_at_the_limit_is_one_alert():

@@ -1,12 +1,24 @@
 """Telling a heart that has stopped from a signal that has."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from ecgmon.drivers.blocks import Gap, Notice, Samples
 from ecgmon.drivers.simulator import rhythms
 from ecgmon.drivers.simulator.waveform import Artefact
-from tests.monitor.streams import ECG, FS, RR, ecg, events_of, intervals, only, raised
+from tests.monitor.streams import (
+    ECG,
+    FS,
+    RR,
+    ecg,
+    events_of,
+    intervals,
+    only,
+    raised,
+    settings_with,
+)
 
 SINUS = rhythms.sinus(30)
 LAST_BEAT = SINUS.times[-1]
@@ -23,10 +35,35 @@ def test_asystole_sounds_within_ten_seconds_and_lasts_until_beats_return(p_waves
     assert off["t"] == pytest.approx(LAST_BEAT + 91, abs=2)
 
 
-@pytest.mark.parametrize(("pause", "expected"), [(2.5, False), (5.0, True)])
-def test_asystole_needs_four_seconds(pause, expected):
-    events = events_of(ECG, [ecg(SINUS, rhythms.pause(pause), SINUS)])
-    assert ("asystole" in raised(events)) == expected
+def with_interval(seconds):
+    times = np.r_[SINUS.times, LAST_BEAT + seconds + SINUS.times - SINUS.times[0]]
+    both = rhythms.join(SINUS, rhythms.pause(seconds), SINUS)
+    return [ecg(replace(both, times=times))]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "name"), [(2.9, None), (3.1, "pause"), (3.9, "pause"), (4.1, "asystole")]
+)
+def test_one_long_interval_is_a_pause_or_asystole_and_the_message_says_how_long(seconds, name):
+    alerts = only(events_of(ECG, with_interval(seconds)), "alert", state="on")
+    expected = [f"{name.capitalize()}: no beat for {seconds} s"] if name else []
+    assert [alert["message"] for alert in alerts] == expected
+    assert all(alert["t"] == pytest.approx(LAST_BEAT, abs=0.05) for alert in alerts)
+
+
+def test_a_pause_does_not_wait_for_an_asystole_alarm_that_is_far_off():
+    events = events_of(ECG, with_interval(8), settings_with(asystole={"delay": 10}))
+    assert raised(events) == ["pause"]
+    assert only(events, "alert")[0]["at"] - LAST_BEAT < 4
+
+
+@pytest.mark.parametrize("noise", [0, 0.005, 0.05, 3.0])
+def test_a_source_with_no_beat_from_its_first_sample_is_more_than_a_note(noise):
+    line = Samples(np.random.default_rng(0).normal(1, noise, round(40 * FS)))
+    first = only(events_of(ECG, [line]), "alert")[0]
+    assert first["priority"] == "medium"
+    assert first["at"] <= 10
+    assert "no heartbeat" in first["message"]
 
 
 @pytest.mark.parametrize(
