@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgmon.algorithms.kernel_cache import keep_on_disk
+from ecgmon.algorithms.kernel_linking import LINK_ONLY
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -19,6 +20,9 @@ def kernel(**options: Any) -> Callable[[_Function], _Function]:
     """Compile with Numba on first use, cache on disk, and keep the signature for mypy."""
 
     def compile_lazily(function: _Function) -> _Function:
+        if LINK_ONLY and options.get("no_cpython_wrapper"):
+            linked = numba.njit(error_model="numpy", pipeline_class=LINK_ONLY, **options)
+            return cast(_Function, linked(function))
         dispatcher = numba.njit(error_model="numpy", **options)(function)
         keep_on_disk(dispatcher, function)
         return cast(_Function, dispatcher)

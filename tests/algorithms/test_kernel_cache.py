@@ -29,7 +29,7 @@ def scaled(x):
 def installed(tmp_path):
     folder = tmp_path / "ecgmon" / "algorithms"
     folder.mkdir(parents=True)
-    for name in ("kernel.py", "kernel_cache.py"):
+    for name in ("kernel.py", "kernel_cache.py", "kernel_linking.py"):
         shutil.copy(ROOT / "algorithms" / name, folder)
     (folder.parent / "__init__.py").touch()
     (folder / "user.py").write_text(USER)
