@@ -44,7 +44,9 @@ def seconds_lost(folder, seed):
     path = Path(folder, f"{seed}.ecgmon")
     sent = feed_and_kill(path, random.Random(seed).uniform(0, 4))
     with closing(StoredRecording(path)) as recording:
-        kept = np.concatenate([[], *(b.values for b in recording.blocks() if type(b) is Samples)])
+        kept = np.concatenate(
+            [[], *(b.by_lead[:, 0] for b in recording.blocks() if type(b) is Samples)]
+        )
     with closing(sqlite3.connect(path)) as db:
         assert db.execute("PRAGMA integrity_check").fetchone() == ("ok",)
     assert np.array_equal(kept, SIGNAL[: len(kept)])

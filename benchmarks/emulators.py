@@ -83,7 +83,9 @@ def compare(found: np.ndarray, expected: np.ndarray) -> tuple[int, int, np.ndarr
 
 def main() -> None:
     records = [reference("data/mitdb") / name for name in sys.argv[2:] or ["100"]]
-    expected = {record: beats("replay", record, "--speed", "max") for record in records}
+    expected = {
+        record: beats("replay", record, "--speed", "max", "--channel", 0) for record in records
+    }
     print(f"{sum(map(len, expected.values()))} beats in the files")
     print(
         "| Protocol | Missed | Extra | RR error, median | 99th percentile |\n|---|---|---|---|---|"

@@ -1,8 +1,9 @@
-"""Fourteen days through the whole live path, with recording on, as fast as it goes.
+"""Thirty days through the whole live path, with recording on, as fast as it goes.
 
-Polar H10 frames pass the decoder, the ring buffer and the pipeline, into a recording, a screen's
-state and JSON Lines. Each hour has ectopy, AF, noise, lead-off, lost frames, a dropped link and
-steps of the sensor's clock. It takes about eight minutes and 260 MB of disk.
+Polar H10 frames pass the decoder, the ring buffer and the pipeline, into a recording, the session
+and JSON Lines. Each hour has ectopy, AF, noise, lead-off, lost frames, a dropped link and steps of
+the sensor's clock. Each frame is as long as ten real ones, which brings the run down to a few
+minutes. It takes about 700 MB of disk.
 
 python -m benchmarks.soak [DAYS]
 """
@@ -19,7 +20,6 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from ecgmon import algorithms
 from ecgmon.drivers.ble.pmd import PolarDecoder
 from ecgmon.drivers.ble.streams import PolarStream
 from ecgmon.drivers.blocks import Notice, Samples
@@ -27,28 +27,21 @@ from ecgmon.drivers.live.waveform import WaveformTimeline
 from ecgmon.drivers.simulator import rhythms
 from ecgmon.drivers.simulator.waveform import Artefact, render
 from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.display.board import Board
-from ecgmon.monitor.events import EVENT_TYPES, Alert, Beat, Metrics
+from ecgmon.monitor.notify.notifier import Notifier
 from ecgmon.monitor.pipeline.pipeline import Pipeline
-from ecgmon.monitor.recording.reader import Recording
-from ecgmon.monitor.recording.recorder import Recorder
-from ecgmon.monitor.runtime.lines import JsonLines, LineWriter
-from ecgmon.monitor.runtime.runner import Runner
-from ecgmon.monitor.runtime.station import Playback, Station
+from ecgmon.monitor.recording.reader import StoredRecording
+from ecgmon.monitor.runtime.lines import LineWriter
+from ecgmon.monitor.runtime.monitoring import Monitoring
+from ecgmon.monitor.runtime.outputs import Output
+from ecgmon.monitor.runtime.plan import Bed, Plan
+from ecgmon.monitor.runtime.spec import SourceSpec
 from ecgmon.monitor.settings import Settings
+from scripts.rigs import live_definitions
 
-FS, PACKET, DAY_S = 130.0, 73, 86_400
-LOST_FRAMES, LINK_DOWN = range(900, 903), range(2000, 2200)  # frames of each hour
-CLOCK_STEPS_S = {3000: -86_400.0, 4000: 86_400.0}
-BATCH = {
-    "sampen": algorithms.sample_entropy,
-    "sd1": algorithms.sd1,
-    "sd2": algorithms.sd2,
-    "rmssd": algorithms.rmssd,
-    "plvar10": algorithms.plvar,
-    "phvar10": algorithms.phvar,
-    "dfa_alpha1": algorithms.dfa_alpha1,
-}
+FS, PACKET, DAY_S = 130.0, 730, 86_400
+LOST_FRAMES, LINK_DOWN = range(90, 91), range(200, 220)  # frames of each hour
+CLOCK_STEPS_S = {300: -86_400.0, 400: 86_400.0}
+COMPARED = ("sampen", "sd1", "sd2", "rmssd", "plvar10", "phvar10", "dfa_alpha1")
 
 
 def hour_of_frames(seed):
@@ -71,7 +64,9 @@ class Strap:
 
     def __init__(self, days):
         hours = [hour_of_frames(seed) for seed in range(6)]
-        self._hours = hours * 4 * days + hours[:1]  # each is a little short of an hour
+        self._hours = (
+            hours * 4 * days + hours[: 1 + days // 10]
+        )  # each is a little short of an hour
 
     def blocks(self):
         decoder, timeline = PolarDecoder(), WaveformTimeline(PolarStream.signal, FS, 0.0)
@@ -94,10 +89,10 @@ class Strap:
 
 
 class Yardstick:
-    """A new pipeline's first minute, timed again and again, shows how the machine's pace drifts."""
+    """A new pipeline's start, timed again and again, shows how the machine's pace drifts."""
 
     def __init__(self):
-        self._packets = np.split(render(rhythms.sinus(60), FS)[: 100 * PACKET], 100)
+        self._packets = np.split(render(rhythms.sinus(120), FS)[: 20 * PACKET], 20)
         self.spent, self.packets = 0.0, 0
 
     def run(self):
@@ -126,14 +121,13 @@ class Probe:
     def write(self, step):
         if isinstance(step.block, Samples):
             self._packets += 1
-            if self._packets % 1000 == 0:
+            if self._packets % 500 == 0:
                 self._yardstick.run()
             self.samples += len(step.block.values)
-        self.series.extend(interval.rr for interval in step.series)
-        for event in step.events:
-            self._beats += isinstance(event, Beat)
-            self._alerts += isinstance(event, Alert) and event.state == "on"
-            self.metrics = event if isinstance(event, Metrics) else self.metrics
+        self.series.extend(step.intervals["rr"].tolist())
+        self._beats += len(step.beats)
+        self._alerts += sum(alert.state == "on" for alert in step.alerts)
+        self.metrics = step.metrics[-1] if len(step.metrics) else self.metrics
         if step.end > (len(self.days) + 1) * DAY_S:
             self._report_day()
 
@@ -150,28 +144,28 @@ class Probe:
         )
         self._start_day()
 
+    def close(self):
+        pass
+
     def largest_difference(self):
-        series = np.array(self.series)
-        window = series[np.flatnonzero(np.isfinite(series))[-self.metrics.n] :]
-        return np.max([abs(getattr(self.metrics, key) - f(window)) for key, f in BATCH.items()])
+        window = live_definitions.last_window(np.array(self.series), self.metrics["n"])
+        defined = live_definitions.measures(window)
+        return np.max([abs(self.metrics[key] - defined[key]) for key in COMPARED])
 
 
 def monitor(days, folder):
-    settings, source, probe = Settings.for_profile("wearable"), Strap(days), Probe()
-    station = Station(lambda cancel: source, settings, Playback(), print)
-    recorder = Recorder(folder / "soak.ecgmon", settings, station.note, lambda path: None)
-    writer = LineWriter(os.open(os.devnull, os.O_WRONLY), print)
-    station.sinks = [JsonLines(writer, EVENT_TYPES, None), recorder, Board("soak", settings), probe]
-    station.outboxes = [writer.outbox, recorder.outbox]
-    runner = Runner()
-    runner.start([station])
-    runner.wait(None)
-    recorder.close()
+    probe, events = Probe(), LineWriter(os.open(os.devnull, os.O_WRONLY), print)
+    run = Monitoring(Plan(events=events), Notifier(print), print, lambda _: [Output("", probe)])
+    settings, record = Settings.for_profile("wearable"), folder / "soak.ecgmon"
+    run.add_bed(Bed("soak", SourceSpec("soak"), settings, record, source=Strap(days)))
+    run.start()
+    run.wait()
+    print(*run.close(), sep="\n", end="")
     return probe
 
 
 def samples_recorded(path):
-    with closing(Recording(path)) as recording:
+    with closing(StoredRecording(path)) as recording:
         return sum(len(b.values) for b in recording.blocks() if isinstance(b, Samples))
 
 
@@ -180,10 +174,11 @@ def main(days):
         probe = monitor(days, Path(folder))
         files = list(Path(folder).iterdir())
         size, kept = sum(f.stat().st_size for f in files), sum(map(samples_recorded, files))
-    print(f"memory: at most {100 * (max(probe.days) / probe.days[0] - 1):+.1f} % on day 1's")
-    print(f"live metrics at the end differ from batch by {probe.largest_difference():.1e} at most")
+    first, most = probe.days[0], max(probe.days)
+    print(f"memory: {first / 1e6:.1f} MB after day 1, and at most {most / 1e6:.1f} MB")
+    print(f"the last live metrics are within {probe.largest_difference():.1e} of their definitions")
     print(f"{len(files)} recordings, {size / 1e6:.0f} MB: {kept:,} of {probe.samples:,} samples")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 14)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 30)

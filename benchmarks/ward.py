@@ -4,7 +4,6 @@ python -m benchmarks.ward [STREAMS]
 """
 
 import json
-import pickle
 import subprocess
 import sys
 import tempfile
@@ -17,40 +16,16 @@ import psutil
 import wfdb
 
 from benchmarks.common import ECGMON
-from ecgmon.drivers.blocks import Samples
 from ecgmon.drivers.simulator import rhythms
 from ecgmon.drivers.simulator.waveform import render
-from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.pipeline.pipeline import Pipeline
-from ecgmon.monitor.settings import Settings
 
 FS, PACKET, PEOPLE = 130, 73, 20
-FILL_S, WATCH_S = 300, 30
+WATCH_S = 30
 
 
 def signal(seed):
     beats = rhythms.with_ectopy(rhythms.sinus(900, 60 + 2 * seed, seed=seed), seed=seed)
     return render(beats, FS, wander=0.1, seed=seed)
-
-
-def pipelines_alone(signals, streams):
-    """Full windows, served in turn, so that each stream's state has left the caches."""
-    filled, done = [], FILL_S * FS
-    for values in signals:
-        pipeline = Pipeline(SourceInfo(content="ecg", format="", fs=FS), Settings.for_profile())
-        pipeline.push(Samples(values[:done]))
-        filled.append(pickle.dumps(pipeline))
-    ward = [(pickle.loads(filled[n % PEOPLE]), signals[n % PEOPLE]) for n in range(streams)]
-    rounds = round(WATCH_S * FS / PACKET)
-    began = time.process_time()
-    for first in range(done, done + rounds * PACKET, PACKET):
-        for pipeline, values in ward:
-            pipeline.push(Samples(values[first : first + PACKET]))
-    spent = time.process_time() - began
-    print(
-        f"pipelines alone: {100 * spent / WATCH_S:.0f} % of a core, "
-        f"{1e6 * spent / rounds / streams:.0f} µs a packet, {len(filled[0]) / 1e3:.0f} kB pickled"
-    )
 
 
 def write_ward(folder, signals, streams):
@@ -90,7 +65,6 @@ def note_offsets(lines, offsets):
 
 def main(streams):
     signals = [signal(seed) for seed in range(PEOPLE)]
-    pipelines_alone(signals, streams)
     with tempfile.TemporaryDirectory() as folder:
         _, base, _ = whole_command(write_ward(folder, signals, PEOPLE), PEOPLE)
         share, memory, late = whole_command(write_ward(folder, signals, streams), streams)

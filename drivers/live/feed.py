@@ -11,6 +11,7 @@ from ecgmon.drivers.live.watchdog import now
 
 _CAPACITY = 4096
 _PROMPT_S = 0.5  # a wait that overran this shows that the whole process was held up
+_BETWEEN_PACKETS_S = 0.6
 _SETTLING_WAITS = 3
 _READER_HANGS_WAITS = 100
 
@@ -95,11 +96,11 @@ class Feed:
         with self._changed:
             return list(self._arrivals)
 
-    def arrivals(self, patience: float) -> Iterator[Arrival]:
-        """Each arrival until the end, and an empty one whenever `patience` seconds pass without."""
-        prompt_waits = _SETTLING_WAITS
+    def arrivals(self, tick_s: float) -> Iterator[Arrival]:
+        """Each arrival until the end and, during a silence, an empty one each `tick_s`."""
+        prompt_waits, arrival = _SETTLING_WAITS, None
         while not self.closing.is_set():
-            began = now()
+            began, patience = now(), _BETWEEN_PACKETS_S if arrival else tick_s
             with self._changed:
                 if not self._arrivals and not self._ended:
                     self._changed.wait(patience)

@@ -89,7 +89,7 @@ class RateTracker:
         self._plausible = plausible
         self._wait = _FIRST_CHECK_S
         self._due: float | None = None
-        self._warned = False
+        self._warned = self._was_wrong = False
 
     def add(self, time: float, samples: float) -> list[Block]:
         """Count samples; returns a `Rate` or a warning when there is news."""
@@ -112,7 +112,9 @@ class RateTracker:
         change, news = abs(estimate.fs - self.fs), []
         is_plausible = any(low <= estimate.fs <= high for low, high in self._plausible)
         is_wrong = change > (0.03 if self._stated else 0.05) * self.fs + 3 * estimate.error
-        if is_wrong and not self._warned and (self._stated or not is_plausible):
+        # On a busy machine one early estimate can be a tenth off, so that much is checked again.
+        is_sure, self._was_wrong = self._was_wrong or change > 0.2 * self.fs, is_wrong
+        if is_wrong and is_sure and not self._warned and (self._stated or not is_plausible):
             self._warned = True
             news.append(warning(self._mismatch(estimate.fs, is_adopted=is_plausible)))
         if is_plausible:

@@ -64,11 +64,11 @@ class Port:
         except _FAULTS as error:
             raise self._lost() from error
 
-    def read(self) -> bytes:
+    def read(self, wait_s: float = READ_WAIT_S) -> bytes:
         """What has arrived, or nothing after a short wait."""
         try:
             if self._fd is not None:
-                return self._read_descriptor(self._fd)
+                return self._read_descriptor(self._fd, wait_s)
             self.read_at, data = now(), self._serial.read(1)
             self.read_at = now() if data else self.read_at
             while data and len(data) < _BLOCK and (waiting := self._serial.in_waiting):
@@ -98,12 +98,12 @@ class Port:
                 self._serial._socket.close()  # type: ignore[attr-defined]
             self._serial.close()
 
-    def _read_descriptor(self, fd: int) -> bytes:
+    def _read_descriptor(self, fd: int, wait_s: float) -> bytes:
         poll = select.poll()
         poll.register(fd, select.POLLIN)
-        self.read_at = now()
+        self.read_at = now() + wait_s  # if it times out, nothing came before then
         with suppress(BlockingIOError):
-            if poll.poll(1000 * READ_WAIT_S):
+            if poll.poll(1000 * wait_s):
                 self.read_at = now()  # not after the read: on a busy machine that can be far later
                 if data := os.read(fd, _BLOCK):
                     return data

@@ -10,12 +10,13 @@ from ecgmon.drivers.live.reconnect import LinkError
 from ecgmon.drivers.live.source import RECONNECT_AFTER_S
 from ecgmon.drivers.live.watchdog import now
 from ecgmon.drivers.serial.listening import Tape
-from ecgmon.drivers.serial.port import FULL_READ, Port, is_someones_terminal
+from ecgmon.drivers.serial.port import FULL_READ, READ_WAIT_S, Port, is_someones_terminal
 from ecgmon.drivers.serial.protocols.base import Command, Decoder
 
 _REPLY_S = 2.5
 _LONGEST_REPLY = 1500  # more than this is a stream that has not stopped
 _SMALL_READ, _GATHER_S = 256, 0.003  # a UART hands over single bytes; each read has a price
+_BETWEEN_PACKETS_S = 0.3  # in a large ward, waking up for nothing costs more than the data
 _BOOT_S = 3.0  # a board that restarts when its port opens misses the first command
 _NONSENSE_S = 1.5
 _NONSENSE_BYTES = 100
@@ -87,8 +88,9 @@ class PortReader:
         decoder, feed = self._decoder, self._feed
         understood = doubted = now()
         unread, may_repeat = 0, bool(decoder.start)
+        data = b""
         while not feed.closing.is_set():
-            data, frames = port.read(), decoder.frames
+            data, frames = port.read(_BETWEEN_PACKETS_S if data else READ_WAIT_S), decoder.frames
             arrived, is_behind = port.read_at, len(data) >= FULL_READ
             if data:
                 feed.put(decoder.feed(data), arrived, backlog=is_behind)

@@ -32,6 +32,7 @@ class Streams:
         self._jsonl = jsonl
         self._stdout: LineWriter | None = None
         self._stderr = LineWriter(own_descriptor(sys.stderr), lambda error: None)
+        self._stderr.encoding = getattr(sys.stderr, "encoding", None) or "utf-8"
 
     @property
     def is_stdout_free(self) -> bool:

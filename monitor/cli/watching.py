@@ -160,7 +160,7 @@ class _Command:
 
     def _announce_no_start(self, cause: str) -> None:
         usable = []
-        for url in dict.fromkeys(self._urls):
+        for url in dict.fromkeys([*self._urls, *Config.urls_in(self._args.config)]):
             with suppress(InputError):
                 self._notifier.prepare([url])
                 usable.append(url)

@@ -1,18 +1,20 @@
 """The config file as a whole. docs/configuration.md describes it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ecgmon.drivers.devices import check_raw, is_device
+from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.source import MAX_FS, MIN_FS
 from ecgmon.monitor.config.alarms import change_alarms
 from ecgmon.monitor.config.table import Table
 from ecgmon.monitor.settings import DETECTORS, MAX_WINDOW, MIN_WINDOW, PROFILES, Settings
 
 _SETTING_KEYS = ("profile", "window", "correction", "detector", "alarms", "notify", "raw")
-_PERSON_KEYS = ("source", "protocol", "baud", "fs", "channel", "annotations")
+_PERSON_KEYS = ("source", "protocol", "baud", "fs", "channel", "annotations", "member")
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,13 @@ class Config:
             self.notify_urls(person)
             if raw := self.raw(person):
                 check_raw(raw)
+
+    @staticmethod
+    def urls_in(path: Path | None) -> list[str]:
+        """Where everyone's alerts go, if that much can be read of a file with a mistake in it."""
+        with suppress(InputError):
+            return Table.read(path).texts("notify") if path and path.is_file() else []
+        return []
 
     @staticmethod
     def version_of(path: Path) -> tuple[int, ...] | None:
@@ -126,6 +135,7 @@ def _person(name: str, table: Table) -> Person:
         "fs": table.number("fs", MIN_FS, MAX_FS),
         "channel": table.names("channel"),
         "annotations": table.text("annotations"),
+        "member": table.text("member"),
     }
     return Person(name, source, {k: v for k, v in overrides.items() if v is not None}, table)
 

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ecgmon.algorithms.measures import MEASURES, compute
-from ecgmon.algorithms.tables import AFRESH_AFTER_S
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.outbox import Outbox
 from ecgmon.monitor.pipeline.step import Step
@@ -52,7 +51,6 @@ class _Window:
         self.show = show
         self.waiting = False
         self._outbox = outbox
-        self._last_t = 0.0
 
     def begin(self, info: SourceInfo) -> None:
         """Intervals are all that it needs."""
@@ -60,10 +58,9 @@ class _Window:
     def write(self, step: Step) -> None:
         if not len(step.intervals):
             return
-        for t, rr in zip(step.intervals["t"].tolist(), step.intervals["rr"].tolist(), strict=True):
-            if t - rr / 1000 - self._last_t >= AFRESH_AFTER_S:
+        for rr, is_afresh in step.intervals[["rr", "afresh"]].tolist():
+            if is_afresh:
                 self.rr_ms.clear()
-            self._last_t = t
             self.rr_ms.append(rr)
         if not self.waiting:
             self.waiting = True

@@ -24,6 +24,7 @@ class LineWriter:
         self, descriptor: int, on_error: Callable[[OSError], None], pause: float = 0.0
     ) -> None:
         self._descriptor, self._on_error = descriptor, on_error
+        self.encoding = "utf-8"
         self._failed = self.is_stuck = self._is_closed = False
         self.outbox: Outbox[str] = Outbox(self._write, room=_ROOM, pause=pause)
 
@@ -52,7 +53,7 @@ class LineWriter:
         os.close(self._descriptor)
 
     def _write(self, lines: list[str]) -> None:
-        data = memoryview(("\n".join(lines) + "\n").encode(errors="replace"))
+        data = memoryview(("\n".join(lines) + "\n").encode(self.encoding, "replace"))
         try:
             while data and not self._failed:
                 try:

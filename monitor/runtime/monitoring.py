@@ -1,6 +1,7 @@
 """A whole run, for one person or many: the engine, its outputs and its supervision."""
 
 import gc
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
@@ -14,16 +15,20 @@ from ecgmon.monitor.runtime.engine import Engine
 from ecgmon.monitor.runtime.marks import MarkInbox
 from ecgmon.monitor.runtime.outputs import Output
 from ecgmon.monitor.runtime.person import Monitored
-from ecgmon.monitor.runtime.plan import Bed, Plan
+from ecgmon.monitor.runtime.plan import CROWD, Bed, Plan
 from ecgmon.monitor.runtime.supervisor import Supervisor
 from ecgmon.monitor.runtime.warmup import warm_up
 from ecgmon.monitor.session.model import Session
+from ecgmon.monitor.settings import Settings
 
 if TYPE_CHECKING:
     from ecgmon.monitor.runtime.extras import ExtraMeasures
 
 _RELEASE_S = 10.0
 _MOST_FORMER = 200
+# Each thread that waits for the interpreter wakes this often. At Python's 5 ms, a few hundred
+# devices' threads on a busy machine use up the time that they are waiting for.
+_CROWDED_SWITCH_S = 0.1
 
 
 class Monitoring(Engine):
@@ -61,12 +66,17 @@ class Monitoring(Engine):
             self._extras = extras.ExtraMeasures(plan.show, self.tell_everyone)
             self._closing.callback(self._extras.close)
         self._cut_off: list[Monitored] = []
+        self._warm: set[tuple[str, str]] = set()
         self._editing = threading.Lock()
 
     def add_bed(self, bed: Bed) -> Monitored:
         """Raises InputError for a notification URL that cannot be used."""
-        if self.started:
-            warm_up([bed.settings])  # here, where compiling holds up nobody else's alarms
+        # Not on the pipeline's thread, where it would hold up everyone's alarms, and not while
+        # hundreds of devices compete for the interpreter.
+        if self.started or self.plan.crowded:
+            self._warm_up(bed.settings)
+        if len(self.people) >= CROWD and bed.spec.is_device:
+            sys.setswitchinterval(_CROWDED_SWITCH_S)
         person = Monitored(bed, self.plan, self.notifier, self._say)
         for output in self._views(person):
             person.attach(output)
@@ -96,8 +106,7 @@ class Monitoring(Engine):
 
     def start(self) -> None:
         """Load the kernels, or compile them while the devices fill their rings, and begin."""
-        settings = (person.bed.settings for person in self.people)
-        warm_up({(s.profile, s.detector): s for s in settings}.values())
+        self._warm_up(*(person.bed.settings for person in self.people))
         if self._extras:
             self._extras.warm_up()
         self._accept_marks()
@@ -127,6 +136,12 @@ class Monitoring(Engine):
         problems = [text for person in (*self.former, *self.people) for text in person.problems]
         return problems if has_ended else [*problems, "internal error: the pipeline hangs."]
 
+    def _warm_up(self, *settings: Settings) -> None:
+        kinds = {(one.profile, one.detector): one for one in settings}
+        if new := [one for kind, one in kinds.items() if kind not in self._warm]:
+            warm_up(new)
+        self._warm.update(kinds)
+
     def _accept_marks(self) -> None:
         def people() -> dict[str, bool]:
             return {p.bed.name: p.station.is_device for p in self.people if not p.station.done}
@@ -152,8 +167,10 @@ class Monitoring(Engine):
         self._finished.set()
 
     def _on_end(self, person: Monitored) -> None:
-        if self.was_quit:
+        if self.was_quit:  # Ctrl-C also ends the program that feeds standard input
             self._cut_off.append(person)
+        else:
+            person.announce_if_dry()
         self._closer.put(person)
 
     def _announce_the_end(self) -> None:

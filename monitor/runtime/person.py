@@ -11,7 +11,7 @@ from ecgmon.monitor.recording.recorder import Recorder
 from ecgmon.monitor.runtime.lines import JsonLines
 from ecgmon.monitor.runtime.outputs import Output
 from ecgmon.monitor.runtime.plan import Bed, Plan
-from ecgmon.monitor.runtime.station import StationListener, Station
+from ecgmon.monitor.runtime.station import Station, StationListener
 from ecgmon.monitor.session.history import LIVE, WARD
 from ecgmon.monitor.session.model import Session
 
@@ -28,7 +28,8 @@ class Monitored(StationListener):
         self.session = Session(bed.name, bed.settings, retention=WARD if plan.crowded else LIVE)
         self.alerts = AlertSink(notifier, bed.notify, bed.settings, self.label)
         self.on_end: Callable[[Monitored], None] = lambda person: None
-        self.is_stalled = self.is_announced = False  # announced: as not being monitored
+        self.is_stalled = False
+        self._is_announced = False  # as not being monitored
         self._plan, self._notifier, self._say = plan, notifier, say
         self._recorder: Recorder | None = None
         self._faults: dict[str, str] = {}
@@ -71,6 +72,12 @@ class Monitored(StationListener):
         """Notify of the monitoring itself. Without a priority it is good news."""
         self._notifier.announce(self.alerts.urls, self.label, text, priority)
 
+    def announce_if_dry(self) -> None:
+        """A device's stream is not meant to end, as a file is."""
+        if self.station.ran_dry:
+            what = "standard input" if self.bed.spec.source == "-" else "the device's stream"
+            self.announce(f"Monitoring stopped: {what} ended.")
+
     def set_stalled(self, is_stalled: bool) -> None:
         if is_stalled == self.is_stalled:
             return
@@ -94,13 +101,13 @@ class Monitored(StationListener):
         if (self._plan.ward or self._plan.waits) and not self._plan.crowded:
             for note in source.info.notes:
                 self._say(f"{self.bed.name}: {note}")
-        if self.is_announced:
-            self.is_announced = False
+        if self._is_announced:
+            self._is_announced = False
             self.announce("Monitoring has started.", None)
 
     def failed(self, message: str) -> None:
-        if not self.is_announced:
-            self.is_announced = True
+        if not self._is_announced:
+            self._is_announced = True
             what = "did not start" if self.station.is_absent else "stopped"
             self.announce(f"Monitoring {what}: {message}")
         if self._plan.events and "status" in self._plan.event_types:
@@ -110,10 +117,6 @@ class Monitored(StationListener):
             self.tell(message)
 
     def ended(self) -> None:
-        if self.station.ran_dry and not self.is_announced:
-            self.is_announced = True
-            what = "standard input" if self.bed.spec.source == "-" else "the device's stream"
-            self.announce(f"Monitoring stopped: {what} ended.")
         self.on_end(self)
 
     def _record(self, path: Path) -> None:

@@ -60,6 +60,9 @@ def test_a_start_that_fails_is_sent(hook, ecgmon, tmp_path):
     done = ecgmon("live", f"serial:{tmp_path / 'unplugged'}", "--notify", hook.url)
     assert done.returncode == 1
     assert [text[:42] for text in endings(hook)] == ["Monitoring did not start: there is no port"]
+    (config := tmp_path / "a.toml").write_text(f'notify = "{hook.url}"\nwindwo = 100')
+    assert ecgmon("live", "-", "--config", config).returncode == 1
+    assert "windwo" in endings(hook)[1]
 
 
 def test_a_service_shows_signs_of_life_and_takes_markers(hook, ecgmon, tmp_path, monkeypatch):
