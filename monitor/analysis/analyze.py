@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ecgmon.drivers.source import Source
-from ecgmon.monitor.analysis.annotations import Annotations, annotations_of
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats, annotations_of
 from ecgmon.monitor.analysis.holter.summary import holter_summary
 from ecgmon.monitor.analysis.overlap import EarlySegments, made_ahead
 from ecgmon.monitor.analysis.progress import Progress, silently
@@ -34,7 +34,7 @@ class Analysed:
     """An analysis, with all that it was made from. `ecg` is where strips are read from."""
 
     analysis: Analysis
-    annotations: Annotations
+    annotations: AnnotatedBeats
     session: Session
     request: Request
     ecg: Source | Spool | None
@@ -45,7 +45,7 @@ class Analysed:
 
     def revised(
         self,
-        annotations: Annotations | None = None,
+        annotations: AnnotatedBeats | None = None,
         request: Request | None = None,
         progress: Progress = silently,
     ) -> "Analysed":
@@ -168,7 +168,7 @@ def _conclude(session: Session, measurer: Measurer) -> Analysis:
     )
 
 
-def _stretches(found: Annotations, measurer: Measurer) -> list[Span]:
+def _stretches(found: AnnotatedBeats, measurer: Measurer) -> list[Span]:
     """Each stretch is named after the marker that begins it."""
     marks = [Marker(found.start_s, "start"), *found.markers]
     ends = [*(mark.t for mark in found.markers), found.end_s]

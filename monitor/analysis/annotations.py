@@ -16,7 +16,7 @@ TECHNICAL = frozenset({"lead_off", "no_data", "poor_signal", "low_battery", "rec
 
 
 @dataclass(frozen=True, kw_only=True)
-class Annotations:
+class AnnotatedBeats:
     """The rows of LABEL, INTERVAL and FINDING from `start_s` to `end_s`, with alerts and markers.
 
     `rhythm` is the verdict on AF. `no_data_s` is the time in which the source gave nothing.
@@ -53,14 +53,14 @@ class Annotations:
         return np.where(in_af & self.beats["usable"], self.beats["rr"], 0.0)
 
 
-def annotations_of(session: Session, verdict: str, start: float) -> Annotations:
+def annotations_of(session: Session, verdict: str, start: float) -> AnnotatedBeats:
     """What a finished session holds from `start` on."""
     past, end = session.past, session.now
     settled = start > 0
     if session.info and session.info.format == "ecgmon":  # a replay may have been begun part-way
         start = session.began if session.began > start + 1 else start
     findings = past.findings[past.findings["end"] >= start]
-    found = Annotations(
+    found = AnnotatedBeats(
         start_s=start,
         end_s=end,
         beats=rows_in(past.labels, start - 1e-6, end),
@@ -79,7 +79,7 @@ def annotations_of(session: Session, verdict: str, start: float) -> Annotations:
     return judged_by_episodes(found) if settled else found
 
 
-def judged_by_episodes(found: Annotations) -> Annotations:
+def judged_by_episodes(found: AnnotatedBeats) -> AnnotatedBeats:
     """With the verdict and the burden that the episodes give.
 
     The pipeline's own include the signal that it settled on, and know nothing of corrections.

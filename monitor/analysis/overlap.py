@@ -7,6 +7,7 @@ import math
 from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from ecgmon.algorithms.measures import Results, compute
 from ecgmon.algorithms.tables import Table
@@ -36,6 +37,7 @@ class EarlySegments:
         self.results: dict[tuple[float, float], Results] = {}
         self._request, self._keys, self._start = request, keys, start
         self._number = 0
+        self._stated: dict[str, dict[str, Any]] = {}
 
     def measure(self, intervals: Table) -> None:
         """Take all the rows of INTERVAL so far."""
@@ -47,9 +49,13 @@ class EarlySegments:
             if later["t"][-1] <= first + length + 1:
                 return
             rr = rows_in(later, first, first + length)["rr"].copy()
-            self.results[first, first + length] = compute(
-                rr, self._keys, request.parameters, detrending=request.detrend
-            )
+            found = compute(rr, self._keys, request.parameters, detrending=request.detrend)
+            # Most segments state the same parameters, and a week has thousands of segments.
+            self._stated = found.parameters = {
+                key: self._stated[key] if self._stated.get(key) == used else used
+                for key, used in found.parameters.items()
+            }
+            self.results[first, first + length] = found
             self._number += 1
 
     def _first(self, length: float) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ecgmon.algorithms.measures import MEASURES, Results, compute
 from ecgmon.algorithms.tables import Label, Table
-from ecgmon.monitor.analysis.annotations import Annotations, rows_in, usable_intervals
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats, rows_in, usable_intervals
 from ecgmon.monitor.analysis.progress import Progress
 from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.results import Span, Spread
@@ -47,7 +47,7 @@ def segment_keys(request: Request) -> list[str]:
 class Measurer:
     """Measures spans of one recording: the rate on its beats, and the rest on normal intervals."""
 
-    found: Annotations
+    found: AnnotatedBeats
     request: Request
     progress: Progress
     early: dict[tuple[float, float], Results] = field(default_factory=dict)  # of `segment_keys`

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.export.contents import Contents
+from ecgmon.monitor.export.contents import ExportContents
 from ecgmon.monitor.export.grid import Grid
 from ecgmon.monitor.export.levels import Levels
 
@@ -26,7 +26,7 @@ _TIMEKEEPING_BYTES = 24
 _MOST_NOTES_A_RECORD = 4  # the rest move on to later records, which keeps every record small
 
 
-def write_edf(contents: Contents, path: Path) -> list[str]:
+def write_edf(contents: ExportContents, path: Path) -> list[str]:
     """Beats, markers, alerts and gaps become annotations. Returns remarks for the user."""
     grid, scales = Grid(contents), [_Scale(levels) for levels in contents.levels]
     per_record = round(grid.fs)
@@ -90,7 +90,7 @@ def _records(grid: Grid, scales: list[_Scale], per_record: int) -> Iterator[byte
 
 
 def _annotations(
-    contents: Contents, grid: Grid, per_record: int, origin: float
+    contents: ExportContents, grid: Grid, per_record: int, origin: float
 ) -> dict[int, bytes]:
     """The bytes that follow the timekeeping in each record."""
     padding = -grid.length % per_record

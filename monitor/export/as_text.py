@@ -8,10 +8,10 @@ import numpy as np
 
 from ecgmon.algorithms.tables import Label
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.export.contents import Contents
+from ecgmon.monitor.export.contents import ExportContents
 
 
-def write_rr(contents: Contents, path: Path) -> list[str]:
+def write_rr(contents: ExportContents, path: Path) -> list[str]:
     """One uncorrected interval in ms a line. Returns remarks for the user."""
     rr_ms, kept = contents.beats["rr"], np.flatnonzero(contents.beats["usable"])
     if not len(kept):
@@ -26,7 +26,7 @@ def write_rr(contents: Contents, path: Path) -> list[str]:
     return []
 
 
-def write_beats(contents: Contents, path: Path) -> list[str]:
+def write_beats(contents: ExportContents, path: Path) -> list[str]:
     """A row for each beat, with the interval that it ends and its class."""
     rows = contents.beats[["t", "rr", "trusted", "label"]].tolist()
     letters = [label.name for label in Label]
@@ -38,7 +38,7 @@ def write_beats(contents: Contents, path: Path) -> list[str]:
     return []
 
 
-def write_csv(contents: Contents, path: Path) -> list[str]:
+def write_csv(contents: ExportContents, path: Path) -> list[str]:
     """A row for each sample, or for each beat where there is no waveform."""
     if not contents.spool.runs:
         return write_beats(contents, path)

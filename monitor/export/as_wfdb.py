@@ -9,7 +9,7 @@ import numpy as np
 import wfdb
 from numpy.typing import ArrayLike, NDArray
 
-from ecgmon.monitor.export.contents import Contents
+from ecgmon.monitor.export.contents import ExportContents
 from ecgmon.monitor.export.grid import Grid
 from ecgmon.monitor.export.levels import Levels
 
@@ -17,7 +17,7 @@ _INTERVALS_FS = 1000.0
 _Mark = tuple[float, str, str]  # time, symbol, note
 
 
-def write_wfdb(contents: Contents, header: Path) -> list[str]:
+def write_wfdb(contents: ExportContents, header: Path) -> list[str]:
     """Writes NAME.hea, NAME.dat and NAME.qrs. Returns remarks for the user."""
     if contents.spool.runs:
         grid = Grid(contents)
@@ -39,14 +39,14 @@ def write_wfdb(contents: Contents, header: Path) -> list[str]:
     return []
 
 
-def _start(contents: Contents) -> str:
+def _start(contents: ExportContents) -> str:
     start = contents.start
     if start is None:
         return ""
     return f" {start:%H:%M:%S}.{start.microsecond // 1000:03d} {start:%d/%m}/{start.year:04d}"
 
 
-def _write_signals(contents: Contents, grid: Grid, path: Path) -> Iterator[str]:
+def _write_signals(contents: ExportContents, grid: Grid, path: Path) -> Iterator[str]:
     """Yields the signals' lines of the header."""
     sizes, gains = zip(*map(_storage, contents.levels), strict=True)
     bits = max(sizes)  # the signals of one file share a format
@@ -77,7 +77,10 @@ def _storage(levels: Levels) -> tuple[int, float]:
 
 
 def _write_annotations(
-    contents: Contents, header: Path, fs: float, index_at: Callable[[ArrayLike], NDArray[np.int64]]
+    contents: ExportContents,
+    header: Path,
+    fs: float,
+    index_at: Callable[[ArrayLike], NDArray[np.int64]],
 ) -> None:
     beats = zip(contents.beats["t"].tolist(), contents.codes(), strict=True)
     marks = [(t, code[0], code[2:]) for t, code in beats] + _other_marks(contents)
@@ -98,7 +101,7 @@ def _write_annotations(
     )
 
 
-def _other_marks(contents: Contents) -> list[_Mark]:
+def _other_marks(contents: ExportContents) -> list[_Mark]:
     marks: list[_Mark] = []
     for note in contents.notes:
         end = note.t + note.seconds

@@ -37,7 +37,7 @@ class Note(NamedTuple):
     text: str
 
 
-class Contents:
+class ExportContents:
     """All that the steps hold from `start_s` on. `beats` has the rows of their labels."""
 
     def __init__(

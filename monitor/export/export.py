@@ -13,7 +13,7 @@ from ecgmon.drivers.source import Source
 from ecgmon.monitor.export.as_edf import write_edf
 from ecgmon.monitor.export.as_text import write_beats, write_csv, write_rr
 from ecgmon.monitor.export.as_wfdb import write_wfdb
-from ecgmon.monitor.export.contents import Contents
+from ecgmon.monitor.export.contents import ExportContents
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings
@@ -51,7 +51,9 @@ def export(
             closing(Spool(source.info, Path(folder))) as spool,
         ):
             steps = play(Pipeline(source.info, settings), source, start, end)
-            contents = Contents(source.info, settings, _reporting(steps, on_time), spool, start)
+            contents = ExportContents(
+                source.info, settings, _reporting(steps, on_time), spool, start
+            )
             remarks = _write(contents, kind, Path(folder, targets[0].name))
             return [*contents.warnings, *remarks, _publish(Path(folder), targets)]
     except OSError as error:
@@ -64,7 +66,7 @@ def _reporting(steps: Iterator[Step], on_time: Callable[[float], None]) -> Itera
         yield step
 
 
-def _write(contents: Contents, kind: str, draft: Path) -> list[str]:
+def _write(contents: ExportContents, kind: str, draft: Path) -> list[str]:
     try:
         if kind == "edf" and not contents.spool.runs:
             raise InputError(_NO_WAVEFORM)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.drivers.errors import InputError
-from ecgmon.monitor.export.contents import Contents
+from ecgmon.monitor.export.contents import ExportContents
 from ecgmon.monitor.sources.spool import PIECE
 
 _MOST_FILLED = 500_000_000
@@ -17,7 +17,7 @@ _RATES_WITHIN = 1.1
 class Grid:
     """Where a device's measured rate drifted, `fs` is its mean and events keep to their samples."""
 
-    def __init__(self, contents: Contents) -> None:
+    def __init__(self, contents: ExportContents) -> None:
         self._contents = contents
         runs = contents.spool.runs
         counts = np.array([run.count for run in runs])

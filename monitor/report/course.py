@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from ecgmon.monitor.analysis.analyze import Analysed
-from ecgmon.monitor.analysis.annotations import Annotations
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats
 from ecgmon.monitor.analysis.holter.periods import DAY, HOUR, Period, seconds_of_day
 from ecgmon.monitor.analysis.holter.rows import TABLE_FROM_S, day_name, period_rows
 from ecgmon.monitor.analysis.results import Analysis, Span
@@ -28,7 +28,7 @@ _TABLE_KEY = (
 )
 
 
-def heart_rate_section(found: Annotations, time: TimeAxis) -> Section:
+def heart_rate_section(found: AnnotatedBeats, time: TimeAxis) -> Section:
     """Heart rate, above the ectopic beats and the times of usable signal, findings and alerts."""
     lanes, rated = rhythm_charts.lanes_of(found, time), bool(found.beats["usable"].any())
     ectopic = time.seconds > BEAT_BY_BEAT_S and rhythm_charts.has_ectopy(found)

@@ -10,7 +10,7 @@ from matplotlib.path import Path
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.tables import Finding, Label
-from ecgmon.monitor.analysis.annotations import Annotations, usable_intervals
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats, usable_intervals
 from ecgmon.monitor.report.drawing import (
     BLUE,
     GREEN,
@@ -40,7 +40,7 @@ _COUNTING_STEPS_S = (60, 300, 900, 3600, 6 * 3600, 86_400, 7 * 86_400)
 Lanes = dict[str, tuple[str, list[tuple[float, float]]]]  # a colour, and starts with lengths
 
 
-def draw_heart_rate(axes: Axes, found: Annotations, time: TimeAxis) -> None:
+def draw_heart_rate(axes: Axes, found: AnnotatedBeats, time: TimeAxis) -> None:
     """Beat by beat if there is room; else each stretch's mean, and the range of most beats."""
     axes.set_ylabel("heart rate (bpm)")
     beats = found.beats_in(time.first, time.last)
@@ -60,11 +60,11 @@ def draw_heart_rate(axes: Axes, found: Annotations, time: TimeAxis) -> None:
     axes.set_ylim(min(low, (low + high) / 2 - 15), max(high, (low + high) / 2 + 15))
 
 
-def has_ectopy(found: Annotations) -> bool:
+def has_ectopy(found: AnnotatedBeats) -> bool:
     return bool(np.isin(found.beats["label"], _ECTOPIC).any())
 
 
-def draw_ectopy(axes: Axes, found: Annotations, time: TimeAxis) -> None:
+def draw_ectopy(axes: Axes, found: AnnotatedBeats, time: TimeAxis) -> None:
     """How many there were of each class, in steps of time."""
     step = next((s for s in _COUNTING_STEPS_S if time.seconds / s <= 200), time.seconds / 100)
     edges = time.edges(step)
@@ -78,10 +78,11 @@ def draw_ectopy(axes: Axes, found: Annotations, time: TimeAxis) -> None:
     axes.legend(loc="upper right", ncols=3, borderpad=0, borderaxespad=0)
 
 
-def lanes_of(found: Annotations, time: TimeAxis) -> Lanes:
+def lanes_of(found: AnnotatedBeats, time: TimeAxis) -> Lanes:
     """The time with usable beats, each kind of finding, and each kind of alert."""
-    beats, finest = found.beats[found.beats["usable"]], time.seconds / 1500
-    lanes = {"analysed": (GREEN, _merged(beats["t"] - beats["rr"] / 1000, beats["t"], finest))}
+    t, rr = (found.beats[name][found.beats["usable"]] for name in ("t", "rr"))
+    finest = time.seconds / 1500
+    lanes = {"analysed": (GREEN, _merged(t - rr / 1000, t, finest))}
     for kind, (name, colour) in _FINDING_LANES.items():
         if len(rows := found.findings_of(kind)):
             lanes[name] = colour, _merged(rows["t"], rows["end"], finest)
@@ -103,7 +104,7 @@ def draw_lanes(axes: Axes, lanes: Lanes, time: TimeAxis) -> None:
     axes.spines["left"].set_visible(False)
 
 
-def draw_day_findings(axes: Axes, found: Annotations, time: TimeAxis) -> None:
+def draw_day_findings(axes: Axes, found: AnnotatedBeats, time: TimeAxis) -> None:
     """AF as a background, and ticks for ventricular runs and pauses."""
     height = axes.get_xaxis_transform()
     af = [e for e in found.episodes_of("af") if e.start_s < time.last and e.end_s > time.first]

@@ -23,18 +23,23 @@ from ecgmon.monitor.wording import DASH, alert_name, count, quantity, span
 
 _PRIORITIES = ("high", "medium", "low")
 _MOST_AF_EPISODES, _MOST_ALERTS = 60, 12
+_FEW_SENTENCES = 6
 _VERDICTS = {"af": "Possible", "not_af": "Not found", "unreadable": "Unreadable"}
 
 
 def summary_section(analysis: Analysis) -> Section:
     """What was found, in sentences, headlines and figures."""
     person = ", ".join(f"{name}: {text}" for name, text in analysis.identity.items())
-    groups = [[TextTable([[title, ""], *rows], "<>")] for title, rows in facts(analysis).items()]
+    told = sentences(analysis)
+    dense = len(told) > _FEW_SENTENCES  # so that the chart still fits on the first page
+    groups = [
+        [TextTable([[name, ""], *rows], "<>", dense)] for name, rows in facts(analysis).items()
+    ]
     return section(
         "",
         Prose("lead", person) if person else None,
         Tiles(list(_headlines(analysis))),
-        *(Prose("summary", sentence) for sentence in sentences(analysis)),
+        *(Prose("summary", sentence) for sentence in told),
         Prose("caution", FROM_INTERVALS) if analysis.source["content"] != "ecg" else None,
         TwoColumns(groups) if analysis.holter.analysed_s else None,
         *(Prose("small", note, "Note: ") for note in analysis.notes),

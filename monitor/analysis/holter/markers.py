@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgmon.algorithms.tables import Finding, Label, Table
-from ecgmon.monitor.analysis.annotations import TECHNICAL, Annotations, mean_rate
+from ecgmon.monitor.analysis.annotations import TECHNICAL, AnnotatedBeats, mean_rate
 from ecgmon.monitor.session.history import Marker
 from ecgmon.monitor.wording import FINDINGS, LABELS, alert_name, count, describe_finding
 
@@ -24,7 +24,7 @@ class MarkedRhythm(NamedTuple):
     rhythm: str
 
 
-def marked_rhythm(found: Annotations, marker: Marker) -> MarkedRhythm:
+def marked_rhythm(found: AnnotatedBeats, marker: Marker) -> MarkedRhythm:
     start = max(marker.t - BEFORE_S, found.start_s)
     end = min(marker.t + AFTER_S, found.end_s)
     beats = found.beats_in(start, end)
@@ -37,7 +37,7 @@ def marked_rhythm(found: Annotations, marker: Marker) -> MarkedRhythm:
     return MarkedRhythm(marker.t, marker.label, mean_rate(near), rhythm)
 
 
-def _alerts(found: Annotations, start: float, end: float) -> list[str]:
+def _alerts(found: AnnotatedBeats, start: float, end: float) -> list[str]:
     names = [
         "possible AF" if episode.name == "af" else f"{alert_name(episode.name)} alert"
         for episode in found.episodes
@@ -49,7 +49,7 @@ def _alerts(found: Annotations, start: float, end: float) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _findings(found: Annotations, start: float, end: float) -> Iterator[str]:
+def _findings(found: AnnotatedBeats, start: float, end: float) -> Iterator[str]:
     near = found.findings[(found.findings["t"] <= end) & (found.findings["end"] >= start)]
     for kind in Finding:
         rows = near[near["name"] == kind]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgmon.algorithms.tables import Finding
-from ecgmon.monitor.analysis.annotations import Annotations
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats
 from ecgmon.monitor.session.totals import totals_of
 from ecgmon.monitor.wording import moment
 
@@ -71,7 +71,7 @@ def is_night(origin: datetime, t: float) -> bool:
     return not NIGHT_UNTIL <= hour_of_day(origin, t) < NIGHT_FROM
 
 
-def periods(found: Annotations, edges: Sequence[float]) -> list[Period]:
+def periods(found: AnnotatedBeats, edges: Sequence[float]) -> list[Period]:
     """A row from each edge to the next."""
     bounds = [-math.inf, *edges[1:-1], math.inf]
     af_s = np.histogram(found.beats["t"], bounds, weights=found.af_ms() / 1000)[0].tolist()

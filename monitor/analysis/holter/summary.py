@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgmon.algorithms.tables import Finding, Table, no_rows
-from ecgmon.monitor.analysis.annotations import Annotations
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats
 from ecgmon.monitor.analysis.holter.markers import MarkedRhythm, marked_rhythm
 from ecgmon.monitor.analysis.holter.periods import (
     DAY,
@@ -103,7 +103,7 @@ class Holter(NamedTuple):
     days: list[Period]
 
 
-def holter_summary(found: Annotations, origin: datetime | None) -> Holter:
+def holter_summary(found: AnnotatedBeats, origin: datetime | None) -> Holter:
     """The summary of a recording whose t = 0 was at `origin`."""
     totals, length = totals_of(found.beats, found.findings), found.end_s - found.start_s
     analysed = min(totals.analysed_s, length)
@@ -166,7 +166,7 @@ def _spells(rows: Table) -> Spells:
     return Spells(len(rows), float((rows["end"] - rows["t"]).sum()), *_longest(rows))
 
 
-def _af_spell(found: Annotations, episode: AlertEpisode) -> AfSpell:
+def _af_spell(found: AnnotatedBeats, episode: AlertEpisode) -> AfSpell:
     start, end = episode.start_s, episode.end_s
     totals = totals_of(found.beats_in(start, end), no_rows(found.findings.dtype))
     return AfSpell(start, end, end - start, totals.mean_hr, totals.lowest.bpm, totals.highest.bpm)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecgmon.algorithms.tables import Finding, Label, Row, Table
-from ecgmon.monitor.analysis.annotations import TECHNICAL, Annotations, mean_rate
+from ecgmon.monitor.analysis.annotations import TECHNICAL, AnnotatedBeats, mean_rate
 from ecgmon.monitor.analysis.holter.markers import MarkedRhythm
 from ecgmon.monitor.analysis.holter.words import when
 from ecgmon.monitor.analysis.results import Analysis
@@ -35,7 +35,7 @@ class Exhibit:
     pointer: str = ""
     optional: bool = False
 
-    def shown(self, found: Annotations) -> tuple[float, int]:
+    def shown(self, found: AnnotatedBeats) -> tuple[float, int]:
         """Where its paper begins, and the number of rows."""
         needed = math.ceil((self.end - self.t + 2 * _MARGIN_S) / ROW_S)
         rows = min(needed, self.most_rows)
@@ -49,7 +49,7 @@ class Exhibit:
         return max(min(first, found.end_s - rows * ROW_S), found.start_s), rows
 
 
-def exhibits(analysis: Analysis, found: Annotations) -> list[Exhibit]:
+def exhibits(analysis: Analysis, found: AnnotatedBeats) -> list[Exhibit]:
     """The gravest first. One that another already shows is named in that one's title."""
     chosen: list[Exhibit] = []
     for exhibit in _candidates(analysis, found):
@@ -72,13 +72,13 @@ def marker_exhibit(analysis: Analysis, marker: MarkedRhythm, rows: int) -> Exhib
     return Exhibit(title, marker.t, marker.t, rows, "marker")
 
 
-def _holds(host: Exhibit, guest: Exhibit, found: Annotations) -> bool:
+def _holds(host: Exhibit, guest: Exhibit, found: AnnotatedBeats) -> bool:
     first, rows = host.shown(found)
     reach = min(guest.end, guest.t + _LEAD_UP_S) if guest.pointer else guest.end
     return first + _MARGIN_S / 2 <= guest.t and reach <= first + rows * ROW_S - _MARGIN_S / 2
 
 
-def _candidates(analysis: Analysis, found: Annotations) -> Iterator[Exhibit]:
+def _candidates(analysis: Analysis, found: AnnotatedBeats) -> Iterator[Exhibit]:
     yield from _alerts(found, "asystole", _MOST_OF_A_KIND, rows=2)
     for rhythm in ("fibrillation", "tachycardia"):
         yield from _alerts(found, "ventricular", 2, rows=2, kind=rhythm)
@@ -134,7 +134,7 @@ def _by_length(episodes: list[AlertEpisode]) -> list[AlertEpisode]:
 
 
 def _alerts(
-    found: Annotations, name: str, most: int, rows: int = 1, kind: str | None = None
+    found: AnnotatedBeats, name: str, most: int, rows: int = 1, kind: str | None = None
 ) -> Iterator[Exhibit]:
     episodes = [episode for episode in found.episodes_of(name) if episode.kind == kind]
     what = f"{alert_name(name).capitalize()} alert{f' (possible {kind})' if kind else ''}"
@@ -147,7 +147,7 @@ def _alerts(
             )
 
 
-def _af(found: Annotations) -> Iterator[Exhibit]:
+def _af(found: AnnotatedBeats) -> Iterator[Exhibit]:
     for rank, episode in enumerate(_by_length(found.episodes_of("af"))[:_MOST_OF_A_KIND]):
         start, end = episode.start_s, episode.end_s
         rate = quantity(mean_rate(found.beats_in(start, end)), "bpm")
@@ -165,7 +165,7 @@ def _af(found: Annotations) -> Iterator[Exhibit]:
                 )
 
 
-def _single_beats(found: Annotations) -> Iterator[Exhibit]:
+def _single_beats(found: AnnotatedBeats) -> Iterator[Exhibit]:
     """One of each class, between normal beats if there is such a one."""
     labels, usable = found.beats["label"], found.beats["usable"]
     plain = (labels == Label.N) & usable
@@ -178,7 +178,7 @@ def _single_beats(found: Annotations) -> Iterator[Exhibit]:
             yield Exhibit(f"{'An' if name[0] == 'e' else 'A'} {name} beat", t, t)
 
 
-def _usual_rhythm(found: Annotations) -> Iterator[Exhibit]:
+def _usual_rhythm(found: AnnotatedBeats) -> Iterator[Exhibit]:
     """Normal beats at the median rate; failing that, the middle, to show what there was."""
     beats = found.beats
     plain = (beats["label"] == Label.N) & beats["usable"] & (found.af_ms() == 0)
