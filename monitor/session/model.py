@@ -100,6 +100,14 @@ class Session(SessionRecord):
             return None
         return no_rate(self._latest.signal, self.episodes.is_on)
 
+    @property
+    def attention(self) -> int:
+        """Sorts a ward: by priority, then ongoing before ended, and new before acknowledged."""
+        if standing := self.alerts.standing:
+            rank, ongoing, new, _ = standing[0].urgency
+            return 4 * rank + 2 * ongoing + new
+        return 1 if self.news else -self.closed
+
     def begin(self, info: SourceInfo) -> None:
         with self._lock:
             self._history = SessionHistory(

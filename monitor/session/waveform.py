@@ -22,6 +22,10 @@ class EvenRun(NamedTuple):
     def time_of(self, number: int) -> float:
         return self.start + (number - self.first) * self.period
 
+    def number_at(self, t: float) -> int:
+        """Of the first sample at `t` or later, give or take rounding."""
+        return self.first + math.ceil((t - self.start - _SLIP_S) / self.period)
+
 
 class PastEcg(NamedTuple):
     """`values` is (n, leads), and `first` is the number of its first row."""
@@ -39,6 +43,16 @@ class PastEcg(NamedTuple):
             values.append(self.values[first - self.first : stop - self.first].astype(np.float64))
             values.append(np.full((int(broken), leads), np.nan))
         return np.concatenate(times), np.concatenate(values)
+
+    def stretches(self, start: float, end: float) -> list[tuple[float, float, Singles]]:
+        """The first time, the period and the values of each run. Adjacent ranges share none."""
+        found = []
+        for run, earliest, latest, _ in self._pieces(start, end):
+            first, stop = max(run.number_at(start), earliest), min(run.number_at(end), latest)
+            if first < stop:
+                values = self.values[first - self.first : stop - self.first]
+                found.append((run.time_of(first), run.period, values))
+        return found
 
     def cut(self, start: float, end: float) -> "PastEcg":
         """A copy of one stretch, which lets go of the rest."""

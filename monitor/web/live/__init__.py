@@ -1,0 +1,1 @@
+"""The live page, which shows the sessions of a `Controls`."""
