@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
+from ecgmon.algorithms.tables import Label
 from ecgmon.monitor.analysis.analyze import Analysed
 from ecgmon.monitor.analysis.annotations import AnnotatedBeats
 from ecgmon.monitor.analysis.holter.periods import DAY, HOUR, Period, seconds_of_day
@@ -16,12 +17,13 @@ from ecgmon.monitor.report.charts import PAGE_INCHES, figure
 from ecgmon.monitor.report.document import Card, Section, figures_table, section
 from ecgmon.monitor.report.rhythm_charts import BEAT_BY_BEAT_S
 from ecgmon.monitor.report.timeline import TimeAxis
-from ecgmon.monitor.wording import count
+from ecgmon.monitor.wording import LABELS, count
 
 _HOURLY_UP_TO_S = 8 * DAY
 _DAYS_A_PICTURE, _MOST_DAYS_DRAWN = 8, 32
 _FEWEST_FOR_TRENDS = 3
 _LANE_INCHES = 0.17
+_COLOURS = {"V": "red", "S": "blue", "E": "orange", "P": "purple"}
 _TABLE_KEY = (
     "Read % is the time that could be analysed. Rates are in bpm; the lowest and highest are "
     "those of eight beats in a row. Pauses are those over 2 s."
@@ -46,7 +48,9 @@ def heart_rate_section(found: AnnotatedBeats, time: TimeAxis) -> Section:
 
     shows = "The line is the mean rate, and the band holds nine beats in ten."
     if time.seconds <= BEAT_BY_BEAT_S:
-        shows = "The rate at each beat. V beats are red, S beats blue, and early ones orange."
+        present = [name for name in _COLOURS if (found.beats["label"] == Label[name]).any()]
+        key = "".join(f"; {LABELS[name]} beats are {_COLOURS[name]}" for name in present)
+        shows = f"The rate at each beat{key}."
     if time.nights():
         shows += " Night, from 22:00 to 06:00, is shaded."
     if found.markers:

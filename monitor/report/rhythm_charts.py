@@ -29,6 +29,7 @@ from ecgmon.monitor.wording import alert_name, span
 BEAT_BY_BEAT_S = 2000.0
 
 _BINS = 480
+_PLAIN_BEAT = "#8d969f"
 _ECTOPIC = (Label.V, Label.S, Label.E)
 _FINDING_LANES = {
     Finding.V_RUN: ("V runs", RED),
@@ -48,8 +49,9 @@ def draw_heart_rate(axes: Axes, found: AnnotatedBeats, time: TimeAxis) -> None:
     if time.seconds <= BEAT_BY_BEAT_S:
         size = 3.5 if len(beats) < 300 else 1.8
         for label in Label:
-            these, colour = beats["label"] == label, LABEL_COLOURS[label.name]
-            axes.plot(t[these], 60_000 / rr[these], "o", color=colour, ms=size, mew=0)
+            these, odd = beats["label"] == label, label not in (Label.N, Label.Q)
+            colour = LABEL_COLOURS[label.name] if odd else _PLAIN_BEAT
+            axes.plot(t[these], 60_000 / rr[these], "o", color=colour, ms=size + 0.6 * odd, mew=0)
     else:
         edges = np.linspace(time.first, time.last, _BINS + 1)
         mean, slow, fast = 60_000 / _binned(t, rr, edges)

@@ -61,7 +61,7 @@ def af_section(analysis: Analysis) -> Section:
 
 def alert_section(analysis: Analysis) -> Section:
     """Each alert. Where there are many, the totals of each kind."""
-    alerts = analysis.alerts
+    alerts = sorted(analysis.alerts, key=lambda alert: alert.start_s)
     profile = analysis.settings["profile"]
     lead = f"What the monitor raises on this recording, under the {profile} profile."
     if analysis.workout is None and any(alert.name == "tachycardia" for alert in alerts):

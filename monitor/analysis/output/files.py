@@ -63,7 +63,7 @@ def write_bytes(path: Path, pieces: Iterable[bytes]) -> None:
 
 def announce(*paths: Path | None) -> None:
     """Say which files were written."""
-    for path in paths:
+    for path in dict.fromkeys(paths):
         if path not in (None, STANDARD_OUTPUT):
             say(f"Wrote {path}")
 

@@ -27,7 +27,7 @@ from ecgmon.monitor.sources.windows import EcgWindow
 _AROUND_S, _CONTEXT_MM, _FOOT_MM = 60.0, 8.0, 3.4
 _TALLEST_MM = 200.0  # a picture must fit on a page
 _INTERVALS_S, _INTERVALS_MM = 120.0, 24.0
-_SHADE, _POINTER = Pen(fill="#e3eef3"), Pen(BLUE, 0.3, dashes=(1.0, 0.7), rounded=False)
+_SHADE, _POINTER = Pen(fill="#e3eef3"), Pen(BLUE, 0.6, rounded=False)
 
 
 class StripDrawer:
@@ -154,7 +154,7 @@ def _best_lead(beats: Table, ecg: EcgWindow) -> int:
 
 
 def _point_out(drawing: Drawing, exhibit: Exhibit, first: float, top: float, height: float) -> None:
-    """A bar along the foot of the paper for as long as it lasted, and a line at its moment."""
+    """A bar along the foot of the paper for as long as it lasted, and ticks at its moment."""
     start, end = (float(paper.x_of(t, first)) for t in (exhibit.t, exhibit.end))
     if end > max(start, LEFT_MM) and start < PAGE_MM:
         y = top + height - 0.35
@@ -162,6 +162,7 @@ def _point_out(drawing: Drawing, exhibit: Exhibit, first: float, top: float, hei
             max(start, LEFT_MM), y, min(end, PAGE_MM), y, Pen(BLUE, 0.7, rounded=False)
         )
     if exhibit.pointer and LEFT_MM <= start <= PAGE_MM:
-        drawing.segments(start, top, start, top + height, _POINTER)
+        ends = top + np.array([0, height - 4])  # a whole line would hide the beat at it
+        drawing.segments(start, ends, start, ends + (1.5, 4), _POINTER)
         x = start + 1 if start < PAGE_MM - 15 else start - 10
         drawing.write(Lettering(x, top + height - 1.5, exhibit.pointer, 2.5, BLUE, bold=True))
