@@ -163,6 +163,6 @@ def _point_out(drawing: Drawing, exhibit: Exhibit, first: float, top: float, hei
         )
     if exhibit.pointer and LEFT_MM <= start <= PAGE_MM:
         ends = top + np.array([0, height - 4])  # a whole line would hide the beat at it
-        drawing.segments(start, ends, start, ends + (1.5, 4), _POINTER)
+        drawing.segments(start, ends, start, np.add(ends, (1.5, 4)), _POINTER)
         x = start + 1 if start < PAGE_MM - 15 else start - 10
         drawing.write(Lettering(x, top + height - 1.5, exhibit.pointer, 2.5, BLUE, bold=True))
