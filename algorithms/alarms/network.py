@@ -81,7 +81,7 @@ def mark(weights: Singles, wave: Singles, scratch: Singles, marks: Singles) -> N
         for i in range(unit, PARTS * WIDTH, WIDTH):
             total, most = total + features[i], max(most, features[i])
         pooled[unit], pooled[WIDTH + unit] = total / PARTS, most
-    width = np.int64(WIDTH)  # not a literal, for each of which the layer would be compiled anew
+    width = inputs  # not a literal, for each of which the layer would be compiled anew
     used += _layer(weights[used:], pooled, 2 * width, 0 * width, width, _NO_FLOOR, context)
     used += _layer(weights[used:], features, width, width, width, _NO_FLOOR, hidden)
     for i in range(len(hidden)):
@@ -91,7 +91,13 @@ def mark(weights: Singles, wave: Singles, scratch: Singles, marks: Singles) -> N
 
 @_summing
 def _layer(
-    weights: Singles, x: Singles, inputs: int, step: int, units: int, floor: float, out: Singles
+    weights: Singles,
+    x: Singles,
+    inputs: int,
+    step: int,
+    units: int,
+    floor: np.float32,
+    out: Singles,
 ) -> int:
     """Slide a layer along `x`, two places and four units at a time. Returns the weights used."""
     for place in range(0, len(out) // units, 2):

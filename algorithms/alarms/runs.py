@@ -121,7 +121,8 @@ def _onset_score(runs: Row, start: int, seconds: float) -> float:
         ventricular += runs.labels[number % KEPT] == Label.V.value
     earlier = (runs.times[(start - 1) % KEPT] - runs.times[(start - before) % KEPT]) / (before - 1)
     is_sudden = seconds / (runs.needed - 1) < _SUDDEN * earlier
-    return _ONSET_ADDS * (is_sudden - (ventricular > 0.7 * before) - (not is_sudden))
+    was_there = ventricular > 0.7 * before
+    return (_ONSET_ADDS if is_sudden else -_ONSET_ADDS) - (_ONSET_ADDS if was_there else 0.0)
 
 
 @inner
