@@ -2,7 +2,7 @@
 
 import math
 
-from ecgmon.algorithms.labels.looks import compare_p_waves, describe_look, disturbance, fit_of
+from ecgmon.algorithms.labels.looks import compare_near_p_waves, compare_p_waves, describe_look, disturbance, fit_of
 from ecgmon.algorithms.labels.network import CONTEXT_CUES, evaluate
 from ecgmon.algorithms.labels.state import (
     ARTEFACT,
@@ -122,12 +122,15 @@ def describe_shape(state: Row, work: Row, slot: int, cues: Row) -> None:
     cues.strange = math.log(min(state.strange, 60.0) + 1)
     cues.reference_count, cues.reference_share = math.log(min(usual.count, 60.0) + 1), usual.share
     cues.reference_early, cues.reference_pause = usual.early, usual.pause
-    cues.reference_repeats = usual.repeats
+    cues.reference_repeats, cues.reference_slowest = usual.repeats, min(usual.slowest, 1.0)
     cues.reference_age = math.log(min(state.beats - usual.last_seen, 60.0) + 1)
     if slot >= 0:
         own = state.templates[slot]
         cues.own_misfit, cues.count = misfit_of(work.fits[slot]), math.log(min(own.count, 60.0) + 1)
         cues.streak = math.log(min(state.streak, 60.0) + 1) * (slot == state.last_template)
+        cues.entry, cues.slowest = own.entry, min(own.slowest, 1.0)
+        if slot == state.last_template and state.streak < 300:
+            cues.streak_change = (state.streak_from - cues.rr) * (slot != state.reference)
         cues.share, cues.early, cues.pause = own.share, own.early, own.pause
         cues.repeats, cues.fit, cues.template_trusted = own.repeats, misfit_of(own.fit), own.trusted
 
@@ -208,13 +211,13 @@ def learn_shape(
     state.beats += 1
     note_beat(state, slot, cues, fit, chances)
     count = state.templates[slot].count
-    rate = (1.0 - 0.9 * chances[EARLY] * (usual and count > 8)) / min(count, 16.0)
+    rate = (1.0 - 0.97 * chances[EARLY] * (usual and count > 8)) / min(count, 16.0)
     for k in range(len(leads)):
         if leads[k].present:
             blend(leads[k], slot, rooms[k].own[:], rate)
             for i in range(WINDOW):
                 leads[k].previous[i] = rooms[k].aligned[i]
-    state.streak = state.streak + 1 if slot == state.last_template else 1.0
+    
     state.strange = state.strange + 1 if usual_fit < 0.85 else 0.0
     state.last_template, state.last_fit = slot, usual_fit
     choose_reference(state, slot, cues, chances)
@@ -233,6 +236,8 @@ def _note_noise(leads: Table, rooms: Table, slot: int, usual: bool) -> None:
                 rate = 1 / min(lead.usual_beats, 16.0)
                 p_match, p_change = compare_p_waves(beat, lead.levels[slot], lead.energies[slot])
                 lead.scatter += rate * (misfit_of(fit) - lead.scatter)
+                near = compare_near_p_waves(beat, lead.levels[slot])[0]
+                lead.near_p_match += rate * (near - lead.near_p_match)
                 lead.p_match += rate * (p_match - lead.p_match)
                 lead.p_scatter += rate * (p_change - lead.p_scatter)
         elif lead.present:  # no template fits, perhaps because of noise on this lead alone

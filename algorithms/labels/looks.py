@@ -20,6 +20,7 @@ from ecgmon.algorithms.tables import Row, Singles
 # NumPy integers, since Numba would compile a function again for each plain constant it is given.
 _QRS_START, _QRS_END, _CENTRE = np.array([QRS_START, QRS_START + QRS, CENTRE])
 _P_START, _P_END, _T_START, _T_END = np.array([4, CENTRE - 11, CENTRE + 16, WINDOW - 6])
+_NEAR_P_START, _NEAR_P_END = np.array([CENTRE - 25, CENTRE - 9])
 _FINE, _SLOPE, _BROAD, _BROADEST = np.array([1, 4, 6, 12])
 _SKETCH_EDGES = CENTRE + np.array(
     [-20, -15, -12, -9, -7, -5, -3, -1, 1, 3, 5, 7, 9, 12, 15, 19, 24, 30, 36, 42, 48]
@@ -99,6 +100,12 @@ def compare_p_waves(beat: Singles, template: Singles, size: float) -> tuple[floa
 
 
 @inner
+def compare_near_p_waves(beat: Singles, template: Singles) -> tuple[float, float, float]:
+    """Over a stretch so near the complex that the last beat's T wave seldom reaches it."""
+    return compare_slopes(beat, template, _NEAR_P_START, _NEAR_P_END, _SLOPE)
+
+
+@inner
 def describe_look(lead: Row, beat: Singles, own: Singles, usual: Singles, cues: Row) -> None:
     """Fill in the cues from three windows that are aligned with each other."""
     _compare_with_usual(lead, beat, usual, cues)
@@ -146,3 +153,7 @@ def _compare_with_usual(lead: Row, beat: Singles, usual: Singles, cues: Row) -> 
     cues.p_change = log_ratio(distance(cues.p_match, energy, other), size)
     cues.p_size, cues.reference_p_size = log_ratio(energy, other), log_ratio(other, size)
     cues.usual_p_match, cues.usual_p_change = lead.p_match, lead.p_scatter
+    match, energy, other = compare_near_p_waves(beat, usual)
+    cues.near_p_match, cues.usual_near_p_match = match, lead.near_p_match
+    cues.near_p_change = log_ratio(distance(match, energy, other), other)
+    cues.near_p_gain = min(max(match * math.sqrt(energy / other), -2.0), 3.0)

@@ -32,6 +32,8 @@ TEMPLATE = record(
     early="f8",  # log of the interval before over the prevailing one
     pause="f8",  # log of the interval after over the one before
     repeats="f8",  # how often it follows itself
+    entry="f8",  # how early it comes when it follows another shape
+    slowest="f8",  # the longest prevailing interval at which it has gone on unbroken, in seconds
     fit="f8",
     trusted="f8",
     ventricular="f8",  # by the network, as is the next
@@ -51,6 +53,8 @@ TIMING = record(
     rush="f8",  # beats since an abrupt rise in rate that has not ended; 0 if there is none
     rush_from="f8",
     rush_step="f8",
+    rush_level="f8",  # of its first beats
+    rush_unrest="f8",
 )
 
 STATE = record(
@@ -67,6 +71,7 @@ STATE = record(
     last_template="i8",
     last_fit="f8",  # to the reference
     streak="f8",  # beats in a row of one template
+    streak_from="f8",  # the prevailing interval before them
     strange="f8",  # beats in a row unlike the reference
     usual_streak="i8",
     routine_left="i8",  # routine beats that may yet take `routine_class` without the network
@@ -86,6 +91,7 @@ LEAD = record(
     misfit="f8",  # of recent beats to their own templates: how noisy the lead is
     scatter="f8",  # the same for beats of the reference shape, over longer
     p_match="f8",  # how well their P waves have matched
+    near_p_match="f8",
     p_scatter="f8",
     usual_beats="f8",
 )

@@ -127,7 +127,7 @@ def open_template(state: Row, leads: Table, work: Row) -> int:
         if use < least and (k != state.reference or old.count == 0):
             slot, least = k, use
     template = state.templates[slot]
-    template.count = template.share = template.credit = work.fits[slot] = 0.0
+    template.count = template.share = template.credit = template.slowest = work.fits[slot] = 0.0
     for kind in range(CLASSES):
         template.numbers[kind] = 0
     for k in range(len(leads)):
@@ -159,6 +159,13 @@ def note_beat(state: Row, slot: int, cues: Row, fit: float, chances: Singles) ->
     template.early += rate * (-cues.recent - template.early)
     template.pause += rate * (cues.next - template.pause)
     template.repeats += rate * ((slot == state.last_template) - template.repeats)
+    if slot == state.last_template and template.count > 1:
+        state.streak += 1
+    else:
+        state.streak, state.streak_from = 1.0, cues.rr + cues.recent
+        template.entry += max(rate, 0.2) * (cues.recent - template.entry)
+    if state.streak >= 4:
+        template.slowest = max(template.slowest, math.exp(cues.rr + min(cues.recent, 0.0)))
     template.fit += rate * (fit - template.fit)
     template.trusted += rate * (cues.trusted - template.trusted)
     template.ventricular += rate * (chances[VENTRICULAR] - template.ventricular)

@@ -2,13 +2,15 @@
 
 import math
 
+import numpy as np
+
 from ecgmon.algorithms.labels.state import INTERVALS, inner
 from ecgmon.algorithms.labels.windows import at
 from ecgmon.algorithms.tables import LONGEST_MS, SHORTEST_MS, Row, Singles
 
 _ABRUPT = 0.14
-_EVEN = 0.035
-_LONGEST_RUSH = 1000
+_EVEN, _NEAR = 0.035, np.float32(0.07)
+_LONGEST_RUSH = 2000
 _RANKS = (1, 7, 15, 24, 30)
 
 
@@ -29,15 +31,18 @@ def start_timing(timing: Row, rr: float) -> None:
 def follow_rush(timing: Row, rr: float, following: float) -> None:
     """Begin, go on with or end a run of beats that set in abruptly."""
     if timing.rush > 0:
-        slowed = rr > timing.rush_from - 0.75 * _ABRUPT
-        missed = timing.rush >= 6 and following < timing.rush_from - 2 * _ABRUPT
-        missed = missed and abs(rr - timing.past[0] - math.log(2)) < 0.1
-        ended = (slowed and not missed) or timing.rush > _LONGEST_RUSH
-        timing.rush = 0.0 if ended else timing.rush + 1
+        # A run that has lasted outlives one missed beat or pause.
+        slowed = (rr if timing.rush < 8 else min(rr, following)) > timing.rush_from - 0.75 * _ABRUPT
+        timing.rush = 0.0 if slowed or timing.rush > _LONGEST_RUSH else timing.rush + 1
+        if timing.rush > 1:
+            step = min(abs(rr - timing.past[0]), 0.2)
+            timing.rush_unrest += (step - timing.rush_unrest) / min(timing.rush - 1, 16.0)
+            timing.rush_level += (rr - timing.rush_level) / timing.rush * (timing.rush < 12)
         return
     level = min(timing.past[0], max(timing.recent, timing.past[1]))
     if rr < level - _ABRUPT:
         timing.rush, timing.rush_from, timing.rush_step = 1.0, level, timing.past[0] - rr
+        timing.rush_level, timing.rush_unrest = rr, 0.0
 
 
 @inner
@@ -60,6 +65,8 @@ def describe_timing(timing: Row, rr: float, following: float, cues: Row, room: S
     for i in range(len(_RANKS)):
         cues.quantiles[i] = room[INTERVALS + _RANKS[i]] - rr
     median = room[INTERVALS + INTERVALS // 2]
+    mode, crowd = _mode(past)
+    cues.mode, cues.mode_share = mode - rr, crowd / INTERVALS
     cues.merged = math.log(math.exp(rr) + math.exp(following)) - median
     cues.merged_before = math.log(math.exp(rr) + math.exp(past[0])) - median
     cues.pair = math.log(abs(cues.merged - math.log(2)) + 0.02)
@@ -73,6 +80,7 @@ def describe_timing(timing: Row, rr: float, following: float, cues: Row, room: S
     if timing.rush > 0:
         cues.rush = math.log(min(timing.rush, 100.0) + 1)
         cues.rush_from, cues.rush_step = timing.rush_from - rr, timing.rush_step
+        cues.rush_drift, cues.rush_unrest = rr - timing.rush_level, math.sqrt(timing.rush_unrest)
 
 
 @inner
@@ -87,6 +95,19 @@ def _sort(room: Singles, count: int) -> None:
         room[count + below] = value
     for i in range(count + 1, 2 * count):
         room[i] = max(room[i], room[i - 1])
+
+
+@inner
+def _mode(past: Singles) -> tuple[float, float]:
+    """The interval with the most others near it, and about how many those are."""
+    mode, most = past[0], np.float32(0.0)
+    for i in range(INTERVALS):
+        crowd = np.float32(0.0)
+        for k in range(INTERVALS):
+            crowd += max(_NEAR - abs(at(past, k) - past[i]), np.float32(0.0))
+        if crowd > most:
+            mode, most = past[i], crowd
+    return mode, most / _NEAR
 
 
 @inner

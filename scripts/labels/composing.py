@@ -21,6 +21,7 @@ from scripts.labels.rhythms import (
 
 _OFFSETS = np.arange(-38, 70)  # of a drawn beat's points from its mark
 _QRS_START, _QRS_END = -9, 12
+_BEFORE_QRS = np.clip((_QRS_START + 2 - _OFFSETS) / 3, 0, 1)
 _KINDS = {"usual": "NLR", "ventricular": "VE", "blocked": "LR", "paced": "/"}
 
 
@@ -77,8 +78,7 @@ def _turned(rng: np.random.Generator, shapes: np.ndarray, low: float, high: floa
 
 
 def _with_other_p(rng: np.random.Generator, shapes: np.ndarray, gain: Floats) -> np.ndarray:
-    before = _OFFSETS < _QRS_START
-    p_waves = shapes * np.clip((_QRS_START - _OFFSETS) / 3, 0, 1) * before
+    p_waves = shapes * _BEFORE_QRS
     return shapes - p_waves + gain[:, None] * np.roll(p_waves, rng.integers(-2, 5), axis=2)
 
 
@@ -86,37 +86,55 @@ def _spike(rng: np.random.Generator, shapes: np.ndarray) -> np.ndarray:
     """A pacemaker's pulse, as a recorder's filters leave it, where the complex sets in."""
     steep = np.abs(np.diff(shapes.mean(axis=0))).sum(axis=0)
     onset = _OFFSETS[np.argmax(steep > 0.25 * steep.max())] - rng.uniform(1, 4)
-    sizes = log_uniform(rng, 0.15, 1.5) * rng.standard_normal((2, 1))
+    sizes = log_uniform(rng, 0.4, 2) * rng.choice([1, -1], (2, 1)) * rng.uniform(0.5, 1, (2, 1))
     return sizes * np.exp(-0.5 * ((_OFFSETS - onset) / 0.6) ** 2)
 
 
+def _anyone(rng: np.random.Generator, people: list[Beats]) -> Beats:
+    return people[rng.integers(len(people))]
+
+
+def _blocked(rng: np.random.Generator, shapes: np.ndarray, donors: dict) -> np.ndarray:
+    """The same P waves, each conducted to a wide complex."""
+    donor = _anyone(rng, donors[rng.choice(["blocked", "ventricular"])])
+    wide = _turned(rng, _alike(rng, donor, len(shapes)), 0.6, 1.6)
+    p_waves = np.roll(shapes * _BEFORE_QRS, -rng.integers(1, 6), axis=2) * (_OFFSETS < 0)
+    return p_waves + wide * np.clip((_OFFSETS + 16) / 4, 0, 1)
+
+
+def _paced(rng: np.random.Generator, count: int, donors: dict) -> np.ndarray:
+    if donors["paced"] and rng.random() < 0.6:
+        return _turned(rng, _alike(rng, _anyone(rng, donors["paced"]), count), 0.6, 2.2)
+    wide = _alike(rng, _anyone(rng, donors["ventricular"]), count)
+    return _turned(rng, wide + _spike(rng, wide), 0.6, 2.2)
+
+
 def _shapes(rng: np.random.Generator, kinds: np.ndarray, host: Beats, donors: dict) -> np.ndarray:
-    first = rng.integers(len(host.shapes))
-    turn = np.abs(
-        (first + np.arange(len(kinds))) % (2 * len(host.shapes) - 2) - len(host.shapes) + 1
-    )
-    shapes = host.shapes[turn].astype(np.float64)
-    for kind in np.unique(kinds[kinds != SINUS]):
+    last = len(host.shapes) - 1
+    to_and_fro = np.abs((rng.integers(last) + np.arange(len(kinds))) % (2 * last) - last)
+    shapes = host.shapes[to_and_fro].astype(np.float64)
+    for kind, gain in ((ATRIAL, rng.uniform(-1, 1.2, 2)), (FIBRILLATING, np.zeros(2))):
+        shapes[kinds == kind] = _with_other_p(rng, shapes[kinds == kind], gain)
+    if rng.random() < 0.15:
+        shapes = _blocked(rng, shapes, donors)
+    for kind in np.unique(kinds):
         here, count = kinds == kind, int((kinds == kind).sum())
-        if kind in (ATRIAL, FIBRILLATING):
-            gain = rng.uniform(-1, 1.2, 2) * (kind == ATRIAL)
-            shapes[here] = _with_other_p(rng, shapes[here], gain)
-            continue
-        name = {BLOCKED: "blocked", PACING: "paced"}.get(kind, "ventricular")
-        if kind == PACING and (rng.random() < 0.5 or not donors[name]):
-            name = "ventricular"
-        others = _alike(rng, donors[name][rng.integers(len(donors[name]))], count)
-        if kind == PACING and name != "paced":
-            others = others + _spike(rng, others)
-        others = _turned(rng, others, 0.6, 1.4 if kind == BLOCKED else 2.2)
-        own_p = np.clip((_QRS_START - _OFFSETS) / 3, 0, 1) * (kind == BLOCKED)
-        shapes[here] = own_p * shapes[here] + (1 - own_p) * others
+        if kind == ATRIAL:  # an early beat is conducted a little differently
+            shapes[here] += log_uniform(rng, 0.02, 0.2) * rng.standard_normal((2, 2)) @ shapes[here]
+        elif kind == BLOCKED:
+            shapes[here] = _blocked(rng, shapes[here], donors)
+        elif kind == PACING:
+            shapes[here] = _paced(rng, count, donors)
+        elif kind in (FOCUS, SECOND_FOCUS):
+            focus = _alike(rng, _anyone(rng, donors["ventricular"]), count)
+            shapes[here] = _turned(rng, focus, 0.6, 2.2)
     return shapes
 
 
-def compose(rng: np.random.Generator, rhythm: Rhythm, host: Beats, donors: dict) -> Clip:
+def compose(rng: np.random.Generator, rhythm: Rhythm, donors: dict) -> Clip:
     """The host's own beats for those that are conducted, and donors' for the rest."""
     rr, kinds = rhythm
+    host = _anyone(rng, donors["usual"])
     times = np.cumsum(rr) - rr[0] + rng.uniform(0.35, 0.8)
     marks = np.rint(times * FS).astype(int)
     ventricular = (kinds == FOCUS) | (kinds == SECOND_FOCUS)
@@ -124,7 +142,7 @@ def compose(rng: np.random.Generator, rhythm: Rhythm, host: Beats, donors: dict)
     level = np.convolve(np.r_[[rr[0]] * 5, rr], np.full(6, 1 / 6), "valid")
     pace = np.maximum(np.sqrt(host.rr / level), 0.9)[:, None]
     offsets = _OFFSETS - (times * FS - marks)[:, None]
-    offsets /= np.where(ventricular, rng.uniform(0.95, 1.25), 1.0)[:, None]
+    offsets /= np.where(ventricular, rng.uniform(0.95, 1.25), rng.choice([1, 1, 1.2]))[:, None]
     offsets += (pace - 1) * (
         np.maximum(offsets - _QRS_END, 0) + np.minimum(offsets - _QRS_START, 0)
     )

@@ -83,7 +83,7 @@ def _composed_clips(
             rhythm = recorded_rhythm(rng, days[rng.integers(len(days))].clip, _COMPOSED_BEATS)
         else:
             rhythm = scripted_rhythm(rng, _COMPOSED_BEATS)
-        yield compose(rng, rhythm, donors["usual"][rng.integers(len(donors["usual"]))], donors)
+        yield compose(rng, rhythm, donors)
 
 
 def _true_classes(clip: Clip, times: np.ndarray, context: Table) -> np.ndarray:
@@ -98,7 +98,20 @@ def _true_classes(clip: Clip, times: np.ndarray, context: Table) -> np.ndarray:
         classes = np.where(off < _MATCH_S, clip.classes[nearest], Q)
     for start, end, allowed in clip.spans:
         classes[(times > start) & (times < end)] = allowed
-    return classes.astype(np.uint8)
+    return _knowable(classes.astype(np.uint8), context)
+
+
+def _knowable(classes: np.ndarray, context: Table) -> np.ndarray:
+    """Leave out what only an earlier part of the recording could have told.
+
+    Otherwise the network learns to take a steady bundle branch block for a ventricular rhythm,
+    and a fast sinus rhythm for a supraventricular one.
+    """
+    usual = (context["is_reference"] > 0) & (context["share"] > 0.5) | (context["reference_count"] < 1)
+    classes[usual & (classes == V) & (context["rr"] > np.log(0.36))] = ANY
+    level = (context["rush"] == 0) & (context["quantiles"][:, -1] < 0.12)
+    classes[level & (classes == S) & (context["next"] < 0.1)] = N | S
+    return classes
 
 
 def _from_clip(rng: np.random.Generator, clip: Clip, guide: Path) -> tuple[np.ndarray, ...]:

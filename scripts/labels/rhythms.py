@@ -36,7 +36,7 @@ def recorded_rhythm(rng: np.random.Generator, day: Clip, beats: int) -> Rhythm:
 
 def _sinus(rng: np.random.Generator, beats: int) -> Floats:
     exercise = rng.random() < 0.3
-    level = 60 / (rng.uniform(105, 195) if exercise else rng.uniform(42, 105))
+    level = 60 / (rng.uniform(105, 195) if exercise else rng.uniform(35, 105))
     swing = rng.uniform(0, 0.012) if exercise else log_uniform(rng, 0.004, 0.13) * min(level, 1)
     breaths = np.sin(np.cumsum(level * rng.uniform(1, 2.2) * (1 + 0.25 * wander(rng, beats, 5))))
     slow = rng.uniform(0, 0.1) * wander(rng, beats, 70) + swing * wander(rng, beats, 7)
@@ -53,7 +53,8 @@ def _early(rng: np.random.Generator, rhythm: Rhythm, places: np.ndarray, kind: i
     ]
     sinus = rr[places]
     coupling = rng.uniform(0.5, 0.85 if kind == ATRIAL else 0.95)
-    rr[places] = np.maximum(sinus * (coupling + 0.025 * rng.standard_normal(len(places))), 0.26)
+    spread = log_uniform(rng, 0.015, 0.12) * rng.standard_normal(len(places))
+    rr[places] = np.maximum(sinus * np.minimum(coupling + spread, 0.87 if kind == ATRIAL else 1), 0.26)
     if kind != ATRIAL and coupling < 0.58 and sinus.min(initial=9) > 0.85:  # it fits between two
         rr[places + 1] = 1.06 * sinus - rr[places]
     else:
@@ -66,7 +67,7 @@ def _run(rng: np.random.Generator, rhythm: Rhythm, first: int, beats: int, kind:
     beats = min(beats, len(rr) - first - 1)
     sinus = rr[first]
     if kind == ATRIAL:
-        level = max(min(60 / rng.uniform(105, 210), sinus * rng.uniform(0.55, 0.78)), 0.28)
+        level = max(min(60 / rng.uniform(80, 210), sinus * rng.uniform(0.55, 0.78)), 0.28)
         if level > 0.8 * sinus:
             return
     elif rng.random() < 0.15 and beats < 30:
@@ -90,12 +91,12 @@ def _somewhere(rng: np.random.Generator, beats: int, opening: float) -> int:
 def scripted_rhythm(rng: np.random.Generator, beats: int) -> Rhythm:
     """Sinus rhythm at rest or in exercise, with a few of the things that are scarce in recordings."""
     rhythm = rr, kinds = Rhythm(_sinus(rng, beats), np.full(beats, SINUS))
-    if rng.random() < 0.15:  # bundle branch block that comes and goes
+    if rng.random() < 0.2:  # bundle branch block that comes and goes
         kinds[wander(rng, beats, rng.uniform(15, 80)) > rng.uniform(-1, 0.7)] = BLOCKED
     elif rng.random() < 0.08 and rr.mean() > 0.55:
         paced = wander(rng, beats, rng.uniform(10, 80)) > rng.uniform(-3, 0)
         kinds[paced] = PACING
-        if rng.random() < 0.7:
+        if rng.random() < 0.8:
             rr[paced] = min(np.percentile(rr, 90), 1.2)
     elif rng.random() < 0.1:  # dropped beats
         rr[rng.random(beats) < log_uniform(rng, 0.01, 0.15)] *= rng.uniform(1.7, 2.1)
@@ -103,14 +104,20 @@ def scripted_rhythm(rng: np.random.Generator, beats: int) -> Rhythm:
         first, every = _somewhere(rng, beats, 0.6), rng.choice([2, 2, 3])
         places = np.arange(first + rng.integers(2), first + rng.integers(10, 140), every)
         _early(rng, rhythm, places, rng.choice([FOCUS, FOCUS, ATRIAL]))
-    for kind, chance, longest in ((FOCUS, 0.45, 150), (ATRIAL, 0.25, 80)):
+    for kind, chance, longest in ((FOCUS, 0.45, 150), (ATRIAL, 0.3, 400)):
         for turn in range(rng.integers(1, 4) if rng.random() < chance else 0):
             first = _somewhere(rng, beats, 0.06 * (kind == FOCUS))
             _run(rng, rhythm, first, int(log_uniform(rng, 2, 10 if turn else longest)), kind)
+    if rng.random() < 0.08:  # an atrial focus that fires in bursts, most of the time
+        level, first = rr.mean() * rng.uniform(0.35, 0.7), int(rng.integers(3, 30))
+        while first < beats - 20 and level > 0.3:
+            burst = slice(first, first + int(log_uniform(rng, 1, 18)))
+            rr[burst] = level * np.exp(0.03 * rng.standard_normal(len(rr[burst])))
+            kinds[burst], first = ATRIAL, burst.stop + int(log_uniform(rng, 1, 8))
     for kind in (FOCUS, SECOND_FOCUS, ATRIAL):
         if rng.random() < 0.45:
             _early(
-                rng, rhythm, np.unique(rng.integers(0, beats // 3, rng.integers(1, 12))) * 3, kind
+                rng, rhythm, np.unique(rng.integers(0, beats // 3, int(log_uniform(rng, 1, 70)))) * 3, kind
             )
     return rhythm
 
