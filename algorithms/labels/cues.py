@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-OUTLINE, SKETCH, P_SKETCH = 16, 20, 8
+OUTLINE, KINKS, P_SKETCH = 16, 8, 8
 
 
 def _table(*scalars: str, **vectors: int) -> np.dtype[np.void]:
@@ -41,6 +41,10 @@ CONTEXT = _table(
     "alike",  # the share of past intervals that are nearly the same
     "mode",  # the commonest interval, which in sinus rhythm is the sinus node's
     "mode_share",
+    "off_mode",  # the next four are logarithms of how far a ratio is from 1
+    "next_off_mode",
+    "pair_off_mode",  # a ventricular beat's pause makes up for its earliness exactly
+    "pair_off_last",
     "intervals_seen",
     "rush",
     "rush_from",
@@ -126,7 +130,6 @@ LOOK = _table(
     outline=OUTLINE,
     template_outline=OUTLINE,
     reference_outline=OUTLINE,
-    sketch=SKETCH,
-    reference_sketch=SKETCH,
+    template_kinks=KINKS,
     p_sketch=P_SKETCH,
 )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ecgmon.algorithms.labels.cues import P_SKETCH
+from ecgmon.algorithms.labels.cues import KINKS, P_SKETCH
 from ecgmon.algorithms.labels.state import CENTRE, QRS, QRS_START, WINDOW, inner
 from ecgmon.algorithms.labels.windows import (
     TINY,
@@ -12,7 +12,6 @@ from ecgmon.algorithms.labels.windows import (
     compare_slopes,
     distance,
     log_ratio,
-    mean,
     misfit_of,
 )
 from ecgmon.algorithms.tables import Row, Singles
@@ -22,22 +21,17 @@ _QRS_START, _QRS_END, _CENTRE = np.array([QRS_START, QRS_START + QRS, CENTRE])
 _P_START, _P_END, _T_START, _T_END = np.array([4, CENTRE - 11, CENTRE + 16, WINDOW - 6])
 _NEAR_P_START, _NEAR_P_END = np.array([CENTRE - 25, CENTRE - 9])
 _FINE, _SLOPE, _BROAD, _BROADEST = np.array([1, 4, 6, 12])
-_SKETCH_EDGES = CENTRE + np.array(
-    [-20, -15, -12, -9, -7, -5, -3, -1, 1, 3, 5, 7, 9, 12, 15, 19, 24, 30, 36, 42, 48]
-)
 _ENVELOPE_EDGES = CENTRE + np.array([-16, -12, -9, -6, -3, 0, 3, 6, 9, 13, 18])
-
-
-@inner
-def _baseline(window: Singles) -> float:
-    return mean(window, _QRS_START - 4, _QRS_START + 2)
 
 
 @inner
 def _outline(window: Singles, cues: Singles) -> float:
     """Measures of width, and where the complex is steep. Returns its height."""
     low = high = window[CENTRE]
-    base, steepest = _baseline(window), TINY
+    base, steepest = (
+        (window[QRS_START - 3] + window[QRS_START - 1] + window[QRS_START + 1]) / 3,
+        TINY,
+    )
     path = energy = bends = area = first = second = TINY
     for i in range(QRS_START, QRS_START + QRS):
         value, before, after = at(window, i), at(window, i - 1), at(window, i + 1)
@@ -63,11 +57,13 @@ def _outline(window: Singles, cues: Singles) -> float:
 
 
 @inner
-def _sketch(window: Singles, scale: float, cues: Singles) -> None:
-    base = _baseline(window)
-    for k in range(len(_SKETCH_EDGES) - 1):
-        level = (mean(window, _SKETCH_EDGES[k], _SKETCH_EDGES[k + 1]) - base) * scale
-        cues[k] = min(max(level, -2.0), 2.0)
+def _kinks(window: Singles, height: float, cues: Singles) -> None:
+    """The sharpest bends up to the complex's middle, which is where a pacemaker's pulse shows."""
+    for k in range(KINKS):
+        sharpest = np.float32(0.0)
+        for i in range(CENTRE - 21 + 3 * k, CENTRE - 18 + 3 * k):
+            sharpest = max(sharpest, abs(window[i - 1] + window[i + 1] - window[i] - window[i]))
+        cues[k] = math.sqrt(min(sharpest / height, 1.0))
 
 
 @inner
@@ -100,6 +96,12 @@ def compare_p_waves(beat: Singles, template: Singles, size: float) -> tuple[floa
 
 
 @inner
+def _compare_t_waves(beat: Singles, template: Singles, size: float) -> tuple[float, float]:
+    match, energy, other = compare_slopes(beat, template, _T_START, _T_END, _BROADEST)
+    return match, log_ratio(distance(match, energy, other), size)
+
+
+@inner
 def compare_near_p_waves(beat: Singles, template: Singles) -> tuple[float, float, float]:
     """Over a stretch so near the complex that the last beat's T wave seldom reaches it."""
     return compare_slopes(beat, template, _NEAR_P_START, _NEAR_P_END, _SLOPE)
@@ -114,8 +116,7 @@ def describe_look(lead: Row, beat: Singles, own: Singles, usual: Singles, cues: 
     cues.last_p_match = compare_p_waves(beat, lead.previous[:], size)[0]
     cues.own_match = misfit_of(fit_of(beat, own))
     cues.own_p_match, cues.stray_before = compare_p_waves(beat, own, size)
-    cues.own_t_match, energy, other = compare_slopes(beat, own, _T_START, _T_END, _BROAD)
-    cues.stray_after = log_ratio(distance(cues.own_t_match, energy, other), size)
+    cues.own_t_match, cues.stray_after = _compare_t_waves(beat, own, size)
     cues.template_match = misfit_of(fit_of(own, usual))
     cues.template_t_match = compare_slopes(own, usual, _T_START, _T_END, _BROADEST)[0]
     cues.template_p_match, energy, other = compare_slopes(own, usual, _P_START, _P_END, _BROAD)
@@ -126,13 +127,11 @@ def describe_look(lead: Row, beat: Singles, own: Singles, usual: Singles, cues: 
         _outline(usual, cues.reference_outline[:]),
     )
     cues.height = log_ratio(height, usual_height)
-    cues.template_height = log_ratio(_outline(own, cues.template_outline[:]), usual_height)
+    own_height = _outline(own, cues.template_outline[:])
+    cues.template_height = log_ratio(own_height, usual_height)
+    _kinks(own, own_height, cues.template_kinks[:])
     cues.hiss_before = log_ratio(_hiss(beat, _P_START, _P_END), height)
     cues.hiss_after = log_ratio(_hiss(beat, _T_START, _T_END), height)
-    upright = mean(usual, _CENTRE - 3, _CENTRE + 4) > _baseline(usual)
-    sign = 1.0 if upright else -1.0
-    _sketch(beat, sign / height, cues.sketch[:])
-    _sketch(usual, sign / usual_height, cues.reference_sketch[:])
     for k in range(P_SKETCH):
         i = _P_END + 1 - 3 * k
         change = beat[i] - beat[i - 4] - usual[i] + usual[i - 4]
@@ -147,10 +146,9 @@ def _compare_with_usual(lead: Row, beat: Singles, usual: Singles, cues: Row) -> 
     cues.fine_match = misfit_of(compare_slopes(beat, usual, _QRS_START, _QRS_END, _FINE)[0])
     cues.level_match = misfit_of(compare_slopes(beat, usual, _QRS_START, _QRS_END, _BROADEST)[0])
     cues.onset_match = misfit_of(compare_slopes(beat, usual, _QRS_START, _CENTRE - 2, _FINE)[0])
-    cues.t_match, energy, other = compare_slopes(beat, usual, _T_START, _T_END, _BROADEST)
-    cues.t_change = log_ratio(distance(cues.t_match, energy, other), size)
-    cues.p_match, energy, other = compare_slopes(beat, usual, _P_START, _P_END, _BROAD)
-    cues.p_change = log_ratio(distance(cues.p_match, energy, other), size)
+    cues.t_match, cues.t_change = _compare_t_waves(beat, usual, size)
+    match, energy, other = compare_slopes(beat, usual, _P_START, _P_END, _BROAD)
+    cues.p_match, cues.p_change = match, log_ratio(distance(match, energy, other), size)
     cues.p_size, cues.reference_p_size = log_ratio(energy, other), log_ratio(other, size)
     cues.usual_p_match, cues.usual_p_change = lead.p_match, lead.p_scatter
     match, energy, other = compare_near_p_waves(beat, usual)

@@ -1,4 +1,4 @@
-"""The fitted network, from cues to the log odds of each class.
+"""The fitted network, from cues to the chance of each class.
 
 Each lead's cues pass through the same two layers. The results are averaged, with weights that those
 layers give, so any number of leads will do. Three more layers join them with the beat's context.
@@ -62,7 +62,7 @@ def _apply(weights: Singles, layer: int, inputs: Singles, outputs: Singles, floo
 
 @inner
 def evaluate(weights: Singles, context: Row, looks: Table, work: Row) -> None:
-    """Leave the log odds in `work.odds`. A lead whose `weight` is 0 does not show the beat."""
+    """Leave the chance of each class in `work.chances`. A lead whose `weight` is 0 does not show the beat."""
     inputs, hidden, deeper, total = work.inputs[:], work.hidden[:], work.deeper[:], 0.0
     for i in range(CONTEXT_CUES + SUMMARY):
         inputs[i] = context.all[i] if i < CONTEXT_CUES else 0.0
@@ -78,4 +78,17 @@ def evaluate(weights: Singles, context: Row, looks: Table, work: Row) -> None:
     first = _WAVE if total > 0 else _INTERVALS
     _apply(weights, first, inputs, hidden, 0.0)
     _apply(weights, first + 1, hidden, deeper, 0.0)
-    _apply(weights, first + 2, deeper, work.odds[:], -math.inf)
+    _apply(weights, first + 2, deeper, work.chances[:], -math.inf)
+    _to_chances(work.chances[:])
+
+
+@inner
+def _to_chances(odds: Singles) -> None:
+    top, total = -math.inf, 0.0
+    for kind in range(CLASSES):
+        top = max(top, odds[kind])
+    for kind in range(CLASSES):
+        odds[kind] = math.exp(odds[kind] - top)
+        total += odds[kind]
+    for kind in range(CLASSES):
+        odds[kind] /= total

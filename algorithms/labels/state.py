@@ -76,6 +76,8 @@ STATE = record(
     usual_streak="i8",
     routine_left="i8",  # routine beats that may yet take `routine_class` without the network
     routine_class="i8",
+    rush_early="f8",  # the mean chance, over the present rush, that its beats are early
+    knobs=("f8", 12),
     shapes="i4",
     timing=TIMING,
     templates=(TEMPLATE, TEMPLATES),
@@ -107,13 +109,16 @@ LEAD_WORK = record(
     aligned=("f4", WINDOW),  # and with the reference
     template=("f4", WINDOW),  # its own template, aligned with the reference
 )
+# What ends a beat's wait: the next beat, if it has `arrived`, or else `rr` ms without one.
+_AHEAD = record(at="f8", known="i8", rr="f8", index="f8", arrived="?", trusted="?")
 WORK = record(
+    ahead=_AHEAD,
     sums=("f4", 2 * LAG + 1),
     fits=("f8", TEMPLATES),
     lags=("f8", TEMPLATES),
-    one=("f4", WINDOW),
+    sorted=("f4", 2 * INTERVALS),
     inputs=("f4", 192),
     hidden=("f4", 128),
     deeper=("f4", 128),
-    odds=("f4", CLASSES),
+    chances=("f4", CLASSES),
 )

@@ -11,7 +11,8 @@ from ecgmon.algorithms.tables import LONGEST_MS, SHORTEST_MS, Row, Singles
 _ABRUPT = 0.14
 _EVEN, _NEAR = 0.035, np.float32(0.07)
 _LONGEST_RUSH = 2000
-_RANKS = (1, 7, 15, 24, 30)
+_RANKS = np.array([1, 7, 15, 24, 30])
+_NEXT_TO, _LATELY, _LONGER = np.array([1, 8, INTERVALS - 4])
 
 
 @inner
@@ -69,10 +70,13 @@ def describe_timing(timing: Row, rr: float, following: float, cues: Row, room: S
     cues.mode, cues.mode_share = mode - rr, crowd / INTERVALS
     cues.merged = math.log(math.exp(rr) + math.exp(following)) - median
     cues.merged_before = math.log(math.exp(rr) + math.exp(past[0])) - median
-    cues.pair = math.log(abs(cues.merged - math.log(2)) + 0.02)
+    pair = cues.merged + median - math.log(2)
+    cues.pair, cues.pair_off_last = _off(pair - median), _off(pair - past[0])
+    cues.off_mode, cues.next_off_mode = _off(rr - mode), _off(following - mode)
+    cues.pair_off_mode = _off(pair - mode)
     for apart in range(1, 5):
-        cues.changes[apart] = _change(past, apart, INTERVALS - 4)
-    cues.changes[0] = _change(past, 1, 8)
+        cues.changes[apart] = _change(past, apart, _LONGER)
+    cues.changes[0] = _change(past, _NEXT_TO, _LATELY)
     cues.steady, cues.slow = timing.steady - rr, timing.slow - rr
     cues.unrest, cues.even = math.log(timing.unrest + 0.005), timing.even
     cues.surprise = math.asinh((min(past[0], timing.recent) - rr) / (timing.unrest + 0.01))
@@ -81,6 +85,11 @@ def describe_timing(timing: Row, rr: float, following: float, cues: Row, room: S
         cues.rush = math.log(min(timing.rush, 100.0) + 1)
         cues.rush_from, cues.rush_step = timing.rush_from - rr, timing.rush_step
         cues.rush_drift, cues.rush_unrest = rr - timing.rush_level, math.sqrt(timing.rush_unrest)
+
+
+@inner
+def _off(difference: float) -> float:
+    return math.log(abs(difference) + 0.02)
 
 
 @inner

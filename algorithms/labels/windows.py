@@ -19,11 +19,12 @@ def at(values: Singles, index: int) -> float:
 
 
 @inner
-def cut_out(lead: Singles, centre: int, known: int, cut: Singles) -> bool:
-    """Copy the points around `centre`, holding the level where they end. True if it is a beat."""
-    start = centre - _MIDDLE
-    if start < 0 or centre + _CORE >= known:
+def cut_out(wave: Singles, row: int, index: float, known: int, cut: Singles) -> bool:
+    """Copy a lead around `index`, holding the level where it ends. False if it shows no beat."""
+    if not _MIDDLE <= index < min(known, wave.shape[1]) - _CORE - 1:
         return False
+    lead, centre = wave[row], round(index)
+    start, known = centre - _MIDDLE, min(known, wave.shape[1])
     low, high, zero, holes = 0, min(CUT, known - start), at(lead, centre), 0
     for i in range(high):
         cut[i] = at(lead, start + i) - zero
@@ -65,7 +66,8 @@ def compare_slopes(
         both += a * b
         ones += a * a
         others += b * b
-    return both / math.sqrt(float(ones) * float(others) + TINY**2), ones + TINY, others + TINY
+    energy, other_energy = ones + TINY, others + TINY
+    return both / math.sqrt(energy * other_energy), energy, other_energy
 
 
 @inner
@@ -83,11 +85,3 @@ def misfit_of(fit: float) -> float:
 @inner
 def log_ratio(part: float, whole: float) -> float:
     return min(max(math.log((part + TINY) / (whole + TINY)), -9.0), 5.0)
-
-
-@inner
-def mean(values: Singles, start: int, stop: int) -> float:
-    total = np.float32(0.0)
-    for i in range(start, stop):
-        total += at(values, i)
-    return float(total) / (stop - start)

@@ -85,8 +85,8 @@ def _with_other_p(rng: np.random.Generator, shapes: np.ndarray, gain: Floats) ->
 def _spike(rng: np.random.Generator, shapes: np.ndarray) -> np.ndarray:
     """A pacemaker's pulse, as a recorder's filters leave it, where the complex sets in."""
     steep = np.abs(np.diff(shapes.mean(axis=0))).sum(axis=0)
-    onset = _OFFSETS[np.argmax(steep > 0.25 * steep.max())] - rng.uniform(1, 4)
-    sizes = log_uniform(rng, 0.4, 2) * rng.choice([1, -1], (2, 1)) * rng.uniform(0.5, 1, (2, 1))
+    onset = _OFFSETS[np.argmax(steep > 0.25 * steep.max())] - rng.uniform(0.5, 5)
+    sizes = log_uniform(rng, 0.3, 2) * rng.choice([1, -1], (2, 1)) * rng.uniform(0.5, 1, (2, 1))
     return sizes * np.exp(-0.5 * ((_OFFSETS - onset) / 0.6) ** 2)
 
 
@@ -103,31 +103,43 @@ def _blocked(rng: np.random.Generator, shapes: np.ndarray, donors: dict) -> np.n
 
 
 def _paced(rng: np.random.Generator, count: int, donors: dict) -> np.ndarray:
-    if donors["paced"] and rng.random() < 0.6:
+    if donors["paced"] and rng.random() < 0.5:
         return _turned(rng, _alike(rng, _anyone(rng, donors["paced"]), count), 0.6, 2.2)
     wide = _alike(rng, _anyone(rng, donors["ventricular"]), count)
     return _turned(rng, wide + _spike(rng, wide), 0.6, 2.2)
 
 
-def _shapes(rng: np.random.Generator, kinds: np.ndarray, host: Beats, donors: dict) -> np.ndarray:
+def _aberrant(rng: np.random.Generator, shapes: np.ndarray) -> np.ndarray:
+    """An early beat is conducted a little differently. It starts as usual, but may end slowly."""
+    shapes = shapes + log_uniform(rng, 0.02, 0.2) * rng.standard_normal((2, 2)) @ shapes
+    if rng.random() < 0.2:
+        slur = np.exp(-0.5 * ((_OFFSETS - rng.uniform(4, 8)) / rng.uniform(2, 3.2)) ** 2)
+        shapes += rng.random((len(shapes), 1, 1)) * 0.35 * rng.standard_normal((2, 1)) * slur
+    return shapes
+
+
+def _shapes(rng: np.random.Generator, rhythm: Rhythm, host: Beats, donors: dict) -> np.ndarray:
+    rr, kinds = rhythm
     last = len(host.shapes) - 1
     to_and_fro = np.abs((rng.integers(last) + np.arange(len(kinds))) % (2 * last) - last)
     shapes = host.shapes[to_and_fro].astype(np.float64)
     for kind, gain in ((ATRIAL, rng.uniform(-1, 1.2, 2)), (FIBRILLATING, np.zeros(2))):
         shapes[kinds == kind] = _with_other_p(rng, shapes[kinds == kind], gain)
-    if rng.random() < 0.15:
+    if rng.random() < 0.18 and rr[:10].mean() > 0.42:  # faster, it could not be told from VT
         shapes = _blocked(rng, shapes, donors)
     for kind in np.unique(kinds):
         here, count = kinds == kind, int((kinds == kind).sum())
-        if kind == ATRIAL:  # an early beat is conducted a little differently
-            shapes[here] += log_uniform(rng, 0.02, 0.2) * rng.standard_normal((2, 2)) @ shapes[here]
+        if kind == ATRIAL:
+            shapes[here] = _aberrant(rng, shapes[here])
         elif kind == BLOCKED:
             shapes[here] = _blocked(rng, shapes[here], donors)
         elif kind == PACING:
             shapes[here] = _paced(rng, count, donors)
         elif kind in (FOCUS, SECOND_FOCUS):
             focus = _alike(rng, _anyone(rng, donors["ventricular"]), count)
-            shapes[here] = _turned(rng, focus, 0.6, 2.2)
+            likeness = rng.uniform(0.2, 0.6) * (rng.random() < 0.25)  # to the conducted beats
+            conducted = likeness * shapes[here] * (1 - _BEFORE_QRS)
+            shapes[here] = conducted + (1 - likeness) * _turned(rng, focus, 0.6, 2.2)
     return shapes
 
 
@@ -146,7 +158,7 @@ def compose(rng: np.random.Generator, rhythm: Rhythm, donors: dict) -> Clip:
     offsets += (pace - 1) * (
         np.maximum(offsets - _QRS_END, 0) + np.minimum(offsets - _QRS_START, 0)
     )
-    shapes = _warped(_shapes(rng, kinds, host, donors), offsets)
+    shapes = _warped(_shapes(rng, rhythm, host, donors), offsets)
     shapes *= 1 + rng.uniform(0, 0.12) * wander(rng, len(rr), 2.5)[:, None, None]
     count, points = marks[-1] + FS, (marks[:, None] + _OFFSETS).ravel()
     signal = np.array(

@@ -107,8 +107,10 @@ def _knowable(classes: np.ndarray, context: Table) -> np.ndarray:
     Otherwise the network learns to take a steady bundle branch block for a ventricular rhythm,
     and a fast sinus rhythm for a supraventricular one.
     """
-    usual = (context["is_reference"] > 0) & (context["share"] > 0.5) | (context["reference_count"] < 1)
-    classes[usual & (classes == V) & (context["rr"] > np.log(0.36))] = ANY
+    usual = (context["is_reference"] > 0) & (context["share"] > 0.5) | (
+        context["reference_count"] < 1
+    )
+    classes[usual & (classes == V) & (context["rr"] > np.log(0.4))] = ANY
     level = (context["rush"] == 0) & (context["quantiles"][:, -1] < 0.12)
     classes[level & (classes == S) & (context["next"] < 0.1)] = N | S
     return classes

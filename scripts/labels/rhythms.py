@@ -54,7 +54,9 @@ def _early(rng: np.random.Generator, rhythm: Rhythm, places: np.ndarray, kind: i
     sinus = rr[places]
     coupling = rng.uniform(0.5, 0.85 if kind == ATRIAL else 0.95)
     spread = log_uniform(rng, 0.015, 0.12) * rng.standard_normal(len(places))
-    rr[places] = np.maximum(sinus * np.minimum(coupling + spread, 0.87 if kind == ATRIAL else 1), 0.26)
+    rr[places] = np.maximum(
+        sinus * np.minimum(coupling + spread, 0.87 if kind == ATRIAL else 1), 0.26
+    )
     if kind != ATRIAL and coupling < 0.58 and sinus.min(initial=9) > 0.85:  # it fits between two
         rr[places + 1] = 1.06 * sinus - rr[places]
     else:
@@ -93,11 +95,11 @@ def scripted_rhythm(rng: np.random.Generator, beats: int) -> Rhythm:
     rhythm = rr, kinds = Rhythm(_sinus(rng, beats), np.full(beats, SINUS))
     if rng.random() < 0.2:  # bundle branch block that comes and goes
         kinds[wander(rng, beats, rng.uniform(15, 80)) > rng.uniform(-1, 0.7)] = BLOCKED
-    elif rng.random() < 0.08 and rr.mean() > 0.55:
+    elif rng.random() < 0.14 and rr.mean() > 0.55:
         paced = wander(rng, beats, rng.uniform(10, 80)) > rng.uniform(-3, 0)
         kinds[paced] = PACING
         if rng.random() < 0.8:
-            rr[paced] = min(np.percentile(rr, 90), 1.2)
+            rr[paced] = min(rr.mean() * rng.uniform(1, 1.25), 1.2)
     elif rng.random() < 0.1:  # dropped beats
         rr[rng.random(beats) < log_uniform(rng, 0.01, 0.15)] *= rng.uniform(1.7, 2.1)
     if rng.random() < 0.3:
@@ -106,7 +108,7 @@ def scripted_rhythm(rng: np.random.Generator, beats: int) -> Rhythm:
         _early(rng, rhythm, places, rng.choice([FOCUS, FOCUS, ATRIAL]))
     for kind, chance, longest in ((FOCUS, 0.45, 150), (ATRIAL, 0.3, 400)):
         for turn in range(rng.integers(1, 4) if rng.random() < chance else 0):
-            first = _somewhere(rng, beats, 0.06 * (kind == FOCUS))
+            first = _somewhere(rng, beats, 0.15 * (kind == FOCUS))
             _run(rng, rhythm, first, int(log_uniform(rng, 2, 10 if turn else longest)), kind)
     if rng.random() < 0.08:  # an atrial focus that fires in bursts, most of the time
         level, first = rr.mean() * rng.uniform(0.35, 0.7), int(rng.integers(3, 30))
@@ -117,7 +119,10 @@ def scripted_rhythm(rng: np.random.Generator, beats: int) -> Rhythm:
     for kind in (FOCUS, SECOND_FOCUS, ATRIAL):
         if rng.random() < 0.45:
             _early(
-                rng, rhythm, np.unique(rng.integers(0, beats // 3, int(log_uniform(rng, 1, 70)))) * 3, kind
+                rng,
+                rhythm,
+                np.unique(rng.integers(0, beats // 3, int(log_uniform(rng, 1, 70)))) * 3,
+                kind,
             )
     return rhythm
 

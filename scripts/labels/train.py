@@ -39,8 +39,8 @@ def fit_guide(sources: Sources, folder: Path, seed: int) -> Path:
     people = [r for r in sources.annotated if r.database == "mitdb" and fold(r.database, r.name)]
     days = [r for r in sources.days if fold(r.database, r.name)]
     few = sources._replace(annotated=people, unmarked=[], days=days)
-    examples = wave_examples(np.random.default_rng(seed), few, blank, 2)
-    np.savez(guide, **layers | fitted(examples, [], 1000, seed))
+    examples = wave_examples(np.random.default_rng(seed), few, blank, 1.5)
+    np.savez(guide, **layers | fitted(examples, [], 500, seed))
     return guide
 
 
