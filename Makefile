@@ -5,7 +5,7 @@ SOURCE := algorithms drivers monitor
 
 unexport PYTHONDONTWRITEBYTECODE  # without bytecode, every start is slow
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint lint-web clean
 
 demo: .venv/.run
 	@$(BIN)/ecgmon demo $(ARGS)
@@ -19,6 +19,10 @@ lint: .venv/.dev
 	@rm -rf .venv/typing && mkdir -p .venv/typing/ecgmon
 	@ln -s $(abspath $(wildcard api/*.py) $(SOURCE)) .venv/typing/ecgmon
 	$(BIN)/mypy
+
+lint-web:  # needs Node.js
+	npm install --no-audit --no-fund
+	npm run lint
 
 clean:
 	rm -rf algorithms/__pycache__/kernels build dist .mypy_cache .pytest_cache .ruff_cache

@@ -11,6 +11,7 @@ from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.simulator import rhythms
 from ecgmon.monitor.events import ExerciseMetrics
 from ecgmon.monitor.pipeline.pipeline import run_source
+from ecgmon.monitor.pipeline.step import events_of
 from ecgmon.monitor.settings import Settings
 from tests.monitor.streams import RR, Listed, intervals
 
@@ -20,7 +21,7 @@ RAMPS = 30
 def readings(source):
     """Rows of time, heart rate, α1 and zone, from the whole pipeline."""
     steps = run_source(source, Settings.for_profile("treadmill"))
-    events = (e for step in steps for e in step.events if isinstance(e, ExerciseMetrics))
+    events = (e for step in steps for e in events_of(step) if isinstance(e, ExerciseMetrics))
     return [(e.t, e.hr, e.exercise_alpha1, e.zone) for e in events]
 
 

@@ -13,8 +13,18 @@ API = r"ecgmon(?!\.(algorithms|drivers|monitor|replay_data)\b)"
 # Each may import only those before it.
 LAYERS = [
     *("text", "outbox", "events", "settings", "wording", "alarms", "pipeline", "config"),
-    *("recording", "sources", "session", "notify", "runtime", "export", "batch", "analysis"),
-    *("evaluation", "history", "report", "display", "cli", "__main__"),
+    *(
+        "recording",
+        "sources",
+        "session",
+        "notify",
+        "runtime",
+        "review",
+        "export",
+        "batch",
+        "analysis",
+    ),
+    *("evaluation", "history", "report", "display", "web", "cli", "__main__"),
 ]
 
 

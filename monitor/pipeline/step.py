@@ -72,10 +72,6 @@ class Step:
     latest: Latest = field(default_factory=Latest)
     exercise: bool = False
 
-    @property
-    def events(self) -> list[Event]:
-        return events_of(self)
-
 
 class Sink(Protocol):
     """A consumer of steps. `write` runs on the pipeline's thread, so it must never wait."""
