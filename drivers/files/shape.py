@@ -2,10 +2,9 @@
 
 Counts from a 10-bit converter lie where intervals in ms do, so the range cannot decide. Nor can
 periodic peaks, which the intervals of sleep apnoea also have. A small network weighs several
-such cues; `scripts/files/fit_shape.py` fits it.
+such cues; `scripts/files/train.py` fits it.
 """
 
-import json
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ecgmon.drivers.files.stream import Floats
 
-WEIGHTS = Path(__file__).with_name("shape.json")
+WEIGHTS = Path(__file__).with_name("shape.npz")
 SHORTEST, BLOCK = 200, 2048  # fewer values than the first are under 4 s of any ECG
 HIGHEST_LEVEL = 1800  # that the network was fitted on
 
@@ -86,15 +85,22 @@ def _recurrence(steps: Floats) -> float:
 def waveform_odds(ms: Floats) -> float:
     """The log-odds that these values are ECG counts and not intervals in ms."""
     weights = _weights()
-    scaled = (np.array([cues(block) for block in _blocks(ms)]) - weights["mean"]) / weights["sd"]
-    hidden = np.tanh(np.clip(scaled, -5, 5) @ weights["hidden"] + weights["hidden_bias"])
-    odds = hidden @ weights["output"] + weights["output_bias"]
+    seen = np.array([cues(block) for block in _blocks(ms)])
+    hidden, output = weights["hidden"], weights["output"]  # the last row of each is its bias
+    units = standardised(seen, weights["mean"], weights["sd"]) @ hidden[:-1] + hidden[-1]
+    odds = np.maximum(units, 0) @ output[:-1] + output[-1]
     return float(np.clip(odds, -_SUREST, _SUREST).mean())
+
+
+def standardised(seen: Floats, mean: Floats, sd: Floats) -> Floats:
+    """The cues as the network takes them."""
+    return np.clip((seen - mean) / sd, -5, 5)
 
 
 @cache
 def _weights() -> dict[str, Floats]:
-    return {name: np.array(values) for name, values in json.loads(WEIGHTS.read_bytes()).items()}
+    with np.load(WEIGHTS) as file:
+        return {name: file[name] for name in ("mean", "sd", "hidden", "output")}
 
 
 def _blocks(values: Floats) -> list[Floats]:

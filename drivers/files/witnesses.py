@@ -9,6 +9,8 @@ _SPAN_S = 8.0
 _MOST_SPANS = 12
 _PERIODS_S = (0.1, 2.4)
 _AGREEMENT = 0.15
+_FASTEST_BPM = 310
+_SLOWED = 4  # a small animal's complexes then look like a person's
 
 
 def slopes(values: Floats, step: int, width: int) -> Floats:
@@ -71,8 +73,8 @@ def rate_of(rr_ms: Floats) -> float | None:
 
 def too_fast_for_a_person(values: Floats, fs: float) -> str | None:
     """An animal's ECG, or one with a rate that is far too high, would be read at half its pace."""
-    pulse = pulse_of(values, fs)
-    if pulse is None or pulse < 310:
+    pulse = _SLOWED * (pulse_of(values, fs / _SLOWED) or 0.0)
+    if pulse < _FASTEST_BPM:
         return None
     return (
         f"Its complexes recur about {pulse:.0f} times a minute at {fs:g} Hz. If that rate is "

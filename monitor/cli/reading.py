@@ -30,7 +30,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
     """The options that the flags give."""
-    return ReadOptions(**{f.name: getattr(args, f.name, f.default) for f in fields(ReadOptions)})
+    names = (field.name for field in fields(ReadOptions))
+    return ReadOptions(**{name: getattr(args, name) for name in names if name in args})
 
 
 def _unit(text: str) -> str:

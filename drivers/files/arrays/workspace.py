@@ -20,6 +20,7 @@ from ecgmon.drivers.files.text.vocabulary import SECONDS, Role, role_of, unit_of
 
 _Path = tuple[str, ...]
 
+_INHERITED = (Role.ECG, Role.RR, Role.OTHER)  # in `ecg.raw`, what the array is
 _DEEPEST = 8
 _MOST_VARIABLES = 4096
 _RATE = re.compile(
@@ -129,10 +130,10 @@ def _channels(found: _Variables, path: _Path) -> Iterator[NamedArray]:
     )
     if len(table) > MAX_CHANNELS:
         return
-    named = next((key for key in reversed(path) if role_of(key) is not Role.UNKNOWN), None)
+    named = next((key for key in reversed(path) if role_of(key) in _INHERITED), None)
     own = path[-1] if path else "column"
     generic = re.fullmatch(r"(?i)data|samples?|values?|val|signal|sig|raw|y|\d+", own)
-    stem = f"{named} {own}" if named and generic else own
+    stem = f"{named} {own}" if named and role_of(own) is Role.UNKNOWN else own
     labels = (
         found.text_near(path, _LABELS.pattern, len(table)) if generic or len(table) > 1 else None
     )

@@ -1,6 +1,7 @@
 """Biopac AcqKnowledge files, decoded by the bioread library."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from typing import IO, Any
@@ -31,7 +32,9 @@ def read_acq(file: IO[bytes], options: ReadOptions) -> Reading:
     size = file_size(file)
     notes: list[str] = []
     with decoding("Biopac file", "bioread"):
-        reader = library.Reader.read_headers(file)
+        reader = library.Reader(file)
+        with suppress(Exception):  # the markers and journal come last, and a cut file has neither
+            reader._read_headers()
         if reader.datafile is None or len(reader.datafile.channels) > MAX_CHANNELS:
             raise ValueError("its headers cannot be read")
         stored = reader.datafile.channels

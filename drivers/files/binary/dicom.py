@@ -33,7 +33,8 @@ def read_dicom(file: IO[bytes], options: ReadOptions) -> Reading:
     if file_size(file) > MAX_LOADED_BYTES:
         raise InputError(f"a DICOM file may be at most {MAX_LOADED_BYTES >> 20} MB.")
     file.seek(0)
-    data, notes = file.read(), []
+    data = file.read()
+    notes: list[str] = []
     with decoding("DICOM file", "pydicom"):
         if _DEFLATED in data[:4096]:  # the library would unpack it without a bound
             inflated(

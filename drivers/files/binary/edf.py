@@ -192,8 +192,10 @@ def _gaps_and_markers(
             events.append((index * per_record, Gap(seconds)))
             runs.append((onset, index * per_record))
         now += header.record_s
-        for at, texts in lists if len(notes) < MAX_MARKERS else ():
-            notes += [(float(at), text) for text in texts.split(b"\x14") if text not in _NO_MARKERS]
+        for when, texts in lists if len(notes) < MAX_MARKERS else ():
+            notes += [
+                (float(when), text) for text in texts.split(b"\x14") if text not in _NO_MARKERS
+            ]
     ends = [row for _, row in runs[1:]] + [count * per_record]
     for at, text in sorted(note for note in notes if note[0] <= now):
         run = max(0, bisect_right(runs, at, key=lambda run: run[0]) - 1)

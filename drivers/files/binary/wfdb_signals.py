@@ -28,11 +28,12 @@ class _Format:
 
 def _unpack_212(data: bytes) -> NDArray[np.int16]:
     """Two 12-bit samples in three bytes; the middle one holds the high bits of both."""
-    triples = np.frombuffer(data + bytes(-len(data) % 3), np.uint8).reshape(-1, 3).astype(np.int16)
-    pairs = np.empty((len(triples), 2), np.int16)
-    pairs[:, 0] = triples[:, 0] | (triples[:, 1] & 0x0F) << 8
-    pairs[:, 1] = triples[:, 2] | (triples[:, 1] & 0xF0) << 4
-    return ((pairs.ravel() ^ 0x800) - 0x800).astype(np.int16, copy=False)
+    data += bytes(-len(data) % 3 or 3 * (not data))
+    pairs = np.empty((len(data) // 3, 2), np.int16)
+    low, high = (np.ndarray(len(pairs), "<i2", data, at, 3).copy() for at in (0, 1))
+    pairs[:, 0] = low << 4 >> 4  # shifting back carries the sign
+    pairs[:, 1] = (high << 8 >> 4 & -256) | (high >> 8 & 255)
+    return pairs.ravel()
 
 
 def _plain(dtype: str, zero: int = 0) -> _Format:
@@ -92,9 +93,11 @@ def read_signals(
             tables[key] = _table(record.parent / signal.file, header, signal, frames)
         first = _frame_width(header.signals[:index], signal)
         digital = tables[key][:, first : first + signal.per_frame].reshape(-1)[: len(out)]
-        values = digital - float(signal.baseline)
+        values = digital.astype(np.float64)
+        if values.min(initial=0) == (invalid := -(1 << _FORMATS[signal.format].bits - 1)):
+            values[digital == invalid] = np.nan
+        values -= signal.baseline
         values /= signal.gain or DEFAULT_GAIN
-        values[digital == -(1 << _FORMATS[signal.format].bits - 1)] = np.nan
         out[: len(values)], out[len(values) :] = values, np.nan
 
 

@@ -54,7 +54,7 @@ def _beats_with(first: Floats, other: Floats) -> bool:
     if not (has_complexes(other) and has_complexes(first)):
         return False
     steep = [slopes(values / np.nanmax(np.abs(values)), 1, 9) for values in (first, other)]
-    return all(np.ptp(each) > 0 for each in steep) and bool(np.corrcoef(steep)[0, 1] > 0.7)
+    return all(np.ptp(each) > 0 for each in steep) and bool(np.min(np.corrcoef(steep)) > 0.7)
 
 
 def is_used_slot(values: Floats) -> NDArray[np.bool_]:

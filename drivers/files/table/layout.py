@@ -92,6 +92,8 @@ def _first_row(lines: Sequence[str], separator: str, valued: Sequence[int]) -> i
     def is_row(line: str) -> bool:
         if re.fullmatch(r",0(,1(,\d+)*)?", line):  # what pandas calls columns without names
             return False
+        if re.match(r"\w+=\t", line):  # a setting, with its value for each channel
+            return False
         cells = split_line(line, separator)
         present = [cells[i] for i in valued if i < len(cells) and not is_missing(cells[i])]
         if len(present) < len(valued) and line.strip(" !") and separator not in line:

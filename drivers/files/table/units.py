@@ -77,8 +77,8 @@ def _cross_examine(
         return stated, DISAGREEMENT + error
     pulse = pulse_of(values, stated)
     inhuman = pulse is not None and 35 < pulse < 200 and not 25 < pulse * timed / stated < 240
-    believed = is_time and is_usable_rate(timed) and not inhuman
-    believed = believed and (tick_of(column) or 0.1 < timed / stated < 10)
+    in_reach = tick_of(column) or 0.1 < timed / stated < 10  # else its unit may be misjudged
+    believed = is_time and in_reach and is_usable_rate(timed) and not inhuman
     fs = timed if believed else stated
     hints.warn(
         f"The header says {stated:g} Hz, but the timestamps in {column.name} give {timed:.4g} Hz. "
@@ -143,6 +143,13 @@ def _millivolts(
         )
     own = [lead.unit if lead.unit in MILLIVOLTS else None for lead in leads]
     unit, reason = options.unit or own[0] or hints.unit, "the header says so"
+    if (
+        unit == "V"
+        and not options.unit
+        and np.any(np.abs(values) > 50)
+        and not np.any(values % 1 > 0)
+    ):
+        unit, reason = "counts", "whole numbers this large are no volts"
     if doubtful := unit is None:
         unit, reason = "counts", "none is stated"
         finite = values[np.isfinite(values)]

@@ -4,9 +4,11 @@ A clock also steps back when it is set, wraps or jitters, and sorting would then
 signal. So rows are sorted only where that leaves fewer breaks in the clock than there were.
 """
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ecgmon.drivers.files.stream import Floats
 from ecgmon.drivers.files.timing.clock import REACH
@@ -76,34 +78,51 @@ def _once(times: Floats, values: Floats) -> Indices:
     return np.flatnonzero(~_copied_packets(np.flatnonzero(np.append(True, ~tied)), values))
 
 
-def _are_short(tied: np.ndarray) -> bool:
+def _are_short(tied: NDArray[np.bool_]) -> bool:
     """Whether the rows that share a time are few enough to be copies of one, and no packet."""
     return bool(np.count_nonzero(tied) < 2 * _MOST_COPIES * np.count_nonzero(~tied))
 
 
-def _copied_packets(starts: Indices, values: Floats) -> np.ndarray:
+def _copied_packets(starts: Indices, values: Floats) -> NDArray[np.bool_]:
     """The rows that repeat a packet, under the same timestamp or the next."""
     sizes = np.diff(starts, append=len(values))
+    found = [
+        packet
+        for copies in range(2, _MOST_COPIES + 1)
+        for packet in _copies(
+            values, starts[sizes % copies == 0], sizes[sizes % copies == 0] // copies, copies
+        )
+    ]
+    telling = [packet for packet in found if _is_telling(values, *packet)]
+    # Once packets are known to come twice, a dull one of the same size has come twice too.
+    usual = min((size for _, size, _ in telling), default=0)
+    alike = np.flatnonzero(sizes[:-1] == sizes[1:])
+    restamped = [
+        p for p in _copies(values, starts[alike], sizes[alike], 2) if _is_telling(values, *p)
+    ]
     copied = np.zeros(len(values), np.bool_)
-    pairs = [(starts[:-1], sizes[:-1], np.full(len(sizes) - 1, 2), sizes[:-1] == sizes[1:])]
-    for copies in range(_MOST_COPIES, 1, -1):
-        pairs.append((starts, sizes // copies, np.full(len(sizes), copies), sizes % copies == 0))
-    for first, size, count, fits in pairs:
-        suspects = np.flatnonzero(fits & (size >= _SHORTEST_PACKET))
-        for offset in range(_SHORTEST_PACKET):
-            at = first[suspects] + offset
-            suspects = suspects[values[at] == values[at + size[suspects]]]
-        for i in suspects.tolist():
-            packets = values[first[i] : first[i] + count[i] * size[i]].reshape(count[i], -1)
-            if (packets == packets[0]).all() and _is_telling(packets[0]):
-                copied[first[i] + size[i] : first[i] + packets.size] = True
+    for first, size, copies in [*telling, *restamped, *(p for p in found if p[1] == usual)]:
+        copied[first + size : first + copies * size] = True
     return copied
 
 
-def _is_telling(packet: Floats) -> bool:
-    """Whether it is too varied to come twice by chance, as a quiet baseline or pure hum does."""
-    distinct = len(np.unique(packet))
-    repeats = (
-        np.array_equal(packet[lag:], packet[:-lag]) for lag in range(2, len(packet) // 2 + 1)
-    )
-    return distinct >= _SHORTEST_PACKET and not any(repeats)
+def _copies(
+    values: Floats, firsts: Indices, sizes: Indices, copies: int
+) -> Iterator[tuple[int, int, int]]:
+    """The first row, size and count of each of these packets that comes so many times in a row."""
+    suspects = np.flatnonzero(sizes >= _SHORTEST_PACKET)
+    for offset in range(_SHORTEST_PACKET):
+        at = firsts[suspects] + offset
+        suspects = suspects[values[at] == values[at + sizes[suspects]]]
+    for first, size in zip(firsts[suspects].tolist(), sizes[suspects].tolist(), strict=True):
+        packets = values[first : first + copies * size].reshape(copies, size)
+        if (packets == packets[0]).all():
+            yield first, size, copies
+
+
+def _is_telling(values: Floats, first: int, size: int, copies: int) -> bool:
+    """Whether it cannot have come twice by chance, as a quiet baseline or pure hum does."""
+    packet = values[first : first + size]
+    sides = (values[max(0, at) : max(0, at + size)] for at in (first - size, first + copies * size))
+    differs = any(len(side) == size and (side != packet).any() for side in sides)
+    return differs and len(np.unique(packet)) >= _SHORTEST_PACKET

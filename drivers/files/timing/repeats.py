@@ -90,7 +90,17 @@ class StuckRuns:
             at = int(np.searchsorted(ordinary, first))
             near = ordinary[max(0, at - _CONTEXT) : at + _CONTEXT]
             unlikely = len(near) >= _SHORTEST_RUN and repeat[near].mean() ** length < _CHANCE
+            sides = rr_ms[max(0, first - _CONTEXT) : first], rr_ms[first + length :][:_CONTEXT]
+            unlikely = unlikely and not any(_flickers(side, rr_ms[first]) for side in sides)
             goes_on = first < start < first + length and self._was_stuck
             stuck[first + 1 : first + length] = unlikely or goes_on
         self._was_stuck = bool(stop and stuck[stop - 1])
         return stuck
+
+
+def _flickers(rr_ms: Floats, value: float) -> bool:
+    """Whether the intervals keep coming back to the value from just beside it, as paced ones do."""
+    if len(rr_ms) < _SHORTEST_RUN:
+        return False
+    beside = np.abs(rr_ms[rr_ms != value] - value) <= 10
+    return bool(len(beside) < len(rr_ms) / 2 and (not len(beside) or beside.mean() > 0.5))

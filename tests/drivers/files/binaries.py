@@ -57,14 +57,21 @@ def atc():
     return b"ALIVE\0\0\0\4\0\0\0" + b"".join(b + struct.pack("<I", sum(b)) for b in framed)
 
 
-def fit(rr_ms, lost=()):
-    """A `record` each second, then an `hrv` message with the beats of that second."""
-    body = b"\x40\0\0" + struct.pack("<HB3B", 20, 1, 253, 4, 0x86)
+def fit(rr_ms, lost=(), laps=()):
+    """A `record` each second, then an `hrv` message with the beats of that second.
+
+    Power and speed rise with each lap, and the laps are listed at the end.
+    """
+    body = b"\x40\0\0" + struct.pack("<HB9B", 20, 3, 253, 4, 0x86, 7, 2, 0x84, 6, 2, 0x84)
+    body += b"\x42\0\0" + struct.pack("<HB3B", 19, 1, 2, 4, 0x86)
     body += b"\x41\0\0" + struct.pack("<HB3B", 78, 1, 0, 10, 0x84)
     seconds = np.cumsum(rr_ms) // 1000
     for second in range(int(seconds.max(initial=5)) + 1):
-        body += b"\0" + struct.pack("<I", UNIX - 631065600 + second)
+        lap = sum(began <= second for began in laps)
+        effort = (50 + 50 * lap, 1500 + 1000 * lap) if laps else (0xFFFF, 0xFFFF)
+        body += b"\0" + struct.pack("<IHH", UNIX - 631065600 + second, *effort)
         beats = [int(rr_ms[i]) for i in np.flatnonzero(seconds == second) if i not in lost]
         body += b"\1" + struct.pack("<5H", *[*beats, *[0xFFFF] * 5][:5])
+    body += b"".join(b"\2" + struct.pack("<I", UNIX - 631065600 + began) for began in laps)
     data = struct.pack("<BBHI4s", 12, 16, 2100, len(body), b".FIT") + body
     return data + struct.pack("<H", compute_crc(data))

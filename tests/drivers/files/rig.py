@@ -63,6 +63,15 @@ class Result:
                 found.append((count, block.seconds))
         return found
 
+    def placed(self, name):
+        """The details of each such notice, after the number of values before it."""
+        found, count = [], 0
+        for block in self.blocks:
+            count += len(getattr(block, "values", getattr(block, "rr_ms", ())))
+            if isinstance(block, Notice) and block.name == name:
+                found.append((count, block.details))
+        return found
+
     def notices(self, name, detail):
         return [b.details[detail] for b in self.blocks if isinstance(b, Notice) and b.name == name]
 

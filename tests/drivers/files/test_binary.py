@@ -120,7 +120,7 @@ def test_fit_records_show_a_dropout(tmp_path):
 
 def test_a_damaged_fit_file_gives_what_it_has_with_a_warning(tmp_path):
     data = binaries.fit(RR)
-    cut = read_bytes(tmp_path, data[:1500])
+    cut = read_bytes(tmp_path, data[:1900])
     assert 80 < len(cut.values) < 110
     assert cut.values.tolist() == RR[: len(cut.values)].tolist()
     assert "cut short" in cut.warnings[0]

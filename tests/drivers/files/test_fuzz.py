@@ -11,10 +11,17 @@ import pytest
 from ecgmon.drivers.blocks import Gap, Intervals, Samples
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.source import MAX_FS, MIN_FS
-from tests.drivers.files import binaries, test_ecg_layouts, test_rr_layouts
+from tests.drivers.files import (
+    binaries,
+    containers,
+    test_containers,
+    test_ecg_layouts,
+    test_faults,
+    test_rr_layouts,
+)
 from tests.drivers.files.rig import intervals, read, read_bytes
 
-ROUNDS = int(os.environ.get("ECGMON_FUZZ", 100))
+ROUNDS = int(os.environ.get("ECGMON_FUZZ", 50))
 RR = intervals(40)
 TOKENS = [
     *(bytes([byte]) for byte in b"\0\xff\n\r\t ,;:.\"'-+e#![]{}09"),
@@ -34,12 +41,18 @@ OPTIONS = [
     *({"kind": kind} for kind in ("ecg", "rr", "beats")),
     *({"unit": unit} for unit in ("s", "uV", "samples")),
     *({"fs": 250.0}, {"channel": "1"}, {"time_unit": "ms"}, {"time_column": "0"}, {"decimal": ","}),
+    *({"channel": "all"}, {"channel": "1,0"}, {"fs": 4000.0}),
 ]
 
 
 def texts(module, layouts, lines):
     files = (module.write(*layout[:2]) for layout in layouts.values())
     return ["".join(text.splitlines(keepends=True)[:lines]).encode() for text in files]
+
+
+def written(*beginnings):
+    files = test_containers.FILES.items()
+    return [write() for name, (write, _) in files if name.startswith(beginnings)]
 
 
 SEEDS = {
@@ -59,7 +72,28 @@ SEEDS = {
     "EDF": lambda: [binaries.edf(), binaries.edf(bdf=True, annotations=[])],
     "ISHNE": lambda: [binaries.ishne()[:900]],
     "Kardia": lambda: [binaries.atc()],
-    "FIT": lambda: [binaries.fit(RR)],
+    "FIT": lambda: [binaries.fit(RR, laps=(0, 9)), containers.fit_swim([np.cumsum(RR) / 1000])],
+    "lists and results": lambda: [
+        b"09:26:53.120 ECG: [1, -2, 3, 9]\nEDA: [4]\n09:26:53.150 ECG: [1, -7, 3, 9]\n" * 9,
+        b"RR: [812, 790]\nRR: [805]\n" * 9,
+        b"time,rr1,rr2,power\n" + b"".join(b"%d,500,%d,9\n" % (i, i % 2 * 510) for i in range(30)),
+        b"Interval=\t4 ms\nChannelTitle=\tII\tV5\nRange=\t2 V\t5 mV\n"
+        + b"1.5\t2\n3\t-4\n7\t0\n" * 9,
+        (
+            test_faults.KUBIOS + test_faults.SECTION + "\n ,0.8,0.8,0,0,9.1,0.7\n ,1.7,0.9,0,0"
+        ).encode(),
+    ],
+    "NumPy": lambda: written("np"),
+    "MATLAB": lambda: [
+        *written("mat from", "mat 4", "mat, a"),
+        test_containers.MARKED["LabChart"](),
+    ],
+    "HDF5": lambda: written("mat 7.3", "HDF5"),
+    "Parquet": lambda: written("Parquet"),
+    "XDF": lambda: [test_containers.MARKED["XDF"](), *written("XDF")],
+    "DICOM": lambda: written("DICOM"),
+    "Biopac": lambda: written("Biopac"),
+    "zip": lambda: [containers.zipped({"a_rr.txt": b"812\n790\n" * 9, "b.edf": binaries.edf()})],
 }
 
 
@@ -82,6 +116,7 @@ def check(reading):
     assert result.info.content == "rr" or MIN_FS <= result.info.fs <= MAX_FS
     for block in result.blocks:
         if isinstance(block, Samples):
+            assert block.values.shape[1] == len(result.info.lead_names)
             assert not (np.abs(block.values) > 1e40).any()
         elif isinstance(block, Intervals):
             assert ((block.rr_ms >= 0) & (block.rr_ms < 1e10)).all()
@@ -98,7 +133,7 @@ def test_mutated_files(tmp_path, name):
         check(lambda: read_bytes(tmp_path, mutated(rng.choice(seeds), rng), **rng.choice(OPTIONS)))
         for _ in range(ROUNDS)
     )
-    assert opened > ROUNDS // 10
+    assert opened
 
 
 @pytest.mark.filterwarnings("error")

@@ -79,6 +79,12 @@ def test_a_later_version_and_a_record_in_a_folder(site):
     assert len(read(fetch("physionet:other/set/100")).values) == 50_000
 
 
+def test_a_version_of_two_parts(site):
+    site.files["/content/other/"] = b"<p>Published. Version: 1.0</p>"
+    site.files["/files/other/1.0/100.hea"], site.files["/files/other/1.0/100.dat"] = HEADER, DATA
+    assert fetch("physionet:other/100") == fetch("physionet:other/1.0/100")
+
+
 def test_a_broken_download_is_not_kept(site):
     site.claims[f"{RECORD}.dat"] = len(DATA) + 1
     with pytest.raises(InputError, match="broke off"):

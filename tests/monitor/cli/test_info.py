@@ -58,6 +58,15 @@ def test_the_remedy_for_a_missing_rate_works(info):
     assert "130 Hz, 3,000 samples" in info(None, "--fs", "130")
 
 
+def test_the_plan_gives_each_guess_with_its_reason_and_flag(info):
+    rows = (f"{i * 250},{uv},{-uv}" for i, uv in enumerate(ecg(4000, 8000)))
+    facts = info(table("time,II,V5", rows), "--json")
+    assert (facts["leads"], facts["fs"], facts["n_samples"]) == (["II", "V5"], 4000, 8000)
+    plan = {guess["topic"]: (guess["value"], guess["flag"]) for guess in facts["plan"]}
+    assert (plan["Time unit"], plan["Unit"]) == (("us", "--time-unit"), ("counts", "--unit"))
+    assert info(None).count("Rate: 4000 Hz, as measured from time (--fs).") == 1
+
+
 def test_a_missing_file_and_a_wrong_flag(info):
     assert "no such file" in info(None, status=1)
     assert "--encoding" in info("812\n", "--encoding", "morse", status=2)
