@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-BATCH, AT_ONCE = 125, 4  # the runs mostly wait, so several share a core
+BATCH, AT_ONCE = 250, 4  # the runs mostly wait, so several share a core
 
 
 def batch(first, count):

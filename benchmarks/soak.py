@@ -2,7 +2,7 @@
 
 Polar H10 frames pass the decoder, the ring buffer and the pipeline, into a recording, the session
 and JSON Lines. Each hour has ectopy, AF, noise, lead-off, lost frames, a dropped link and steps of
-the sensor's clock. Each frame is as long as ten real ones, which brings the run down to a few
+the sensor's clock. Each frame is as long as 20 real ones, which brings the run down to a few
 minutes. It takes about 700 MB of disk.
 
 python -m benchmarks.soak [DAYS]
@@ -38,9 +38,9 @@ from ecgmon.monitor.runtime.spec import SourceSpec
 from ecgmon.monitor.settings import Settings
 from scripts.rigs import live_definitions
 
-FS, PACKET, DAY_S = 130.0, 730, 86_400
-LOST_FRAMES, LINK_DOWN = range(90, 91), range(200, 220)  # frames of each hour
-CLOCK_STEPS_S = {300: -86_400.0, 400: 86_400.0}
+FS, PACKET, DAY_S = 130.0, 1460, 86_400
+LOST_FRAMES, LINK_DOWN = range(45, 46), range(100, 110)  # frames of each hour
+CLOCK_STEPS_S = {150: -86_400.0, 200: 86_400.0}
 COMPARED = ("sampen", "sd1", "sd2", "rmssd", "plvar10", "phvar10", "dfa_alpha1")
 
 
@@ -92,7 +92,7 @@ class Yardstick:
     """A new pipeline's start, timed again and again, shows how the machine's pace drifts."""
 
     def __init__(self):
-        self._packets = np.split(render(rhythms.sinus(120), FS)[: 20 * PACKET], 20)
+        self._packets = np.split(render(rhythms.sinus(120), FS)[: 10 * PACKET], 10)
         self.spent, self.packets = 0.0, 0
 
     def run(self):
