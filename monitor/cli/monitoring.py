@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from ecgmon.monitor.cli import options
+from ecgmon.monitor.cli.serving import add_web_arguments
 from ecgmon.monitor.events import ALL_EVENT_TYPES, EVENT_TYPES
 from ecgmon.monitor.settings import DEFAULT_WINDOW, DETECTORS, MAX_WINDOW, MIN_WINDOW, PROFILES
 
@@ -30,6 +31,7 @@ def add_monitoring_arguments(
     if devices:
         add("--wait", action="store_true", help="keep trying an absent device, instead of ending")
     _add_output_arguments(parser, devices=devices, folder=folder)
+    add_web_arguments(parser)
 
 
 def _add_output_arguments(parser: argparse.ArgumentParser, *, devices: bool, folder: bool) -> None:

@@ -10,6 +10,7 @@ from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.cli.beds import BedRequest, Beds
 from ecgmon.monitor.cli.options import UsageError
 from ecgmon.monitor.cli.reloading import Roster
+from ecgmon.monitor.cli.serving import LiveWeb
 from ecgmon.monitor.cli.streams import Streams
 from ecgmon.monitor.config.file import Config
 from ecgmon.monitor.config.table import suggest
@@ -47,6 +48,7 @@ class _Command:
         self._streams = cleanup.enter_context(closing(Streams(args.jsonl)))
         self._notifier = Notifier(lambda text: self._streams.tell(text))
         self._urls: list[str] = list(args.notify or ())  # all that are known so far
+        self._web = cleanup.enter_context(closing(LiveWeb(args)))
 
     def start(self, choose: Choose, ward: bool) -> Monitoring:
         """If monitoring cannot begin, those who count on it are told."""
@@ -71,6 +73,7 @@ class _Command:
                 self._show(run)
             finally:
                 problems = run.close()
+                self._web.close()
                 remarks = self._notifier.close()
             streams.close_outputs(lambda: run.was_quit)
             summary = summary_text([person.session for person in (*run.former, *run.people)])
@@ -93,6 +96,7 @@ class _Command:
         self._urls += [url for request in requests for url in request.notify]
         self._notifier.prepare(self._urls)
         plan = self._plan(beds, len(requests))
+        self._web.bind()  # a busy port then fails before any file is made
         made = [self._own(beds.make(request, streams.say)) for request in requests]
         streams.open(crowded=plan.crowded)
         run = Monitoring(
@@ -108,6 +112,7 @@ class _Command:
         if ward and args.config:
             roster.follow(args.config)
         run.start()
+        self._web.serve(run, ward=plan.ward, say=streams.say)
         return run
 
     def _plan(self, beds: Beds, count: int) -> Plan:
