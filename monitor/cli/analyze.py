@@ -1,6 +1,7 @@
 """`ecgmon analyze`: the Holter summary and every measure of one or more recordings."""
 
 import argparse
+import gc
 import shutil
 import sys
 from pathlib import Path
@@ -53,6 +54,7 @@ def run(args: argparse.Namespace) -> int:
     if args.pdf == "-" and sys.stdout.isatty():
         raise UsageError("a PDF cannot be shown in a terminal. Give --pdf the name of a file.")
 
+    gc.set_threshold(20_000)  # else collections walk all of Numba, for half a second of a report
     from dataclasses import replace
     from functools import partial
 

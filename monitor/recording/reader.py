@@ -194,6 +194,3 @@ def _open(path: Path, how: str) -> sqlite3.Connection:
         db.close()
         raise
     return db
-
-
-Recording = StoredRecording

@@ -12,13 +12,12 @@ from matplotlib.transforms import Transform
 from PIL import Image
 
 from ecgmon.algorithms.kernel import Floats
-from ecgmon.monitor.report.drawing import Anchor, Bitmap, Box, Drawing, Lettering, Pen
+from ecgmon.monitor.report.drawing import ALONG, Anchor, Bitmap, Box, Drawing, Lettering, Pen
 from ecgmon.monitor.report.fonts import text_width
 
 DPI = 144
 _MM_PER_PIXEL, _MM_PER_POINT = 25.4 / DPI, 25.4 / 72
 _ANCHORS: dict[str, Anchor] = {"left": "start", "right": "end"}
-_ALONG = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
 class DrawingRenderer(RendererBase):
@@ -49,7 +48,7 @@ class DrawingRenderer(RendererBase):
     ) -> None:  # fmt: skip
         """Anchored as it was aligned, so that it stays in place in a browser's own font."""
         anchor = _ANCHORS.get(mtext.get_ha(), "middle") if mtext and not angle else "middle"
-        along = _ALONG[anchor] * self.get_text_width_height_descent(s, prop, ismath)[0]
+        along = ALONG[anchor] * self.get_text_width_height_descent(s, prop, ismath)[0]
         turn = np.radians(angle)
         ((x, y),) = self._in_mm(np.array([[x + along * np.cos(turn), y + along * np.sin(turn)]]))
         size, colour = prop.get_size_in_points() * _MM_PER_POINT, to_hex(gc.get_rgb())

@@ -17,6 +17,7 @@ UNITS = 50  # points are stored as whole numbers, so many to the millimetre
 _FARTHEST_MM = 320.0
 
 Anchor = Literal["start", "middle", "end"]
+ALONG = {"start": 0.0, "middle": 0.5, "end": 1.0}  # where in its text an anchor lies
 Box = tuple[float, float, float, float]  # left, top, width, height
 
 

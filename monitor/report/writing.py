@@ -4,10 +4,8 @@ import locale
 import os
 import re
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 
 from ecgmon.drivers.errors import InputError
@@ -60,10 +58,7 @@ def analyze_and_draw(
     """A recording's figures, and its report if that is asked for. Both pickle."""
     if not request.report:
         return analyze(files, request, progress), None
-    with ThreadPoolExecutor(1) as pool:  # these take a while to load, and a core is free
-        pool.map(import_module, ("matplotlib.figure", "reportlab.platypus"))
-        result = analyze_files(files, request, progress)
-    with closing(result):
+    with closing(analyze_files(files, request, progress)) as result:
         from ecgmon.monitor.report.recording import recording_article
 
         article = recording_article(result, full_disclosure=full_disclosure, progress=progress)

@@ -1,17 +1,19 @@
 """A drawing on a page of a PDF, as vectors and real text."""
 
 import io
+from functools import cache
 from itertools import groupby
 
 import numpy as np
+from reportlab.lib.colors import HexColor
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
-from ecgmon.monitor.report.drawing import UNITS, Bitmap, Drawing, Lettering, Outline
+from ecgmon.monitor.report.drawing import ALONG, UNITS, Bitmap, Drawing, Lettering, Outline
 from ecgmon.monitor.report.fonts import font_runs, text_width
 
-_ALONG = {"start": 0.0, "middle": 0.5, "end": 1.0}
+_colour = cache(HexColor)  # ReportLab is slow to read a colour from text
 
 
 class PlacedDrawing(Flowable):
@@ -61,9 +63,9 @@ def write_line(
 def _outline(canvas: Canvas, outline: Outline) -> None:
     pen = outline.pen
     if pen.fill:
-        canvas.setFillColor(pen.fill, pen.opacity)
+        canvas.setFillColor(_colour(pen.fill), pen.opacity)
     if pen.stroke:
-        canvas.setStrokeColor(pen.stroke, pen.opacity)
+        canvas.setStrokeColor(_colour(pen.stroke), pen.opacity)
         canvas.setLineWidth(UNITS * pen.width)
         canvas.setLineCap(1 if pen.rounded else 0)
         canvas.setDash([UNITS * length for length in pen.dashes])
@@ -76,8 +78,8 @@ def _lettering(canvas: Canvas, text: Lettering) -> None:
     canvas.transform(UNITS, 0, 0, -UNITS, round(UNITS * text.x), round(UNITS * text.y))
     if text.angle:
         canvas.rotate(text.angle)
-    canvas.setFillColor(text.colour)
-    x = -_ALONG[text.anchor] * text_width(text.text, text.size, bold=text.bold)
+    canvas.setFillColor(_colour(text.colour))
+    x = -ALONG[text.anchor] * text_width(text.text, text.size, bold=text.bold)
     write_line(canvas, x, 0, text.text, text.size, bold=text.bold)
 
 

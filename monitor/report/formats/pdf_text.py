@@ -71,9 +71,9 @@ def table(source: TextTable, width: float) -> Table:
     everywhere, margin = ((0, 0), (-1, -1)), 0.7 if source.dense else 1.3
     commands: list[Any] = [
         ("FONT", *everywhere, "Helvetica", size, 1.22 * size),
-        ("TEXTCOLOR", *everywhere, INK),
+        ("TEXTCOLOR", *everywhere, HexColor(INK)),
         ("VALIGN", *everywhere, "TOP"),
-        ("LINEBELOW", *everywhere, 0.4, LINE),
+        ("LINEBELOW", *everywhere, 0.4, HexColor(LINE)),
         ("LINEBELOW", (0, 0), (-1, 0), 0.5, SOFT),
         *((f"{edge}PADDING", *everywhere, _PADDING) for edge in ("LEFT", "RIGHT")),
         *((f"{edge}PADDING", *everywhere, margin) for edge in ("TOP", "BOTTOM")),
