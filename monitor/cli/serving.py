@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ecgmon.monitor.cli.options import UsageError
 
 if TYPE_CHECKING:
+    from ecgmon.monitor.display.state import WebAddress
     from ecgmon.monitor.session.controls import Controls
     from ecgmon.monitor.web.server import WebServer
     from ecgmon.monitor.web.site import Site
@@ -47,12 +48,16 @@ def address_lines(site: "Site", *, qr: bool) -> list[str]:
     """The address, what to know about it, and perhaps its QR code."""
     from ecgmon.monitor.web.qr import qr_lines
 
+    return _words(site, qr=qr) + (qr_lines(site.url) if qr else [])
+
+
+def _words(site: "Site", *, qr: bool) -> list[str]:
     lines = [f"Open {site.url}"]
     if not site.is_local and not site.tls:
         lines.append("Without TLS, others on this network can read it all. See --web-cert.")
     if site.is_local and qr:
         lines.append("Only this machine can open it. For a phone, use --web 0.0.0.0:PORT.")
-    return lines + (qr_lines(site.url) if qr else [])
+    return lines
 
 
 class LiveWeb:
@@ -67,9 +72,14 @@ class LiveWeb:
                 raise UsageError(f"--{name.replace('_', '-')} needs --web [HOST:]PORT.")
 
     @property
-    def invitation(self) -> list[str]:
-        """The address and its QR code, for a screen to show."""
-        return address_lines(self._site, qr=True) if self._site else []
+    def address(self) -> "WebAddress | None":
+        """For the full screen, which covers what was printed."""
+        if self._site is None:
+            return None
+        from ecgmon.monitor.display.state import WebAddress
+        from ecgmon.monitor.web.qr import qr_lines
+
+        return WebAddress(_words(self._site, qr=True), qr_lines(self._site.url))
 
     def bind(self) -> None:
         """Raises InputError if the port cannot be had."""

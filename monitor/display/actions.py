@@ -84,6 +84,13 @@ def _toggle_log(state: ScreenState) -> None:
     state.picked = None
 
 
+def _toggle_address(state: ScreenState) -> None:
+    if state.web:
+        state.overlay = None if state.overlay == "web" else "web"
+    else:
+        state.say("Start with --web PORT to watch in a browser too")
+
+
 def _pick(state: ScreenState, lines: int) -> None:
     """Move down the log, which has the newest entry at its top."""
     if entries := state.selected.log()[::-1]:
@@ -149,6 +156,7 @@ _EVERYWHERE: Mapping[str, Action] = {
     "m": _mark,
     "n": _start_label,
     "l": _toggle_log,
+    "w": _toggle_address,
     "escape": _back,
     **dict.fromkeys("?h", _toggle_help),
     **dict.fromkeys(" p", _pause),
@@ -195,4 +203,4 @@ _LOG: Mapping[str, Action] = {
     "end": lambda state: _pick(state, 10_000),
     "enter": lambda state: _open_entry(state, state.picked),
 }
-_OVERLAYS = {"help": _HELP, "log": _LOG}
+_OVERLAYS = {"help": _HELP, "log": _LOG, "web": {}}

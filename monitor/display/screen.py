@@ -8,7 +8,7 @@ from ecgmon.monitor.display.actions import press
 from ecgmon.monitor.display.bell import Bell
 from ecgmon.monitor.display.pages.page import draw_page
 from ecgmon.monitor.display.panels.ecg import EcgPanel
-from ecgmon.monitor.display.state import ScreenState
+from ecgmon.monitor.display.state import ScreenState, WebAddress
 from ecgmon.monitor.display.terminal.fullscreen import FullScreen
 from ecgmon.monitor.session.controls import Controls
 
@@ -24,10 +24,10 @@ def is_interactive() -> bool:
     return capable and sys.stdout is not None and sys.stdout.isatty()
 
 
-def watch(controls: Controls, *, ward: bool) -> None:
+def watch(controls: Controls, *, ward: bool, web: WebAddress | None = None) -> None:
     """Run the screen until `controls.finished`. Call it on the main thread."""
     with FullScreen() as terminal:
-        screen = _Screen(terminal, ScreenState(controls, ward=ward))
+        screen = _Screen(terminal, ScreenState(controls, ward=ward, web=web))
         try:
             while not controls.finished:
                 screen.tick()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ecgmon.monitor.display.view import View
 from ecgmon.monitor.session.annunciator import ShownAlert
@@ -16,15 +16,23 @@ _TOAST_S = 3.0
 _IDLE_S = 30.0  # after which a ward's list returns to the most urgent
 
 
+class WebAddress(NamedTuple):
+    """Where the browser view is: the address with any remarks, and the lines of its QR code."""
+
+    words: Sequence[str]
+    code: Sequence[str]
+
+
 class ScreenState:
     """`now` is on the monotonic clock. People may join and leave between two pages."""
 
-    def __init__(self, controls: Controls, *, ward: bool) -> None:
+    def __init__(self, controls: Controls, *, ward: bool, web: WebAddress | None = None) -> None:
         self.controls = controls
+        self.web = web
         self.ward = ward
         self.now = 0.0
         self.listing = ward  # the ward's list, rather than one person
-        self.overlay: Literal["help", "log"] | None = None
+        self.overlay: Literal["help", "log", "web"] | None = None
         self.overlay_top = 0
         self.picked: LogEntry | None = None  # the line of the log that Enter opens
         self.draft: str | None = None  # a marker's label, while it is typed
@@ -59,7 +67,7 @@ class ScreenState:
     def refresh(self) -> None:
         """Sort the ward, before a page is drawn."""
         sessions = self.controls.sessions
-        self.order = sorted(sessions, key=lambda session: -_attention(session))
+        self.order = sorted(sessions, key=lambda session: -session.attention)
         if sessions is not self._sessions:
             self._sessions = sessions
             self._forget_absent(set(sessions))
@@ -89,11 +97,3 @@ class ScreenState:
         # Nobody else's page may take the place of theirs, nor get a label that was meant for them.
         self.listing, self.overlay, self.draft = self.ward, None, None
         self.selected = self.order[0] if self.order else self._nobody
-
-
-def _attention(session: Session) -> int:
-    """By priority; within one, what goes on before what has ended, and new before acknowledged."""
-    if standing := session.alerts.standing:
-        rank, ongoing, new, _ = standing[0].urgency
-        return 4 * rank + 2 * ongoing + new
-    return 1 if session.news else -session.closed

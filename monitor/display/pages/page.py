@@ -3,7 +3,7 @@
 from ecgmon.monitor.display.drawing.canvas import Canvas
 from ecgmon.monitor.display.pages import treadmill
 from ecgmon.monitor.display.pages.bedside import draw_bedside
-from ecgmon.monitor.display.pages.reading import draw_overlay, draw_waiting
+from ecgmon.monitor.display.pages.reading import draw_address, draw_overlay, draw_waiting
 from ecgmon.monitor.display.pages.ward import draw_ward
 from ecgmon.monitor.display.panels import bars
 from ecgmon.monitor.display.panels.ecg import EcgPanel
@@ -29,6 +29,9 @@ def draw_page(canvas: Canvas, state: ScreenState) -> list[EcgPanel]:
 
 
 def _draw_body(body: Canvas, state: ScreenState) -> list[EcgPanel]:
+    if state.overlay == "web" and state.web:
+        draw_address(body, state.web)
+        return []
     if state.overlay:
         draw_overlay(body, state)
         return []

@@ -1,4 +1,4 @@
-"""Pages of text: the help, the whole log, and the wait for a source."""
+"""Pages of text: the help, the whole log, the browser's address, and the wait for a source."""
 
 import textwrap
 
@@ -6,7 +6,7 @@ from ecgmon.monitor import wording
 from ecgmon.monitor.display.drawing.canvas import Canvas, Span
 from ecgmon.monitor.display.drawing.theme import LABEL_INK, Ink
 from ecgmon.monitor.display.panels.log import entry_lines
-from ecgmon.monitor.display.state import ScreenState
+from ecgmon.monitor.display.state import ScreenState, WebAddress
 from ecgmon.monitor.session.annunciator import SILENCE_S
 from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.settings import Alarm
@@ -22,6 +22,7 @@ _KEYS = (
     ("c  g  z", "change the strip's lead; its gain; its sweep speed"),
     ("Space  + −", "pause a replay; change its speed"),
     ("l", "the whole log, where Enter shows the ECG of a line"),
+    ("w", "with --web: the address for a browser, and its QR code"),
     ("v", "treadmill: the full view, and back"),
     ("↑ ↓ Enter Esc", "ward: select a person, open their view, go back"),
 )
@@ -92,6 +93,21 @@ def _rule(rule: Alarm) -> str:
     limit = "".join(f"{subject} {side} {value:g} " for side, value in sides if value is not None)
     limit += "or wide complexes " if rule.beats else ""
     return f"{rule.priority:8}{limit}{f'for {wording.span(rule.delay)}' if rule.delay else ''}"
+
+
+def draw_address(canvas: Canvas, web: WebAddress) -> None:
+    """The address above its code, and the remarks beside that."""
+    (address, *remarks), size = web.words, len(web.code[0])
+    lines = textwrap.wrap(address, max(canvas.width - 2, 8), break_on_hyphens=False)
+    if canvas.height < len(lines) + len(web.code) or canvas.width < size + 20 or canvas.ascii_only:
+        size, remarks = 0, [*remarks, "The QR code needs a larger terminal, with UTF-8."]
+    for y, line in enumerate([*lines, *(web.code if size else ())]):
+        canvas.write(1, y, (line, Ink.BRIGHT))
+    remarks.append("Whoever has this address can watch, and silence alerts.")
+    room = max(canvas.width - size - 4, 8)
+    beside = [line for remark in remarks for line in ("", *textwrap.wrap(remark, room))]
+    for y, line in enumerate(beside, start=len(lines)):
+        canvas.write(size + 3 if size else 1, y, (line, Ink.TEXT))
 
 
 def draw_waiting(canvas: Canvas, session: Session) -> None:

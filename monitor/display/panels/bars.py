@@ -9,6 +9,7 @@ from ecgmon.monitor.display.drawing.theme import PRIORITY_BAR, PRIORITY_INK, Ink
 from ecgmon.monitor.display.state import ScreenState
 from ecgmon.monitor.session.annunciator import RANK, ShownAlert
 from ecgmon.monitor.session.model import Session
+from ecgmon.monitor.session.status import limits_in_force, source_details
 
 _FLASH_HZ = {"high": 2.0, "medium": 0.5, "low": 0.0}  # as in IEC 60601-1-8
 _LOG_HINTS = [("↑↓", "select"), ("Enter", "show its ECG")]
@@ -27,7 +28,8 @@ def draw_header(row: Canvas, state: ScreenState) -> None:
         title = "ward"
         details = [f"{len(state.order):,} {'person' if len(state.order) == 1 else 'people'}"]
     else:
-        title, details = session.name, _source_details(session)
+        title, details = session.name, source_details(session)
+        details += [session.recording] if session.recording else []
         flags = [signal_state(session), *_device_state(session), *flags]
         flags.append((wording.clock(session.start, session.now), Ink.BRIGHT))
     while len(flags) > 1 and width_of(*flags) + 2 * len(flags) > row.width - 16:
@@ -40,17 +42,6 @@ def draw_header(row: Canvas, state: ScreenState) -> None:
     for detail in details:
         if x + width_of((detail, Ink.DIM)) + 3 <= left.width:
             x = left.write(x, 0, (" · ", Ink.FRAME), (detail, Ink.DIM))
-
-
-def _source_details(session: Session) -> list[str]:
-    details = [] if session.settings.profile in session.name else [session.settings.profile]
-    if info := session.info:
-        details.append(f"{info.format} {info.fs:.4g} Hz" if info.fs else f"{info.format} RR")
-        if info.duration_s and not info.live:
-            details.append(
-                f"{wording.duration(session.now)} of {wording.duration(info.duration_s)}"
-            )
-    return [*details, session.recording] if session.recording else details
 
 
 def _device_state(session: Session) -> list[Span]:
@@ -106,7 +97,9 @@ def draw_alerts(row: Canvas, state: ScreenState) -> None:
         keys = "a acknowledges" if session is state.selected else "Home, then a acknowledges"
         _write_fitting(text, _alert_words(session, standing[0], who, keys), ink)
     else:
-        _write_fitting(text, ["No alerts", *([] if state.listing else _limit_words(session))], ink)
+        _write_fitting(
+            text, ["No alerts", *([] if state.listing else limits_in_force(session))], ink
+        )
 
 
 def _write_fitting(row: Canvas, parts: list[str], ink: Ink) -> None:
@@ -124,16 +117,6 @@ def _alert_words(session: Session, entry: ShownAlert, who: str, keys: str) -> li
         return [lead + entry.alert.message, f"since {began}", hint]
     lasted = f"{began} for {wording.span(entry.ended - entry.alert.t)}"
     return [f"{lead}{wording.alert_name(entry.alert.name).upper()} ended", hint, lasted]
-
-
-def _limit_words(session: Session) -> list[str]:
-    words = [f"limits: HR {wording.limits(session.settings)}"]
-    for name, rule in session.settings.alarms.items():
-        if rule.enabled and (name == "af" or (name == "asystole" and session.has_waveform)):
-            words.append(f"{wording.alert_name(name)} {wording.span(rule.delay)}")
-    if session.info and not session.has_waveform:
-        words.append("no asystole alarm without ECG")
-    return words
 
 
 def _ward_chips(state: ScreenState) -> list[Span]:
@@ -175,7 +158,9 @@ def draw_footer(row: Canvas, state: ScreenState) -> None:
 
 def _hints(state: ScreenState) -> list[tuple[str, str]]:
     """The most useful first."""
-    hints = [("q", "quit"), ("?", "help")]
+    hints = [("q", "quit"), ("?", "help"), *([("w", "browser")] if state.web else [])]
+    if state.overlay == "web":
+        return [*hints[:2], ("Esc", "back")]
     if state.overlay:
         return [
             *hints,
