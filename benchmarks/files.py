@@ -76,10 +76,10 @@ def main():
     print(f"{args.layout}\n{'':16}{'rows':>12}{'CPU s':>8}{'M rows/s':>10}{'peak MB':>9}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "ecg.csv")
+        write(path, args.layout, 100_000)
+        measure(commands(path, args.layout)["ecgmon replay"])  # compiles the kernels
         for hours in (args.hours / 10, args.hours):
             write(path, args.layout, rows := round(hours * 3600 * FS))
-            if hours < args.hours:
-                measure(commands(path, args.layout)["ecgmon replay"])  # compiles the kernels
             for name, command in commands(path, args.layout).items():
                 seconds, mb = measure(command)
                 print(f"{name:16}{rows:12,}{seconds:8.1f}{rows / seconds / 1e6:10.2f}{mb:9.0f}")

@@ -13,8 +13,8 @@ _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6}
 _COMPUTED = re.compile(
     r"filt|clean|smooth|\brate\b|phase|onset|offset|norm|deriv|thresh|integr|envel|detect|flag"
 )
-_NUMBERED = re.compile(r"(?i)(.*\bsignal|sig|chan(nel)?|ch|canal|kanal)?[ _-]?\d+")
-_BESIDE_A_LEAD = re.compile(r"(?i)v|v[xyz]|[xyz]|[ae]-?[si]")  # alone, these could be anything
+_NUMBERED = re.compile(r"(?i)(.*\bsignal|sig|chan(nel)?|ch|canal|kanal)?[ _-]?\d+|[xyz]")
+_BESIDE_A_LEAD = re.compile(r"(?i)v|v[xyz]|[ae]-?[si]|d\d")  # alone, these could be anything
 # Most limb leads are sums of the others, so a large set is thinned to views that differ.
 _MOST_TELLING = ("ii", "v1", "v5")
 

@@ -99,7 +99,9 @@ def read_workspace(
     found.add((), contents)
     channels = [(path, array) for path in found.arrays for array in _channels(found, path)]
     if not channels:
-        raise InputError("it holds no array of numbers in one or two dimensions, so no recording.")
+        raise InputError(
+            "it holds no array of numbers in one or two dimensions. Save a table as one."
+        )
     names = [array.name for _, array in channels]
     chosen = None
     if options.channel and not wants_all(names, options.channel):

@@ -1,9 +1,11 @@
 """Biopac AcqKnowledge files, decoded by the bioread library."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
@@ -17,6 +19,9 @@ from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.drivers.files.packing import check_loaded, inflated
 from ecgmon.drivers.files.seeking import loaded_reading
 from ecgmon.drivers.files.stream import Event, Reading, marker, settle_rate, warning
+from ecgmon.drivers.files.text.vocabulary import Role, role_of
+from ecgmon.drivers.files.witnesses import pulse_of, slopes
+from ecgmon.drivers.source import MIN_FS
 
 _LONGEST_PATTERN = 1 << 22  # samples after which the interleaving of the channels repeats
 _SEGMENT = "apnd"
@@ -42,11 +47,16 @@ def read_acq(file: IO[bytes], options: ReadOptions) -> Reading:
             Channel(c.name.strip(), options.unit or c.units, c.samples_per_second, c.point_count)
             for c in stored
         ]
+        load = partial(_load, reader, file, size)
         chosen = choose_leads(channels, options.channel, notes)
+        if notes and (beating := _most_like_an_ecg(channels, load)) is not None:
+            name = f"{beating} ({channels[beating].name})"
+            chosen, notes = (
+                [beating],
+                [f"No channel is labelled as an ECG: reading {name} (--channel)."],
+            )
         fs = settle_rate(channels[chosen[0]].fs, options.fs, notes)
-        check_loaded(sum(stored[index].data_length for index in chosen), size)
-        read = _unpacked if reader.is_compressed else _interleaved
-        leads = read(reader, file, chosen, size)
+        leads = load(chosen)
         info = lead_info("Biopac", channels, chosen, fs, notes)
         units = [millivolts_per(channels[i].unit) if info.unit == "mV" else 1.0 for i in chosen]
         scales = [
@@ -74,6 +84,29 @@ def read_acq(file: IO[bytes], options: ReadOptions) -> Reading:
             )
         info = replace(info, start=_start(marks, reader.samples_per_second))
     return loaded_reading(info, leads, scales, events)
+
+
+def _load(reader: Any, file: IO[bytes], size: int, chosen: list[int]) -> list[NDArray[Any]]:
+    check_loaded(sum(reader.datafile.channels[index].data_length for index in chosen), size)
+    return (_unpacked if reader.is_compressed else _interleaved)(reader, file, chosen, size)
+
+
+def _most_like_an_ecg(
+    channels: list[Channel], load: Callable[[list[int]], list[NDArray[Any]]]
+) -> int | None:
+    """Inputs are often all called `Analog input`. Of those with a pulse, an ECG is the steepest."""
+    unnamed = [
+        i for i, c in enumerate(channels) if role_of(c.name) is Role.UNKNOWN and c.fs >= MIN_FS
+    ]
+    steepness: dict[int, float] = {}
+    for index, stored in zip(unnamed, load(unnamed), strict=True):
+        fs = channels[index].fs
+        values = np.nan_to_num(np.asarray(stored[: int(60 * fs)], np.float64))
+        if (
+            pulse_of(values, fs) and len(np.unique(values)) > 8
+        ):  # a scanner's trigger has two values
+            steepness[index] = slopes(values, max(1, int(fs / 125)), 3).std() / values.std()
+    return max(steepness, key=steepness.__getitem__, default=None)
 
 
 def _unpacked(reader: Any, file: IO[bytes], chosen: list[int], size: int) -> list[NDArray[Any]]:

@@ -64,6 +64,9 @@ def is_used_slot(values: Floats) -> NDArray[np.bool_]:
 
 def interval_slots(signals: Sequence[Column], clocks: Sequence[Column]) -> list[Column]:
     """Neighbouring columns that a row fills from the left with as many intervals as it has."""
+    numbered = [c for c in signals if c.role is Role.RR and re.search(r"\d", c.name)]
+    if len(numbered) > 1:  # their numbers give their order, wherever they stand
+        signals = sorted(numbered, key=lambda column: int(re.findall(r"\d{1,4}", column.name)[0]))
     for at, first in enumerate(signals):
         used = first.by_row[is_used_slot(first.by_row)]
         if first.role not in (Role.RR, Role.UNKNOWN) or not interval_unit(used):
@@ -81,9 +84,8 @@ def interval_slots(signals: Sequence[Column], clocks: Sequence[Column]) -> list[
 def _continues(before: Column, column: Column, typical: float) -> bool:
     used = is_used_slot(column.by_row)
     stems = {re.sub(r"[\d ]+", "", words_of(c.name)) for c in (before, column)}
-    if column.index != before.index + 1 or (
-        len(stems) > 1 and not column.name.startswith("column")
-    ):
+    beside = column.index == before.index + 1 or column.role is Role.RR
+    if not beside or (len(stems) > 1 and not column.name.startswith("column")):
         return False
     alike = not used.any() or 0.4 < np.median(column.by_row[used]) / typical < 1.6
     return bool(alike and np.sum(used & ~is_used_slot(before.by_row)) <= 0.02 * used.sum())

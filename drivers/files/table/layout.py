@@ -26,6 +26,8 @@ _UNIT_CELL = re.compile(
     r"|%|-|unit\w*)[)\]]?",
     re.IGNORECASE,
 )
+_EMPATICA = re.compile(r"(?i)\W*\d{10}[.,]?\d*\W+IBI\W*")  # has the start where a name would be
+_SETTING = re.compile(r"\w+=\t")  # with its value for each channel
 _MAX_TITLE_LINES = 2000
 
 
@@ -92,7 +94,7 @@ def _first_row(lines: Sequence[str], separator: str, valued: Sequence[int]) -> i
     def is_row(line: str) -> bool:
         if re.fullmatch(r",0(,1(,\d+)*)?", line):  # what pandas calls columns without names
             return False
-        if re.match(r"\w+=\t", line):  # a setting, with its value for each channel
+        if _SETTING.match(line) or _EMPATICA.fullmatch(line):
             return False
         cells = split_line(line, separator)
         present = [cells[i] for i in valued if i < len(cells) and not is_missing(cells[i])]
@@ -122,8 +124,8 @@ def _find_header(
         cells = _header_cells(lines[index], separator)
         if _is_units_row(cells) and units is None:
             units = index
-        elif re.fullmatch(r"\d{10}[.,]?\d*\W+IBI\W*", lines[index].strip(PADDING), re.IGNORECASE):
-            return index, units, start  # Empatica puts the start where a name would be
+        elif _EMPATICA.fullmatch(lines[index]):
+            return index, units, start
         elif any(is_value(cells[i]) for i in valued if i < len(cells)) and len(cells) > 1:
             continue  # a damaged row, or a line of a title
         elif _is_header(cells, usual, separator):

@@ -286,6 +286,8 @@ def _check_order(seconds: Floats, rr_s: Floats, *, named: bool) -> None:
 def as_beat_times(column: Column, values: Floats, hints: Hints, options: ReadOptions) -> BeatTimes:
     """Settle the unit of a column that only rises."""
     steps = np.diff(values[np.isfinite(values)])
+    if np.count_nonzero(steps) > 0.3 * len(steps):  # else they are the stamps of packets
+        steps = steps[steps != 0]
     step = float(np.median(steps)) if len(steps) else 0.0
     if 0 < step < 0.1 and not options.kind:
         raise hints.no_beats("only the timestamps of samples")
@@ -313,9 +315,8 @@ def as_beat_times(column: Column, values: Floats, hints: Hints, options: ReadOpt
         hints.guess("Kind", "beat times", f"{column.name} only rises", "--kind", doubtful=True)
     # Beats stamped with a date or a time of day begin at the first, not at 1970 or midnight.
     first = float(column.values[0])
-    return BeatTimes(
-        1 / seconds, 0.0 if first * seconds < (3600 if column.order else 1e8) else first
-    )
+    origin = 0.0 if first * seconds < (3600 if column.order else 1e8) else first
+    return BeatTimes(1 / seconds, origin, options.keep_repeats)
 
 
 def _is_even(steps: Floats) -> bool:

@@ -53,7 +53,8 @@ _ROLES = {
     Role.OTHER: r"acc\w*|gyr\w*|magn\w*|mag|mg|ppg\w*|pleth|eda|gsr|resp\w*|breath\w*|temp"
     r"|temperat\w*|batt\w*|status|quality|contact|lo|leads? ?off|spo ?2|speed|cadence|cad"
     r"|power|watts?|altitude|distance|lat|lon|latitude|longitude|steps|rssi|other|ambient|error|blocker"
-    r"|abp|art|nibp|bp|pap|cvp|icp|press\w*|bvp|co ?2|airflow|flow|thorax|abdo\w*|rsp|edr|imp\w*"
+    r"|abp|art|nibp|(?<!ecg )bp|pap|cvp|icp|press\w*"
+    r"|bvp|co ?2|airflow|flow|thorax|abdo\w*|rsp|edr|imp\w*"
     r"|artifacts?|artefacts?|corrected pct|fs|frequency|sampl\w* rate|available|supported",
     Role.TRUST: r"^trusted$",
     Role.MARKER: r"marker|annotations?|comments?|notes?",

@@ -17,7 +17,7 @@ from ecgmon.drivers.files.stream import (
     warning,
 )
 from ecgmon.drivers.files.timing.dropouts import Stamps, surplus
-from ecgmon.drivers.files.timing.repeats import StuckRuns, beats_once, garbage
+from ecgmon.drivers.files.timing.repeats import LONGEST_MS, StuckRuns, beats_once, garbage
 from ecgmon.drivers.files.timing.rows import UNTRUSTED, Rows, windows
 
 _NOTABLE = 0.02  # of the time that the intervals cover
@@ -39,6 +39,7 @@ class BeatTimes:
 
     per_second: float
     origin: float = 0.0
+    keep_repeats: bool = False
 
 
 @dataclass
@@ -155,18 +156,30 @@ class _Effort:
 def beat_blocks(chunks: Iterable[Rows], meaning: BeatTimes) -> Iterator[Block]:
     """The intervals between beat times, with each marker or warning after the beat before it."""
     due: list[Block] = []
+    repairs = _Repairs()
+
+    def mend(rows: Rows) -> Rows:
+        seconds = rows.values[:, 0] / meaning.per_second
+        steps = np.diff(seconds)
+        far = np.abs(steps) > LONGEST_MS / 1000
+        wild = np.flatnonzero(far[:-1] & far[1:] & (steps[:-1] * steps[1:] < 0)) + 1
+        rows.values[wild] = np.nan
+        repairs.garbage += len(wild)
+        kept = np.flatnonzero(np.append(True, steps != 0) | meaning.keep_repeats)
+        repairs.dropped += len(rows) - len(kept)
+        return rows.taken(kept)
 
     def runs() -> Iterator[Floats]:
-        for rows in chunks:
-            start = 0
+        for rows, start, stop in windows(chunks, mend):
             for row, event in rows.passed_on():
                 yield rows.values[start:row, 0]
                 due.extend([event] if isinstance(event, Notice) else [])
                 start = row
-            yield rows.values[start:, 0]
+            yield rows.values[start:stop, 0]
 
     for block in beat_time_blocks(runs(), meaning.per_second, meaning.origin):
         yield from due
         due.clear()
         yield block
     yield from due
+    yield from map(warning, repairs.messages())

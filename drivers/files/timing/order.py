@@ -15,7 +15,7 @@ from ecgmon.drivers.files.timing.clock import REACH
 from ecgmon.drivers.files.timing.rows import Indices, Rows
 
 _MOST_COPIES = 4
-_SHORTEST_PACKET = 4
+_SHORTEST_PACKET, _SURE_PACKET = 4, 12
 
 
 class SampleOrder:
@@ -93,15 +93,15 @@ def _copied_packets(starts: Indices, values: Floats) -> NDArray[np.bool_]:
             values, starts[sizes % copies == 0], sizes[sizes % copies == 0] // copies, copies
         )
     ]
-    telling = [packet for packet in found if _is_telling(values, *packet)]
-    # Once packets are known to come twice, a dull one of the same size has come twice too.
-    usual = min((size for _, size, _ in telling), default=0)
     alike = np.flatnonzero(sizes[:-1] == sizes[1:])
-    restamped = [
-        p for p in _copies(values, starts[alike], sizes[alike], 2) if _is_telling(values, *p)
-    ]
+    restamped = _copies(values, starts[alike], sizes[alike], 2)
+    telling = [packet for packet in (*found, *restamped) if _is_telling(values, *packet)]
+    # Where packets often come twice, a short or dull one has too. Elsewhere that is chance.
+    common = len(telling) > max(2, 0.02 * len(starts))
+    usual = min(size for _, size, _ in telling) if common else 0
+    telling = [packet for packet in telling if common or packet[1] >= _SURE_PACKET]
     copied = np.zeros(len(values), np.bool_)
-    for first, size, copies in [*telling, *restamped, *(p for p in found if p[1] == usual)]:
+    for first, size, copies in [*telling, *(p for p in found if p[1] == usual)]:
         copied[first + size : first + copies * size] = True
     return copied
 

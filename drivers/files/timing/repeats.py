@@ -39,8 +39,10 @@ def beats_once(seconds: Floats, rr_s: Floats) -> Indices:
     Two equal intervals can share a timestamp, so a repeat goes only on the clock's evidence.
     """
     every = np.arange(len(rr_s))
-    if len(rr_s) < 8 or not np.isfinite(seconds).all():
+    known = np.isfinite(seconds)
+    if len(rr_s) < 8 or known.mean() < 0.9:
         return every
+    seconds = np.where(known, seconds, np.interp(every, every[known], seconds[known]))
     rr_s = np.nan_to_num(rr_s)
     by_time = np.unique(seconds + 1j * rr_s, return_index=True)[1]
     firsts, steps = np.sort(by_time), clock_steps(seconds)

@@ -211,6 +211,11 @@ def test_an_event_is_a_marker_at_its_sample(tmp_path, name):
     np.testing.assert_allclose(result.values, MV, atol=1e-6)
 
 
+def test_biopac_inputs_without_names_are_told_apart_by_their_shape(tmp_path):
+    data = acq(UV, FS).replace(b"RSP100C", b"Input A").replace(b"ECG100C", b"Input B")
+    np.testing.assert_allclose(read_bytes(tmp_path, data).values, MV)
+
+
 def test_xdf_keeps_its_gaps_and_goes_by_its_clock(tmp_path):
     kept = np.r_[:1000, 1100 : len(T)]
     result = read_bytes(tmp_path, xdf(("ECG", 200, [""], T[kept], MV[kept])))

@@ -246,6 +246,20 @@ def test_a_garbage_interval_takes_no_time(tmp_path, value, row):
         assert "too long" in result.warnings[0]
 
 
+def test_beat_times_that_come_twice_or_are_garbage(tmp_path):
+    times = np.insert(np.repeat(BEATS, 1 + np.arange(len(RR)) % 2), 300, 1878949.389)
+    result = read_bytes(tmp_path, rows("R peak (s)", "{:.3f}", times))
+    np.testing.assert_allclose(result.values, np.delete(RR, [0, 200]))
+    assert result.gaps == [(199, pytest.approx(RR[200] / 1000))]
+
+
+def test_noise_under_a_coarse_clock_is_not_taken_for_repeated_packets(tmp_path):
+    noise = np.random.default_rng(0).integers(5, size=200_000)
+    for rows_a_ms in (4, 8):
+        data = containers.npz(time_ms=np.arange(len(noise)) // rows_a_ms, ecg=noise)
+        assert read_bytes(tmp_path, data).warnings == []
+
+
 def test_a_long_interval_stays_unless_the_clock_denies_it(tmp_path):
     rr = np.where(np.arange(len(RR)) == 200, 40_000, RR)
     for times, count in ((np.cumsum(rr) / 1000, 400), (BEATS, 399)):
@@ -295,6 +309,9 @@ def test_several_intervals_in_the_slots_of_a_row(tmp_path, names, unused):
 def test_slots_that_are_always_full_show_by_the_clock(tmp_path):
     text = rows("time,rr1,rr2", "{:.3f},{},{}", BEATS[1::2], RR[::2], RR[1::2])
     assert read_bytes(tmp_path, text).values.tolist() == RR.tolist()
+    second = [np.where(np.arange(len(RR)) % 3, 0, RR), RR]
+    text = rows("rr2,hr,rr1", "{},62,{}", *second)
+    assert read_bytes(tmp_path, text).values[:4].tolist() == RR[[0, 0, 1, 2]].tolist()
     two_people = rows("rr1,rr2", "{},{}", RR, RR[::-1])
     assert read_bytes(tmp_path, two_people).values.tolist() == RR.tolist()
 
