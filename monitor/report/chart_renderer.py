@@ -116,7 +116,7 @@ def _flattened(path: Path, transform: Transform, *, simplify: bool) -> tuple[Flo
     return points, begins
 
 
-def _pens(gc: GraphicsContextBase, face: Any) -> list[Pen]:
+def _pens(gc: Any, face: Any) -> list[Pen]:
     """One to fill with and one to stroke with, as far as they would be seen."""
     pens, edge = [], gc.get_rgb()
     if face is not None:
