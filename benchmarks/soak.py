@@ -155,7 +155,8 @@ class Probe:
 
 def monitor(days, folder):
     probe, events = Probe(), LineWriter(os.open(os.devnull, os.O_WRONLY), print)
-    run = Monitoring(Plan(events=events), Notifier(print), print, lambda _: [Output("", probe)])
+    plan = Plan(events=events, event_types=("beat", "finding", "alert", "status"))
+    run = Monitoring(plan, Notifier(print), print, lambda _: [Output("", probe)])
     settings, record = Settings.for_profile("wearable"), folder / "soak.ecgmon"
     run.add_bed(Bed("soak", SourceSpec("soak"), settings, record, source=Strap(days)))
     run.start()
