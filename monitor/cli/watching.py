@@ -155,7 +155,7 @@ class _Command:
             pass
         self._streams.cover()
         try:
-            watch(run, ward=run.plan.ward)
+            watch(run, ward=run.plan.ward, web=self._web.address)
         except Exception as error:  # a fault in drawing must not end the alarms
             self._streams.is_covered = False
             self._streams.problems.append(f"the screen failed: {error!r:.200}. Please report it.")
