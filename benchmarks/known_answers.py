@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ecgmon.algorithms import compute
-from tests.algorithms import signals
+from scripts.rigs import signals
 
 RUNS, LENGTHS = 10, (1000, 5000)
 LYAPUNOV = ("lyapunov_rosenstein", "lyapunov_wolf", "lyapunov_jacobian")

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.algorithms.signals import awkward_series
+from scripts.rigs.signals import awkward_series
 
 
 @pytest.fixture(params=awkward_series())

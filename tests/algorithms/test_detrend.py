@@ -7,8 +7,8 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import detrend
 
 from ecgmon.algorithms import compute, remove_trend
+from scripts.rigs.signals import sinus, with_breaks
 from tests.algorithms import naive
-from tests.algorithms.signals import sinus, with_breaks
 
 METHODS = ["linear", "wavelet", "smoothness"]
 

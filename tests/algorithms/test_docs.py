@@ -2,7 +2,7 @@ import re
 
 from ecgmon.algorithms import compute
 from scripts.measures_table import PAGE, rewritten
-from tests.algorithms.signals import sinus
+from scripts.rigs.signals import sinus
 
 TEXT = PAGE.read_text(encoding="utf-8")
 

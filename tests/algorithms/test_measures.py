@@ -15,7 +15,7 @@ import pytest
 
 from ecgmon import algorithms as alg
 from ecgmon.algorithms import MEASURES, compute
-from tests.algorithms.signals import noise, sinus, with_breaks
+from scripts.rigs.signals import noise, sinus, with_breaks
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -11,8 +11,8 @@ import pytest
 from MFDFA import MFDFA
 
 from ecgmon import algorithms as alg
+from scripts.rigs.signals import sinus
 from tests.algorithms.naive import slope
-from tests.algorithms.signals import sinus
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 

@@ -6,8 +6,8 @@ from scipy.optimize import curve_fit
 from scipy.special import digamma
 
 from ecgmon import algorithms as alg
+from scripts.rigs.signals import henon, logistic, lorenz, noise, sinus, walk, with_breaks
 from tests.algorithms import naive
-from tests.algorithms.signals import henon, logistic, lorenz, noise, sinus, walk, with_breaks
 
 LYAPUNOV = ["lyapunov_rosenstein", "lyapunov_wolf", "lyapunov_jacobian"]
 DIMENSIONS = ["dimension_fnn", "dimension_cao", "correlation_dimension", "information_dimension"]

@@ -6,8 +6,8 @@ import pytest
 
 from ecgmon import algorithms as alg
 from ecgmon.algorithms.dynamics import recurrence
+from scripts.rigs.signals import sinus, with_breaks
 from tests.algorithms import naive
-from tests.algorithms.signals import sinus, with_breaks
 
 KEYS = [key for key in alg.MEASURES if key.startswith("rqa_")]
 

@@ -8,8 +8,8 @@ from scipy.spatial import cKDTree
 
 from ecgmon import algorithms as alg
 from ecgmon.algorithms.entropy import matches
+from scripts.rigs.signals import noise, sinus, with_breaks
 from tests.algorithms import naive
-from tests.algorithms.signals import noise, sinus, with_breaks
 
 EMBEDDINGS = pytest.mark.parametrize(("m", "delay"), [(1, 1), (2, 1), (2, 3), (4, 1)])
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from benchmarks.exercise import beside_fatmaxxer
 from ecgmon.algorithms.exercise.alpha import ExerciseAlpha, zone_of
 from ecgmon.algorithms.exercise.smoothness import remove_smooth_trend
 from ecgmon.algorithms.live.grid import round_intervals
 from ecgmon.algorithms.tables import INTERVAL, METRICS
 from scripts.rigs import live_definitions as naive
+from scripts.rigs.exercise import beside_fatmaxxer
 
 
 def detrended(rr):

@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from benchmarks.exercise import simulated_ramp, summary_of
 from ecgmon.algorithms.exercise.alpha import zone_of
 from ecgmon.algorithms.exercise.trace import trailing_mean
 from ecgmon.algorithms.exercise.workout import LONGEST_S, Workout
+from scripts.rigs.exercise import simulated_ramp, summary_of
 
 
 def summary(hr, alpha=1.2, markers=()):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ecgmon import algorithms as alg
+from scripts.rigs.signals import cascade, noise, sinus, walk, with_breaks
 from tests.algorithms import naive
-from tests.algorithms.signals import cascade, noise, sinus, walk, with_breaks
 
 
 def box_variances(rr, size, order=1, both_ends=False):

@@ -7,8 +7,8 @@ from scipy.signal import welch
 
 from ecgmon import algorithms as alg
 from ecgmon.algorithms.numerics.spline import spline
+from scripts.rigs.signals import sinus
 from tests.algorithms import naive
-from tests.algorithms.signals import sinus
 
 
 def breathing(seconds, *waves):
