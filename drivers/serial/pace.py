@@ -17,7 +17,8 @@ _PRECISE, _USABLE = 0.004, 0.03  # relative errors
 _GLANCE_S = 0.5
 _STALLED_S = 4.0
 _FASTEST_HEART_HZ = 5.0
-_LONGEST_BACKLOG_S = 600.0  # more than a live sender can have left in a pipe
+_LONGEST_BACKLOG_S = 90.0  # more than a live sender has sent while the monitor started
+_FLOOD_BYTES = 4096  # a read this long has probably not emptied the pipe
 
 
 class NoRate(InputError):
@@ -44,10 +45,13 @@ def _measure_any_rate(trial: Trial, tape: Tape) -> None:
 def keeps_real_time(trial: Trial, tape: Tape, options: DeviceOptions) -> bool:
     """Whether a pipe carries a live stream, and not a file that comes as fast as it is read."""
     signal, until = settle_rate(trial.decoder.signal, options), now() + _GLANCE_S
-    while not tape.is_over and now() < until and _seconds_in(trial, signal) < _LONGEST_BACKLOG_S:
+    while not tape.is_over and _seconds_in(trial, signal) < _LONGEST_BACKLOG_S:
+        size = tape.size
         tape.record()
         trial.follow(tape)
-    return not tape.is_over and _seconds_in(trial, signal) < _LONGEST_BACKLOG_S
+        if now() > until and tape.size - size < _FLOOD_BYTES and not tape.is_over:
+            return True
+    return False
 
 
 def _seconds_in(trial: Trial, signal: StreamFormat) -> float:

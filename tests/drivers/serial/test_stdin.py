@@ -74,7 +74,7 @@ def test_a_file_without_a_rate_goes_to_the_file_readers(piped):
         assert seen.intervals(len(BEATS.rr_ms)).tolist() == np.round(BEATS.rr_ms).tolist()
     rows = [f"{number / 250:.3f},{value:.3f}" for number, value in enumerate(ECG)]
     with piped([lines(["time,ecg", *rows])]) as seen:
-        assert seen.samples(len(ECG)) == pytest.approx(ECG, abs=1e-3)
+        assert seen.samples(len(ECG)).ravel() == pytest.approx(ECG, abs=1e-3)
     assert seen.info.fs == pytest.approx(250)
 
 
