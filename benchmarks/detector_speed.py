@@ -8,41 +8,47 @@ import wfdb
 from scipy.signal import resample_poly
 
 from benchmarks.common import best_time, reference
-from ecgmon.algorithms.beats.detector import QrsDetector
-from ecgmon.algorithms.beats.finder import BeatFinder
+from ecgmon.algorithms.beats.sensing import BeatFinder
 
 FS, STRAP_FS, PACKET = 360, 130, 73
+CASES = {
+    "one lead": lambda x: BeatFinder(FS).push(x[0]),
+    "two leads": lambda x: BeatFinder(FS, 2).push(x.T),
+    "classic": lambda x: BeatFinder(FS, detector="classic").push(x[0]),
+    "sleepecg": lambda x: sleepecg.detect_heartbeats(x[0], FS, backend="c"),
+}
 
 
 def long_blocks(records):
-    ours = peer = 0.0
-    for samples in records:
-        ours += best_time(lambda x=samples: QrsDetector(FS).push(x), 3)
-        peer += best_time(lambda x=samples: sleepecg.detect_heartbeats(x, FS, backend="c"), 3)
-    millions = sum(map(len, records)) / 1e6
-    print(
-        f"All of mitdb: {millions / ours:.0f} million samples a second; "
-        f"sleepecg {millions / peer:.0f}; {peer / ours:.1f} times as fast"
-    )
+    seconds = dict.fromkeys(CASES, 0.0)
+    for leads in records:
+        for name, run in CASES.items():
+            seconds[name] += best_time(lambda run=run, x=leads: run(x), 3)
+    beats = sum(len(CASES["one lead"](leads).beats) for leads in records)
+    millions = sum(leads.shape[1] for leads in records) / 1e6
+    for name, spent in seconds.items():
+        print(
+            f"All of mitdb, {name}: {millions / spent:.0f} million samples a second, "
+            f"{1e6 * spent / beats:.1f} µs a beat"
+        )
 
 
-def by_packet(kind, records):
-    samples = np.concatenate([resample_poly(x[: 60 * FS], STRAP_FS, FS) for x in records])
+def by_packet(records):
+    samples = np.concatenate([resample_poly(x[0, : 60 * FS], STRAP_FS, FS) for x in records])
     packets = list(samples[: len(samples) // PACKET * PACKET].reshape(-1, PACKET))
-    stream = kind(STRAP_FS)
-    seconds = best_time(lambda: [len(stream.push(packet)) for packet in packets])
+    finder = BeatFinder(STRAP_FS)
+    seconds = best_time(lambda: [len(finder.push(packet)) for packet in packets])
     print(
-        f"{kind.__name__}.push, {PACKET} samples at {STRAP_FS} Hz: "
-        f"{1e6 * seconds / len(packets):.1f} µs; state {len(pickle.dumps(stream)) / 1e3:.0f} kB"
+        f"A push of {PACKET} samples at {STRAP_FS} Hz: {1e6 * seconds / len(packets):.1f} µs; "
+        f"state {len(pickle.dumps(finder)) / 1e3:.0f} kB"
     )
 
 
 def main():
     paths = sorted(reference("data/mitdb").glob("*.hea"))
-    records = [wfdb.rdrecord(str(p.with_suffix("")), channels=[0]).p_signal[:, 0] for p in paths]
+    records = [wfdb.rdrecord(str(path.with_suffix(""))).p_signal.T.copy() for path in paths]
     long_blocks(records)
-    for kind in (QrsDetector, BeatFinder):
-        by_packet(kind, records)
+    by_packet(records)
 
 
 if __name__ == "__main__":

@@ -1,27 +1,24 @@
-"""Real ECG, spoilt in known ways: does asystole sound, and does detection come back?
+"""Real ECG, spoilt in known ways: are only true beats found, and does detection come back?
 
 Each record of mitdb gives its first minute. With --folds as in `benchmarks.detection`, the
 networks never saw its person.
 """
 
 import argparse
+from collections import defaultdict
+from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import wfdb
 
 from benchmarks.common import reference
-from ecgmon.algorithms.beats import stream
-from ecgmon.algorithms.beats.detector import QrsDetector
-from ecgmon.algorithms.beats.network import fitted_networks, read_networks
-from ecgmon.drivers.blocks import Samples
-from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.evaluation.beats import match
-from ecgmon.monitor.events import Alert, Beat
-from ecgmon.monitor.pipeline.pipeline import Pipeline
-from ecgmon.monitor.settings import Settings
-from scripts.beats.recordings import fold_of
+from ecgmon.algorithms.beats.sensing import BeatFinder
+from ecgmon.algorithms.tables import Quality
+from ecgmon.drivers.files.annotations import read_annotations
+from ecgmon.monitor.evaluation.beats import annotated_beats, match
+from scripts.beats.folds import fold_weights
+from scripts.rigs.standstill import carried_on
 
 FS = 360
 T = np.arange(60 * FS) / FS
@@ -33,6 +30,13 @@ STILL = {
     "P waves of 0.15 mV": 0.01 * NOISE + 0.15 * P_WAVES,
     "pacemaker spikes of 2 mV": 0.01 * NOISE + 2.0 * (np.arange(len(T)) % 300 == 150),
 }
+# The beats that a person's own waves are taken from, and how they go on.
+OWN_WAVES = {
+    "own P waves": ("NLR", {}),
+    "own P waves and a QRST every 3 s": ("NLR", {"escape_s": 3}),
+    "own pacemaker spikes": ("/", {"wave": "spike"}),
+}
+OWN_SECONDS = 600
 LATER = T >= 20
 # What is done to the signal, and the time from which detection must be as it was.
 UPSETS = {
@@ -46,53 +50,68 @@ UPSETS = {
 }
 
 
-def detect(samples, start=0.0):
-    times = QrsDetector(FS).push(samples)
-    return times[(times > start) & (times < 58)]
+def sense(samples, weights, fs=FS):
+    return BeatFinder(fs, weights=weights).push(samples)
 
 
-def recovers(samples, upset, start):
+def recovers(run, samples, upset, start):
     """Whether every beat from `start` on is found as without the upset, and no other."""
-    clean, spoilt = detect(samples), detect(upset(samples))
+    clean, spoilt = (t[t < 58] for t in (run(x).beats["t"] for x in (samples, upset(samples))))
     found, true = match(clean, spoilt)
     return found[clean > start].all() and true[spoilt > start].all()
 
 
-def arrest(samples, still):
-    """Whether asystole sounds within 10 s, and whether the still minute is free of beats."""
-    stop = detect(samples)[-2:] @ [0.35, 0.65]
+def stays_true(run, samples, change, escapes=()):
+    """Whether only escape beats follow the change. With none, 95 % of the ticks must be QUIET."""
+    beats, ticks, _ = run(samples)
+    beats, ticks = beats[beats["t"] > change + 0.2], ticks[ticks["at"] > change + 4]
+    if len(escapes):
+        found, true = match(escapes, beats["t"])
+        return found.all() and true.all() and beats["usable"].mean() > 0.9
+    return not len(beats) and np.mean(ticks["quality"] == Quality.QUIET) > 0.95
+
+
+def gives_no_wrong_rate(run, samples, true, speed):
+    """Whether under 2 % of the time is in usable intervals that skip or add a beat."""
+    beats = run(samples, fs=speed * FS).beats
+    beats = beats[beats["usable"]]
+    ends, lengths = speed * beats["t"] - 0.1, speed * beats["rr"] / 1000
+    wrong = np.searchsorted(true, ends) - np.searchsorted(true, ends - lengths) != 1
+    return lengths[wrong].sum() < 0.02 * len(samples) / FS
+
+
+def outcomes_of(path, run):
+    leads, notes = (
+        wfdb.rdrecord(str(path), sampto=5 * len(T)).p_signal.T,
+        read_annotations(path, "atr"),
+    )
+    samples, true = leads[0, : len(T)], annotated_beats(notes)
+    stop = true[true < 58][-2:] @ [0.35, 0.65]
     beating = samples[: int(stop * FS)]
-    pipeline = Pipeline(SourceInfo(content="ecg", format="", fs=FS), Settings.for_profile())
-    events = pipeline.push(Samples(np.r_[beating, beating[-1] + still])).events
-    alerts = [e.at for e in events if isinstance(e, Alert) and e.name == "asystole"]
-    false = [e for e in events if isinstance(e, Beat) and e.t > stop + 0.2]
-    return any(stop < at < stop + 9.5 for at in alerts), not false
-
-
-def networks_for(name, folds):
-    if not folds:
-        return fitted_networks()
-    with folds[fold_of(name, len(folds))].open("rb") as file:
-        return read_networks(file)
+    for name, still in STILL.items():
+        yield f"Arrest with {name}", stays_true(run, np.r_[beating, beating[-1] + still], stop)
+    for name, (symbols, options) in OWN_WAVES.items():
+        beats = notes.times[np.isin(notes.symbols, list(symbols)) & (notes.times < 60)]
+        for channel in range(2 if len(beats) > 30 else 0):
+            spoilt = carried_on(leads[channel, : len(T)], FS, beats, OWN_SECONDS, **options)
+            yield f"10 minutes of {name}, channel {channel}", stays_true(run, *spoilt)
+    for name, (upset, start) in UPSETS.items():
+        yield f"{name}: same beats from {start} s", recovers(run, samples, upset, start)
+    for speed in (2, 5):
+        passed = gives_no_wrong_rate(run, leads[0], true, speed)
+        yield f"5 minutes at {speed} times the speed: no wrong rate", passed
+    share = run(leads[0], fs=2 * FS).beats["usable"].sum() / np.sum(true < 300)
+    yield "5 minutes at twice the speed: 90 % of intervals usable", share > 0.9
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--folds", type=Path, nargs="+", metavar="NPZ")
-    folds, outcomes = parser.parse_args().folds, {}
+    parser.add_argument("--folds", type=Path, metavar="FOLDER")
+    folds, outcomes = parser.parse_args().folds, defaultdict(dict)
     for path in sorted(reference("data/mitdb").glob("*.hea")):
-        samples = wfdb.rdrecord(str(path.with_suffix("")), sampto=len(T)).p_signal[:, 0]
-        results = {}
-        with patch.object(stream, "fitted_networks", return_value=networks_for(path.stem, folds)):
-            for name, still in STILL.items():
-                case = f"Arrest with {name}"
-                results[f"{case}: alert in 10 s"], results[f"{case}: no beat"] = arrest(
-                    samples, still
-                )
-            for name, (upset, start) in UPSETS.items():
-                results[f"{name}: same beats from {start} s"] = recovers(samples, upset, start)
-        for name, passed in results.items():
-            outcomes.setdefault(name, {})[path.stem] = passed
+        run = partial(sense, weights=fold_weights(folds, path))
+        for name, passed in outcomes_of(path.with_suffix(""), run):
+            outcomes[name][path.stem] = passed
     print("| Case | Records | Failures |\n|---|---|---|")
     for name, passed in outcomes.items():
         failures = " ".join(record for record in passed if not passed[record])

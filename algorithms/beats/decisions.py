@@ -1,33 +1,47 @@
-"""Which peaks of the envelope are beats.
+"""Which peaks of one lead's envelope are beats.
 
-A peak gets a first look 0.19 s after it. A sure beat is reported at once and a sure miss is
-dropped. The rest wait for a review, which takes the place of Pan and Tompkins's search-back.
+A peak gets a first look 0.19 s after it. A sure beat is taken at once and a sure miss is dropped.
+The rest wait for a review, which takes the place of Pan and Tompkins's search-back.
 """
 
 import math
 
-from ecgmon.algorithms.beats.cues import NO_ODDS, first_cues, later_cues, measure
-from ecgmon.algorithms.beats.levels import LONGEST_RR, forget_false_start, learn_beat, learn_miss
-from ecgmon.algorithms.beats.network import LOOK, REVIEW, evaluate
-from ecgmon.algorithms.beats.repeats import goes_on_alike, is_routine
+from ecgmon.algorithms.beats.compiling import inner
+from ecgmon.algorithms.beats.features.first import describe_peak
+from ecgmon.algorithms.beats.features.later import describe_review
+from ecgmon.algorithms.beats.levels import forget_false_start, learn_beat, learn_miss
+from ecgmon.algorithms.beats.mean_beat import (
+    CORE,
+    CORE_START,
+    is_dwarf,
+    is_p_wave,
+    learn_mean_beat,
+    misfits,
+    restart_mean_beat,
+    trace_rise,
+)
+from ecgmon.algorithms.beats.measures import is_crisp, measure
+from ecgmon.algorithms.beats.network import evaluate
+from ecgmon.algorithms.beats.repeats import goes_on_alike, is_crowded, is_routine
+from ecgmon.algorithms.beats.rhythm import CERTAIN, LONGEST_RR, follow_decision, restart_rhythm
 from ecgmon.algorithms.beats.state import (
     LOBE_REACH,
+    LONG_AGO,
     LOOK_AHEAD,
-    LOOK_CUES,
+    NEVER,
+    NO_ODDS,
     PEAKS,
     RATE,
     REFRACTORY,
     REVIEW_WAIT,
     SURE_BEAT,
     SURE_MISS,
-    Record,
-    Records,
-    Singles,
-    inner,
 )
 from ecgmon.algorithms.beats.templates import learn_shape, locate
-from ecgmon.algorithms.beats.trust import report
+from ecgmon.algorithms.beats.trust import mark_and_vet, note_crowding, note_miss, trust_beat
 from ecgmon.algorithms.beats.vectors import at, highest
+from ecgmon.algorithms.beats.workspace import BY_LOOK, BY_REVIEW, BY_RULE, log_example
+from ecgmon.algorithms.tables import Row, Singles
 
 _PEAK_REACH = 8  # a peak is the highest point this far to either side
 _ROUNDING = 2e-5  # of the signal's offset: anything smaller is an artefact of single precision
@@ -37,41 +51,55 @@ _T_WAVE = 0.4 * RATE
 _T_WAVE_RR, _DUE = 0.55, 0.9  # shares of the running interval
 _DWARFS = 8.0
 _CUT_SHORT = 4  # a mark this near the end of the input may be on the flank of its R
-_PLAUSIBLE, _CERTAIN = -3.0, 6.0  # log odds
-_ROUTINE_ODDS = 9.0
+_PLAUSIBLE = -3.0  # log odds
+ROUTINE_ODDS = 9.0
+_HANDICAP, _OVERDUE_HANDICAP = 1.0, 5.0
+_SMALL, _TINY = 0.4, 0.07  # of the level of beats
+_UNLIKE_P = 0.65
 
 
 @inner
-def scan(state: Record, raw: Singles, networks: Records, since: int) -> None:
-    """Make every decision that falls due from index `since` on, in order."""
-    envelope, lag = state.envelope, state.first + LOOK_AHEAD
-    now = since
-    while now < state.end:
+def restart_decisions(lead: Row) -> None:
+    """Forget all that has an index. What has been learnt is kept."""
+    queue = lead.queue
+    queue.first = queue.passed = queue.decided = queue.count
+    queue.now = lead.traces.end
+    lead.trust.near_miss = lead.trust.crowded_at = LONG_AGO
+    lead.condition.upset = lead.condition.overload = LONG_AGO
+    restart_rhythm(lead.rhythm)
+    restart_mean_beat(lead.mean_beat)
+
+
+@inner
+def scan(lead: Row, raw: Singles, networks: Row, work: Row, now: int, stop: int) -> None:
+    """Make every decision that falls due from index `now` to before `stop`, in order."""
+    envelope, lag, queue = lead.traces.envelope, lead.traces.first + LOOK_AHEAD, lead.queue
+    while now < stop:
         # Until the next decision or change of threshold, only a peak above it can matter.
-        threshold, until = _threshold(state, now - LOOK_AHEAD)
-        last = min(state.end - 1, max(now, _review_due(state)), until + LOOK_AHEAD)
+        threshold, until = _threshold(lead, now - LOOK_AHEAD)
+        last = min(stop - 1, max(now, _review_due(queue)), until + LOOK_AHEAD)
         top = _next_top(envelope, now - lag, last - lag + 1, threshold)
-        state.now = now = min(top + lag, last)
-        if top + lag <= last and _deserves_look(state, top):
-            _look(state, raw, networks, now - LOOK_AHEAD)
-        while now >= _review_due(state):
-            _review(state, networks)
+        queue.now = now = min(top + lag, last)
+        if top + lag <= last and _deserves_look(lead, top):
+            _look(lead, raw, networks, work, now - LOOK_AHEAD)
+        while now >= _review_due(queue):
+            _settle(lead, networks, work)
         now += 1
 
 
 @inner
-def _threshold(state: Record, index: int) -> tuple[float, int]:
+def _threshold(lead: Row, index: int) -> tuple[float, int]:
     """The least height that is looked at, and the last index to which that applies."""
-    level, beat = min(state.level, state.last_height), int(state.last_r)
-    blind = beat + REFRACTORY - LOBE_REACH
+    level, beat = min(lead.levels.height, lead.levels.last_height), int(lead.rhythm.last_r)
+    blind, rr = beat + REFRACTORY - LOBE_REACH, lead.rhythm.rr
     if index <= blind:
         return math.inf, blind
-    t_wave, early = beat + int(min(_T_WAVE_RR * state.rr, _T_WAVE)), beat + int(_DUE * state.rr)
+    t_wave, early = beat + int(min(_T_WAVE_RR * rr, _T_WAVE)), beat + int(_DUE * rr)
     if index <= t_wave:
         return _T_WAVE_HEIGHT * level, t_wave
     if index <= early:
         return _EARLY_HEIGHT * level, early
-    return 0.0, 1 << 60
+    return 0.0, NEVER
 
 
 @inner
@@ -86,69 +114,121 @@ def _next_top(envelope: Singles, start: int, stop: int, threshold: float) -> int
 
 
 @inner
-def _review_due(state: Record) -> int:
+def _review_due(queue: Row) -> int:
     """When the oldest undecided peak must be settled: at once, unless it is in doubt."""
-    if state.n_decided == state.n_peaks:
-        return 1 << 62
-    oldest, newest = state.peaks[state.n_decided % PEAKS], state.peaks[(state.n_peaks - 1) % PEAKS]
+    if queue.decided == queue.count:
+        return NEVER
+    oldest, newest = queue.peaks[queue.decided % PEAKS], queue.peaks[(queue.count - 1) % PEAKS]
     if newest.odds >= SURE_BEAT or oldest.odds <= SURE_MISS:
         return 0
     return int(oldest.index + REVIEW_WAIT)
 
 
 @inner
-def _deserves_look(state: Record, i: int) -> bool:
-    height = at(state.envelope, i)
-    if height < highest(state.envelope, i - _PEAK_REACH, i + _PEAK_REACH + 1):
+def _deserves_look(lead: Row, i: int) -> bool:
+    traces, queue, height = lead.traces, lead.queue, at(lead.traces.envelope, i)
+    if height < highest(traces.envelope, i - _PEAK_REACH, i + _PEAK_REACH + 1):
         return False
-    return bool(state.first + i >= 0 and height > _ROUNDING * abs(at(state.signal, i)))
+    # Equal peaks, as of a pure tone, could otherwise overrun the ring.
+    last = queue.peaks[(queue.count - 1) % PEAKS].index
+    earliest = last + _PEAK_REACH + 1 if queue.count > queue.first else 0
+    return bool(traces.first + i >= earliest and height > _ROUNDING * abs(at(traces.signal, i)))
 
 
 @inner
-def _look(state: Record, raw: Singles, networks: Records, index: int) -> None:
-    peak = state.peaks[state.n_peaks % PEAKS]
-    peak.index, peak.height = index, at(state.envelope, index - state.first)
-    forget_false_start(state, index)
-    locate(state, peak)
-    last = (state.count - 1 - state.origin) / state.step - _CUT_SHORT
-    if peak.r - state.last_r < REFRACTORY or not 0 <= peak.r <= last:
+def _look(lead: Row, raw: Singles, networks: Row, work: Row, index: int) -> None:
+    intake, peak = lead.intake, lead.queue.peaks[lead.queue.count % PEAKS]
+    peak.index, peak.height = index, at(lead.traces.envelope, index - lead.traces.first)
+    forget_false_start(lead, index)
+    locate(lead, peak, work.outline)
+    last = (intake.count - 1 - intake.origin) / intake.step - _CUT_SHORT
+    if peak.r - lead.rhythm.last_r < REFRACTORY or not 0 <= peak.r <= last:
         return
-    if not measure(state, raw, peak):
+    if not measure(lead, raw, peak):
         return
-    peak.routine, peak.reviewed = is_routine(state, peak), False
-    if peak.routine:
-        peak.odds, peak.wide = _ROUTINE_ODDS, state.templates[state.usual].wide
+    peak.decided_at, peak.atrial, peak.trusted = NEVER, False, False
+    peak.crowded = is_crowded(lead, peak)
+    note_crowding(lead, peak)
+    if is_routine(lead, peak):
+        peak.odds, peak.wide = ROUTINE_ODDS, lead.templates[lead.usual].wide
+        log_example(work, BY_RULE, peak.r, peak.height, peak.odds, work.features.vector)
     else:
-        first_cues(state, peak)
-        peak.odds, peak.wide = evaluate(networks[LOOK], peak.cues[:LOOK_CUES], state.hidden)
-        if peak.r - state.last_r > LONGEST_RR:  # with no rhythm to go by, see what follows
-            peak.odds = min(peak.odds, SURE_BEAT - 0.01)
-        elif peak.odds > _PLAUSIBLE and goes_on_alike(state, peak):
-            peak.odds = max(peak.odds, _CERTAIN)
-    state.n_peaks += 1
+        _weigh(lead, peak, networks, work)
+    mark_and_vet(lead, peak)
+    lead.queue.count += 1
 
 
 @inner
-def _review(state: Record, networks: Records) -> None:
-    """Settle the oldest undecided peak."""
-    peak, newest = state.peaks[state.n_decided % PEAKS], state.peaks[(state.n_peaks - 1) % PEAKS]
-    is_newest = state.n_decided == state.n_peaks - 1
+def _misfits(lead: Row, peak: Row, work: Row) -> tuple[float, float]:
+    trace_rise(lead, peak.r, work.rise, 0, CORE_START + CORE)
+    return misfits(lead.mean_beat, work.rise)
+
+
+@inner
+def _handicap(lead: Row, peak: Row, as_p: float, as_qrs: float, work: Row) -> float:
+    """A wave like a P wave, once taken for a beat, would hide an arrest. So it must be plain."""
+    if peak.height > _SMALL * lead.levels.height or not is_dwarf(lead.mean_beat, work.rise, as_qrs):
+        return 0.0
+    if (
+        as_p > _UNLIKE_P
+        and peak.height > _TINY * lead.levels.height
+        and is_crisp(lead.traces, peak)
+    ):
+        return 0.0
+    is_overdue = peak.r - lead.rhythm.last_r > 1.5 * lead.rhythm.rr
+    return _OVERDUE_HANDICAP if is_overdue else _HANDICAP
+
+
+@inner
+def _weigh(lead: Row, peak: Row, networks: Row, work: Row) -> None:
+    """Give a peak that is not routine its first odds."""
+    as_p, as_qrs = _misfits(lead, peak, work)
+    if is_p_wave(as_p, as_qrs):
+        peak.atrial, peak.odds, peak.wide = True, NO_ODDS, 0.0
+        lead.mean_beat.lone_p = min(lead.mean_beat.lone_p, peak.r)
+        return
+    describe_peak(lead, peak, as_p, as_qrs, work)
+    peak.odds, peak.wide = evaluate(networks.look, work.features.vector, work)
+    log_example(work, BY_LOOK, peak.r, peak.height, peak.odds, work.features.vector)
+    peak.odds -= _handicap(lead, peak, as_p, as_qrs, work)
+    if peak.r - lead.rhythm.last_r > LONGEST_RR:  # with no rhythm to go by, see what follows
+        peak.odds = min(peak.odds, SURE_BEAT - 0.01)
+    elif peak.odds > _PLAUSIBLE and goes_on_alike(lead, peak):
+        peak.odds = max(peak.odds, CERTAIN)
+
+
+@inner
+def _review(lead: Row, peak: Row, networks: Row, work: Row) -> None:
+    as_p, as_qrs = _misfits(lead, peak, work)
+    describe_peak(lead, peak, as_p, as_qrs, work)
+    describe_review(lead, peak, work)
+    peak.odds, peak.wide = evaluate(networks.review, work.features.vector, work)
+    log_example(work, BY_REVIEW, peak.r, peak.height, peak.odds, work.features.vector)
+    peak.odds -= _handicap(lead, peak, as_p, as_qrs, work)
+    mark_and_vet(lead, peak)
+
+
+@inner
+def _settle(lead: Row, networks: Row, work: Row) -> None:
+    """Decide the oldest undecided peak, and learn from it."""
+    queue = lead.queue
+    peak, newest = queue.peaks[queue.decided % PEAKS], queue.peaks[(queue.count - 1) % PEAKS]
+    is_newest = queue.decided == queue.count - 1
     outdone = not is_newest and newest.odds >= SURE_BEAT and newest.r - peak.r < REFRACTORY
     # With no level yet, a ripple ahead of the first true beat has nothing to be small against.
-    outdone |= not state.n_sure and newest.odds > 0 and newest.height > _DWARFS * peak.height
-    if outdone or peak.r - state.last_r < REFRACTORY:
+    outdone |= not lead.sure.count and newest.odds > 0 and newest.height > _DWARFS * peak.height
+    if outdone or peak.r - lead.rhythm.last_r < REFRACTORY:
         peak.odds = NO_ODDS
     elif SURE_MISS < peak.odds < SURE_BEAT:
-        later_cues(state, peak)
-        peak.odds, peak.wide = evaluate(networks[REVIEW], peak.cues[:], state.hidden)
-        peak.reviewed = True
-    state.n_decided += 1
-    uncertainty = 2.0 / (1.0 + math.exp(abs(peak.odds))) if abs(peak.odds) < 8 else 0.0
+        _review(lead, peak, networks, work)
+    peak.decided_at = queue.now
+    queue.decided += 1
+    follow_decision(lead.rhythm, peak.r, peak.odds)
     if peak.odds > 0:
-        state.doubt += (0.4 if peak.odds > _CERTAIN else 0.2) * (uncertainty - state.doubt)
-        learn_beat(state, peak)
-        report(state, peak)
-        learn_shape(state, peak)
+        learn_beat(lead, peak)
+        trust_beat(lead, peak)
+        learn_shape(lead, peak)
+        learn_mean_beat(lead, peak, work.rise)
     else:
-        state.doubt += 0.2 * uncertainty * (1 - state.doubt)
-        learn_miss(state, peak)
+        learn_miss(lead.levels, peak)
+        note_miss(lead, peak)

@@ -1,9 +1,8 @@
 """The public QRS detector."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ecgmon.algorithms.beats.stream import BeatStream, as_samples
+from ecgmon.algorithms.beats.sensing import BeatFinder
 from ecgmon.algorithms.kernel import Floats
 
 
@@ -25,25 +24,15 @@ class QrsDetector:
     """
 
     def __init__(self, fs: float) -> None:
-        self._stream = BeatStream(fs, monitoring=False)
+        self._finder = BeatFinder(fs)
 
     def push(self, samples: ArrayLike) -> Floats:
         """The R peaks that these samples confirm, in seconds from the first sample ever pushed.
 
         NaN and infinity mark invalid samples.
         """
-        values = as_samples(samples)
-        done, count = self._stream.feed(values, 0, len(values))
-        parts = [self._times(count)]
-        while done < len(values):
-            done, count = self._stream.feed(values, done, len(values))
-            parts.append(self._times(count))
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return self._finder.push(samples).beats["t"].copy()
 
     def flush(self) -> Floats:
         """The R peaks still undecided at the end of the input, or before a gap in it."""
-        return self._times(self._stream.drain())
-
-    def _times(self, count: int) -> Floats:
-        times: Floats = self._stream.found["position"][:count] / self._stream.fs
-        return times
+        return self._finder.interrupt().beats["t"].copy()

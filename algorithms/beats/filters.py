@@ -9,9 +9,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from ecgmon.algorithms.beats.compiling import inner
 from ecgmon.algorithms.beats.lanes import LANES, dot_lanes
-from ecgmon.algorithms.beats.state import RATE, Record, Singles, inner
+from ecgmon.algorithms.beats.state import RATE
 from ecgmon.algorithms.beats.vectors import at
+from ecgmon.algorithms.tables import Row, Singles
 
 CUTOFF_HZ = 37.0  # half amplitude; 50 Hz and above is stopped
 _TRANSITION_HZ = 11.0
@@ -48,7 +50,7 @@ def filter_reach(fs: float) -> int:
     return math.ceil(_REACH_S * fs)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=1024)
 def resampling_table(fs: float) -> Singles:
     """A Kaiser-windowed sinc for each fraction of a sample at which an output can fall."""
     reach, phases = filter_reach(fs), math.ceil(_PHASES_A_SECOND / fs)
@@ -74,36 +76,44 @@ _WINDOW = np.hanning(2 * _WINDOW_REACH + 5)[2:-2].astype(np.float32)
 
 
 @inner
-def resample(state: Record, raw: Singles, table: Singles) -> None:
-    """Extend the signal as far as the raw buffer allows."""
-    step, first, signal = int(state.step * _ONE), state.first, state.signal
-    limit = state.raw_first + state.raw_size - state.reach
-    lead = state.raw_first + state.reach - 1
-    end, (phases, taps) = max(state.end, (limit * _ONE + step - 1) // step), table.shape
-    for index in range(state.end, end):
-        position = index * step
-        start = (position >> _FRACTION_BITS) - lead
-        row = (position & (_ONE - 1)) * phases >> _FRACTION_BITS
-        signal[np.uint64(index - first)] = dot_lanes(raw, start, table, row * taps, taps // LANES)
-    state.end = end
+def points_before(intake: Row, position: int) -> int:
+    """How many points fall before a position."""
+    step = int(intake.step * _ONE)
+    return int(((position - intake.origin) * _ONE + step - 1) // step)
 
 
 @inner
-def extend_envelope(state: Record, since: int) -> None:
+def resample(lead: Row, raw: Singles, table: Singles) -> None:
+    """Extend the signal as far as the raw buffer allows."""
+    intake, traces = lead.intake, lead.traces
+    step, first, signal = int(intake.step * _ONE), traces.first, traces.signal
+    limit = intake.origin + intake.raw_first + intake.raw_size - intake.reach
+    behind = intake.raw_first + intake.reach - 1
+    end, (phases, taps) = max(traces.end, points_before(intake, limit)), table.shape
+    for index in range(traces.end, end):
+        position = index * step
+        start = (position >> _FRACTION_BITS) - behind
+        row = (position & (_ONE - 1)) * phases >> _FRACTION_BITS
+        signal[np.uint64(index - first)] = dot_lanes(raw, start, table, row * taps, taps // LANES)
+    traces.end = end
+
+
+@inner
+def extend_envelope(traces: Row, since: int, slope: Singles) -> None:
     """Band-pass, differentiate, rectify and integrate the signal from index `since` on."""
-    signal, band, slope, envelope = state.signal, state.band, state.slope, state.envelope
-    start, count = since - state.first - _BAND_REACH, state.end - since
+    signal, band, envelope = traces.signal, traces.band, traces.envelope
+    start, count = since - traces.first - _BAND_REACH, traces.end - since
     for i in range(start, start + count):
         total = np.float32(0.0)
         for k in range(2 * _BAND_REACH + 1):
             total += _BAND[k] * at(signal, i + k - _BAND_REACH)
         band[np.uint64(i)] = total
-    start -= 1
-    for i in range(start, start + count):
-        slope[np.uint64(i)] = abs(at(band, i + 1) - at(band, i - 1))
-    start -= _WINDOW_REACH
-    for i in range(start, start + count):
+    start -= 1 + 2 * _WINDOW_REACH
+    for i in range(count + 2 * _WINDOW_REACH):
+        slope[i] = abs(at(band, start + i + 1) - at(band, start + i - 1))
+    start += _WINDOW_REACH
+    for i in range(count):
         total = np.float32(0.0)
         for k in range(2 * _WINDOW_REACH + 1):
-            total += _WINDOW[k] * at(slope, i + k - _WINDOW_REACH)
-        envelope[np.uint64(i)] = total
+            total += _WINDOW[k] * at(slope, i + k)
+        envelope[np.uint64(start + i)] = total

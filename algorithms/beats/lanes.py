@@ -12,7 +12,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from ecgmon.algorithms.beats.state import Singles
+from ecgmon.algorithms.tables import Singles
 
 LANES = 16
 

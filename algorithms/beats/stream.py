@@ -1,211 +1,170 @@
-"""Feeds samples through the filters to the decisions, in blocks of bounded size."""
+"""The one kernel of a push: every lead through its filters to the decisions, tick by tick."""
 
-import math
-from typing import Any
-
-import numpy as np
-from numpy.typing import ArrayLike
-
-from ecgmon.algorithms.beats.cues import NO_ODDS
-from ecgmon.algorithms.beats.decisions import scan
-from ecgmon.algorithms.beats.filters import (
-    CUTOFF_HZ,
-    cutoff_hz,
-    extend_envelope,
-    filter_reach,
-    resample,
-    resampling_step,
-    resampling_table,
+from ecgmon.algorithms.beats.classic import last_index, restart_classic, run_classic, settled_index
+from ecgmon.algorithms.beats.compiling import entry, inner
+from ecgmon.algorithms.beats.consensus import LONGEST_WAIT, STRIDE, agree, restart_consensus
+from ecgmon.algorithms.beats.decisions import restart_decisions, scan
+from ecgmon.algorithms.beats.faults import inspect
+from ecgmon.algorithms.beats.filters import extend_envelope, points_before
+from ecgmon.algorithms.beats.intake import restart_intake, take
+from ecgmon.algorithms.beats.quality import (
+    GOOD,
+    LEARNING,
+    PAUSE,
+    QUIET,
+    is_clean,
+    judge_lead,
+    judge_together,
 )
-from ecgmon.algorithms.beats.network import fitted_networks
-from ecgmon.algorithms.beats.quality import close_frame, inspect
-from ecgmon.algorithms.beats.state import (
-    BLOCK,
-    BUFFER,
-    FOUND,
-    FOUND_PER_BLOCK,
-    HISTORY,
-    LONG_AGO,
-    RATE,
-    REVIEW_WAIT,
-    STATE,
-    Record,
-    Records,
-    Singles,
-    entry,
-    inner,
-)
+from ecgmon.algorithms.beats.state import APEX_REACH, HISTORY, LOOK_AHEAD, PEAKS, RATE
+from ecgmon.algorithms.beats.timeline import report_beat, report_tick, schedule_tick, time_of
 from ecgmon.algorithms.beats.vectors import copy
 from ecgmon.algorithms.kernel import Floats
+from ecgmon.algorithms.tables import Row, Singles, Table
 
-LOWEST_FS, HIGHEST_FS = 50.0, 2048.0
-_RATE_TOLERANCE = 0.02  # a device's measured rate may stray past the nominal limits
-LARGEST_SAMPLE = 1e15  # beyond this, squares overflow single precision: treated like NaN
-_RAW_HISTORY = 56  # indices; a peak's first look reaches this far into the input
-_BRIDGE = 3.0  # holes of up to this many indices (23 ms) are bridged without a mark
-
-
-def as_samples(samples: ArrayLike) -> Floats:
-    """The one array type that the kernels are compiled for."""
-    values = np.ascontiguousarray(samples, np.float64)
-    if values.ndim != 1:
-        raise ValueError(f"expected the samples of one lead, not an array of shape {values.shape}")
-    return values if values.flags.writeable and values.flags.aligned else values.copy()
-
-
-class BeatStream:
-    """The state of one lead's detection. After each call, `found[:n]` holds its n new findings."""
-
-    def __init__(self, fs: float, *, monitoring: bool) -> None:
-        if not LOWEST_FS * (1 - _RATE_TOLERANCE) <= fs <= HIGHEST_FS * (1 + _RATE_TOLERANCE):
-            raise ValueError(f"fs must be from {LOWEST_FS:g} to {HIGHEST_FS:g} Hz, not {fs}")
-        self.fs = fs = float(fs)
-        self.state = state = np.zeros(1, STATE)
-        state["step"], state["reach"] = resampling_step(fs), filter_reach(fs)
-        state["bandwidth"], state["monitoring"] = cutoff_hz(fs) / CUTOFF_HZ, monitoring
-        state["frame_end"] = math.ceil(fs / 2)
-        state["rr"] = state["last_rr"] = state["earlier_rr"] = state["sure_rr"] = 0.8 * RATE
-        state["raw_kept"] = kept = filter_reach(fs) + math.ceil(_RAW_HISTORY * fs / RATE)
-        self._attach()
-        room = math.ceil(BLOCK * fs / RATE) + kept + 2 * self._table.shape[1] + 1
-        self._raw = np.zeros(room, np.float32)
-
-    def _attach(self) -> None:
-        self._table, self.networks = resampling_table(self.fs), fitted_networks()
-        self.found, self.shapes = self.state["found"][0], self.state["shapes"][0]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"fs": self.fs, "state": self.state.tobytes(), "raw": self._raw}
-
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        self.fs, self._raw = saved["fs"], saved["raw"].copy()
-        self.state = np.frombuffer(bytearray(saved["state"]), STATE)
-        self._attach()
-
-    def feed(self, samples: Floats, start: int, stop: int) -> tuple[int, int]:
-        """Take `samples[start:stop]`, or as many as leave room for their findings.
-
-        Returns where it stopped, and the number of findings.
-        """
-        return _feed(self.state, self._raw, self._table, self.networks, samples, start, stop)
-
-    def drain(self) -> int:
-        """Decide every waiting peak, and restart at the next sample. Returns the beats' number."""
-        return self.feed(_NOTHING, 0, _DRAIN)[1]
-
-
-_NOTHING = np.empty(0)
-_DRAIN = -1  # as `stop`; a second entry point would compile everything twice
+_NAN = float("nan")
 
 
 @entry
-def _feed(
-    states: Records,
-    raw: Singles,
+def run(
+    finders: Table,
+    leads: Table,
+    classics: Table,
+    raws: Singles,
     table: Singles,
-    networks: Records,
+    networks: Table,
+    works: Table,
     samples: Floats,
-    start: int,
-    stop: int,
-) -> tuple[int, int]:
-    state = states[0]
-    state.n_found = 0
-    if stop == _DRAIN and state.running:
-        _hold(state, raw, int(REVIEW_WAIT * state.step) + 2 * state.reach + 1)
-        _advance(state, raw, table, networks)
-        state.running = False
-    block = int((BLOCK - 1) * state.step)
-    while start < stop and state.n_found <= FOUND - FOUND_PER_BLOCK:
-        if not state.running:
-            _restart(state, raw)
-        if state.monitoring:
-            block = state.frame_end - state.count
-        taken = _take(state, raw, samples[start : min(stop, start + block)])
-        _advance(state, raw, table, networks)
-        if state.monitoring:
-            if state.missing == 0:
-                inspect(state, samples[start : start + taken])
-            if state.count == state.frame_end:
-                close_frame(state, raw, networks)
-        start += taken
-    return start, state.n_found
+    device_off: bool,
+    drain: bool,
+    beats: Table,
+    ticks: Table,
+    wave: Singles,
+) -> tuple[int, int, int, int, float]:
+    """Take samples of shape (leads, n) or, to `drain`, settle all that waits and start afresh.
+
+    `classics` is empty unless the classic detector decides. Returns how many beats, ticks and
+    columns of the flat `wave` were filled, the number of the wave's first point, and the time.
+    """
+    finder, work, timeline, intake = finders[0], works[0], finders[0].timeline, leads[0].intake
+    work.n_beats = work.n_ticks = work.n_examples = 0
+    if not finder.started:
+        _restart(finder, leads, classics, raws)
+    timeline.device_off, count = device_off, samples.shape[1]
+    first = max(leads[0].traces.end, 0) - HISTORY
+    last = max(points_before(intake, intake.count + count - (0 if drain else intake.reach)), 0)
+    width = last - first
+    _copy_wave(leads, first, first + HISTORY, first, width, wave)
+    held = int((LONGEST_WAIT + STRIDE) * intake.step) + 2 * intake.reach + 1
+    start, stop = 0, held if drain and intake.count > intake.origin else count
+    while start < stop:
+        room = int(RATE / 2 * intake.step) if drain else timeline.next_tick - intake.count
+        size, since = min(stop - start, room), leads[0].traces.end
+        for k in range(len(leads)):
+            take(leads[k], raws[k], table, samples[k][start : start + size], size if drain else 0)
+        _copy_wave(leads, max(since, 0), min(leads[0].traces.end, last), first, width, wave)
+        if len(classics):
+            run_classic(classics[0], timeline, leads, work, beats)
+        else:
+            _detect(finder, leads, raws, networks[0], work, since, beats)
+        if intake.count == timeline.next_tick:
+            _tick(finder, leads, classics, raws, work, ticks)
+        start += size
+    first += timeline.first_point
+    if drain:
+        timeline.first_point += last
+        _restart(finder, leads, classics, raws)
+    return work.n_beats, work.n_ticks, width, first, time_of(timeline, float(intake.count))
 
 
 @inner
-def _restart(state: Record, raw: Singles) -> None:
-    """Begin as if the signal had always stood at the level of its next valid sample."""
-    state.running, state.origin = True, state.count
-    state.held, state.missing = 0.0, 1 << 40
-    state.hole_start = state.hole_end = state.count
-    state.raw_first, state.raw_size = -state.raw_kept, 0
-    _hold(state, raw, state.raw_kept)
-    state.end = -int(state.reach / state.step)
-    state.first = state.end - HISTORY
-    for i in range(HISTORY):
-        state.signal[i] = state.band[i] = state.slope[i] = state.envelope[i] = 0.0
-    state.first_peak = state.n_decided = state.n_peaks
-    state.last_r = state.sure_r = state.near_miss = state.upset = LONG_AGO
-    state.last_odds, state.passed_odds = 0.0, NO_ODDS
+def _restart(finder: Row, leads: Table, classics: Table, raws: Singles) -> None:
+    finder.started, finder.timeline.last_beat = True, _NAN
+    restart_consensus(finder.consensus)
+    for k in range(len(leads)):
+        restart_intake(leads[k], raws[k])
+        restart_decisions(leads[k])
+    for classic in classics:
+        restart_classic(classic)
 
 
 @inner
-def _hold(state: Record, raw: Singles, count: int) -> None:
-    for i in range(state.raw_size, state.raw_size + count):
-        raw[i] = state.held
-    state.raw_size += count
+def _copy_wave(leads: Table, start: int, stop: int, first: int, width: int, wave: Singles) -> None:
+    """Copy points from index `start` to `stop` into rows that begin at index `first`."""
+    for k in range(len(leads)):
+        traces = leads[k].traces
+        copy(traces.wave, start - traces.first, wave, k * width + start - first, stop - start)
 
 
 @inner
-def _run_length(samples: Floats, valid: bool) -> int:
-    """How many samples at the front are all valid, or all invalid."""
-    others = 0
-    for i in range(len(samples)):  # counting vectorises, where searching would not
-        others += (abs(samples[i]) < LARGEST_SAMPLE) != valid
-    if others:
-        for i in range(len(samples)):
-            if (abs(samples[i]) < LARGEST_SAMPLE) != valid:
-                return i
-    return len(samples)
+def _detect(
+    finder: Row, leads: Table, raws: Singles, networks: Row, work: Row, since: int, beats: Table
+) -> None:
+    """Make the decisions that the points from index `since` on allow."""
+    end, is_alone = leads[0].traces.end, len(leads) == 1
+    for lead in leads:
+        extend_envelope(lead.traces, since, work.slope)
+    while since < end:
+        stop = end if is_alone else min(end, (since // STRIDE + 1) * STRIDE)
+        for k in range(len(leads)):
+            work.lead = k
+            scan(leads[k], raws[k], networks, work, since, stop)
+        if is_alone:
+            _pass_on(finder.timeline, leads, work, beats)
+        elif stop % STRIDE == 0:
+            agree(finder, leads, networks, work, beats)
+        since = stop
 
 
 @inner
-def _take(state: Record, raw: Singles, samples: Floats) -> int:
-    """Move one run of valid or of invalid samples to the raw buffer; return its length."""
-    valid = abs(samples[0]) < LARGEST_SAMPLE
-    count, bridge = _run_length(samples, valid), int(_BRIDGE * state.step)
-    if valid:
-        if state.missing > bridge:  # carry on from the held level, so that no step is seen
-            state.shift = state.held - samples[0]
-        shift, target = state.shift, raw[state.raw_size :]
-        for i in range(count):
-            target[i] = samples[i] + shift
-        state.held, state.missing = samples[count - 1] + shift, 0
-        state.raw_size += count
+def _pass_on(timeline: Row, leads: Table, work: Row, beats: Table) -> None:
+    """A lone lead's decisions stand as they are."""
+    queue = leads[0].queue
+    for number in range(queue.passed, queue.decided):
+        peak = queue.peaks[number % PEAKS]
+        if peak.odds > 0:
+            now, wide = peak.decided_at, peak.wide > 0
+            report_beat(timeline, leads, 0, peak.mark, now, peak.trusted, wide, work, beats)
+    queue.passed = queue.decided
+
+
+@inner
+def _tick(
+    finder: Row, leads: Table, classics: Table, raws: Singles, work: Row, ticks: Table
+) -> None:
+    timeline, clean = finder.timeline, 0
+    for k in range(len(leads)):
+        lead = leads[k]
+        quality = inspect(lead, raws[k], timeline.last_tick)
+        if quality == GOOD:
+            quality = _judge_classic(classics[0], lead) if len(classics) else judge_lead(lead)
+        lead.condition.quality = quality
+        clean |= is_clean(lead) << k
+    schedule_tick(timeline)
+    tick = ticks[work.n_ticks]
+    work.n_ticks += 1
+    tick.clean_leads, tick.quality, tick.lead = clean, leads[0].condition.quality, 0
+    if len(classics):
+        settled = settled_index(classics[0])
+    elif len(leads) == 1:
+        settled = _settled_index(leads[0])
     else:
-        if state.missing < bridge:  # a hole is marked at the same sample in any chunking
-            count = min(count, bridge - state.missing)
-        elif state.missing == bridge:
-            state.hole_start = state.count - bridge
-        state.missing += count
-        if state.missing > bridge:
-            state.hole_end = state.count + count
-        _hold(state, raw, count)
-    state.count += count
-    return count
+        tick.quality, tick.lead = judge_together(finder.consensus, leads)
+        settled = finder.consensus.settled
+    report_tick(timeline, leads, settled, tick)
 
 
 @inner
-def _advance(state: Record, raw: Singles, table: Singles, networks: Records) -> None:
-    if state.end - state.first > BUFFER - BLOCK:
-        spent = state.end - state.first - HISTORY
-        for buffer in (state.signal[:], state.band[:], state.slope[:], state.envelope[:]):
-            copy(buffer, spent, buffer, HISTORY)
-        state.first += spent
-    since = state.end
-    resample(state, raw, table)
-    extend_envelope(state, since)
-    scan(state, raw, networks, since)
-    spent = state.raw_size - state.raw_kept
-    copy(raw, spent, raw, state.raw_kept)
-    state.raw_first += spent
-    state.raw_size -= spent
+def _judge_classic(classic: Row, lead: Row) -> int:
+    """The paper has no notion of noise: there are beats, or there are none."""
+    if not classic.last_slope:
+        return LEARNING
+    return GOOD if lead.traces.end - max(last_index(classic), 0.0) < PAUSE else QUIET
+
+
+@inner
+def _settled_index(lead: Row) -> float:
+    queue, waiting = lead.queue, lead.traces.end - LOOK_AHEAD
+    if queue.decided < queue.count:
+        waiting = queue.peaks[queue.decided % PEAKS].index
+    return float(waiting - APEX_REACH)

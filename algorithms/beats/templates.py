@@ -2,16 +2,10 @@
 
 import numpy as np
 
-from ecgmon.algorithms.beats.state import (
-    LOBE_REACH,
-    OUTLINE,
-    SURE_BEAT,
-    TEMPLATES,
-    Record,
-    Singles,
-    inner,
-)
+from ecgmon.algorithms.beats.compiling import inner
+from ecgmon.algorithms.beats.state import LOBE_REACH, OUTLINE, SURE_BEAT, TEMPLATES
 from ecgmon.algorithms.beats.vectors import at, copy, dot, normalise
+from ecgmon.algorithms.tables import Row, Singles
 
 SAME_SHAPE = 0.85  # correlation from which a complex counts as a template's
 _THE_USUAL = 0.93
@@ -41,9 +35,9 @@ def _trace_outline(band: Singles, lobe: int, outline: Singles) -> float:
 
 
 @inner
-def locate(state: Record, peak: Record) -> None:
+def locate(lead: Row, peak: Row, trial: Singles) -> None:
     """Choose the lobe that is the peak's R, and the template that it fits best."""
-    band, centre = state.band, peak.index - state.first
+    band, centre = lead.traces.band, peak.index - lead.traces.first
     start, stop = centre - LOBE_REACH, centre + LOBE_REACH + 1
     largest, main = 0.0, centre
     for i in range(start, stop):
@@ -51,10 +45,10 @@ def locate(state: Record, peak: Record) -> None:
             largest, main = abs(at(band, i)), i
     # Most beats are the usual one, marked on its largest lobe.
     offset = _trace_outline(band, main, peak.outline)
-    match = dot(peak.outline, state.templates[state.usual].outline)
+    match = dot(peak.outline, lead.templates[lead.usual].outline)
     if match > _THE_USUAL:
-        _mark(state, peak, main, offset)
-        peak.template, peak.match, peak.usual_match = state.usual, match, match
+        _mark(lead, peak, main, offset)
+        peak.template, peak.match, peak.usual_match = lead.usual, match, match
         return
     best_claim = -1.0
     for i in range(start, stop):
@@ -63,8 +57,8 @@ def locate(state: Record, peak: Record) -> None:
             continue
         if i != main and (at(band, i) - at(band, i - 1)) * (at(band, i + 1) - at(band, i)) >= 0:
             continue
-        offset = _trace_outline(band, i, state.trial)
-        template, match, usual_match = _best_template(state)
+        offset = _trace_outline(band, i, trial)
+        template, match, usual_match = _best_template(lead, trial)
         if usual_match > SAME_SHAPE:
             claim = 3.0 + usual_match
         elif match > SAME_SHAPE:
@@ -73,46 +67,47 @@ def locate(state: Record, peak: Record) -> None:
             claim = min(size / largest, _EARLIER_LOBE)
         if claim > best_claim:
             best_claim = claim
-            _mark(state, peak, i, offset)
+            _mark(lead, peak, i, offset)
             peak.template, peak.match, peak.usual_match = template, match, usual_match
-            copy(state.trial, 0, peak.outline, OUTLINE)
+            copy(trial, 0, peak.outline, 0, OUTLINE)
 
 
 @inner
-def _mark(state: Record, peak: Record, lobe: int, offset: float) -> None:
-    peak.r = state.first + lobe + offset
-    peak.sign = 1.0 if at(state.band, lobe) > 0 else -1.0
+def _mark(lead: Row, peak: Row, lobe: int, offset: float) -> None:
+    peak.r = lead.traces.first + lobe + offset
+    peak.sign = 1.0 if at(lead.traces.band, lobe) > 0 else -1.0
 
 
 @inner
-def _best_template(state: Record) -> tuple[int, float, float]:
+def _best_template(lead: Row, trial: Singles) -> tuple[int, float, float]:
     best, best_match, usual_match = 0, -1.0, 0.0
     for slot in range(TEMPLATES):
-        match = dot(state.trial, state.templates[slot].outline)
-        if slot == state.usual:
+        match = dot(trial, lead.templates[slot].outline)
+        if slot == lead.usual:
             usual_match = match
         if match > best_match:
             best, best_match = slot, match
     if usual_match > _THE_USUAL:  # near twins must not split the usual beat between them
-        return state.usual, usual_match, usual_match
+        return lead.usual, usual_match, usual_match
     return best, best_match, usual_match
 
 
 @inner
-def learn_shape(state: Record, peak: Record) -> None:
+def learn_shape(lead: Row, peak: Row) -> None:
     """Blend a beat into its template, or let it replace the rarest."""
     rarest = 0
     for slot in range(TEMPLATES):
-        state.templates[slot].weight *= _FADE
-        if state.templates[slot].weight < state.templates[rarest].weight:
+        lead.templates[slot].weight *= _FADE
+        if lead.templates[slot].weight < lead.templates[rarest].weight:
             rarest = slot
-    known = dot(peak.outline, state.templates[peak.template].outline) > SAME_SHAPE
+    known = dot(peak.outline, lead.templates[peak.template].outline) > SAME_SHAPE
     slot = peak.template if known else rarest
-    template = state.templates[slot]
+    template = lead.templates[slot]
     say = 1.0 if peak.odds >= SURE_BEAT else _DOUBTFUL_SAY
     template.weight = template.weight + say if known else say
     rate = say * max(1.0 / template.weight, 0.1)
     template.height += rate * (peak.height - template.height)
+    template.span += rate * (peak.span - template.span)
     template.sharpness += rate * (peak.sharpness - template.sharpness)
     template.wide += rate * (peak.wide - template.wide)
     outline, largest = template.outline, 0.0
@@ -125,5 +120,5 @@ def learn_shape(state: Record, peak: Record) -> None:
         template.weight = 0.0
         for k in range(OUTLINE):
             outline[k] = 0.0
-    if template.weight > state.templates[state.usual].weight:
-        state.usual = slot
+    if template.weight > lead.templates[lead.usual].weight:
+        lead.usual = slot

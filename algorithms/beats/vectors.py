@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ecgmon.algorithms.beats.state import Singles, inner, reduction
+from ecgmon.algorithms.beats.compiling import inner, reduction
+from ecgmon.algorithms.tables import Singles
 
 TINY = 1e-30
 
@@ -91,7 +92,7 @@ def fine_match(left: Singles, right: Singles) -> float:
         both += one * other
         lefts += one * one
         rights += other * other
-    return float(both / np.sqrt(lefts * rights + TINY))
+    return float(both / np.sqrt((lefts + TINY) * (rights + TINY)))
 
 
 @inner
@@ -103,10 +104,16 @@ def normalise(values: Singles) -> None:
 
 
 @inner
-def copy(source: Singles, start: int, target: Singles, count: int) -> None:
-    """Copy to the front of `target`, which may be `source` itself."""
+def copy(source: Singles, start: int, target: Singles, first: int, count: int) -> None:
+    """Copy to `target` from `first` on. It may be an earlier part of `source` itself."""
     for i in range(count):
-        target[i] = at(source, start + i)
+        target[np.uint64(first + i)] = at(source, start + i)
+
+
+@inner
+def fill(values: Singles, value: float) -> None:
+    for i in range(len(values)):
+        values[i] = value
 
 
 @reduction
@@ -116,3 +123,29 @@ def share_above(values: Singles, start: int, stop: int, limit: float) -> float:
     for i in range(start, stop):
         count += abs(at(values, i)) > limit
     return count / (stop - start)
+
+
+@reduction
+def greatest_bend(values: Singles, start: int, stop: int) -> float:
+    """The greatest size of the second difference; 0 if there is none."""
+    return 2.0 * greatest_kink(values, start, stop, np.int64(1))
+
+
+@reduction
+def products(
+    left: Singles, i: int, right: Singles, k: int, count: int
+) -> tuple[float, float, float]:
+    """For two stretches: the sum of their products, and each one's sum of squares."""
+    both = lefts = rights = np.float32(0.0)
+    for n in range(count):
+        one, other = left[np.uint64(i + n)], right[np.uint64(k + n)]
+        both += one * other
+        lefts += one * one
+        rights += other * other
+    return float(both), float(lefts), float(rights)
+
+
+@inner
+def follow(level: float, value: float, rate: float) -> float:
+    """Move a positive level towards a value. No value, however large, moves it far."""
+    return level * (1 + 2 * rate * share(value, level)) if rate < 1 else value

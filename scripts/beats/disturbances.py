@@ -1,122 +1,87 @@
 """What electrodes, movement and cheap recorders do to a clip."""
 
 import numpy as np
-from scipy.signal import butter, lfilter, resample_poly
+from scipy.signal import resample_poly
 
 from ecgmon.algorithms.kernel import Floats
-from scripts.beats.clip import FS, SECONDS, Clip, log_uniform, random_span, samples_of, wander
-from scripts.beats.hearts import draw
+from scripts.beats.clip import (
+    COUNT,
+    FS,
+    SECONDS,
+    Clip,
+    either_sign,
+    log_uniform,
+    random_span,
+    repeated,
+    samples_of,
+    wander,
+    white,
+)
+from scripts.beats.noises import any_noise, bare_hum, smoothed
 
-_COUNT = int(SECONDS * FS)
-
-
-def _recorded_noise(rng: np.random.Generator, noises: list[Floats]) -> Floats:
-    noise, pace = noises[rng.integers(len(noises))], log_uniform(rng, 0.7, 1.5)
-    first = rng.integers(len(noise) - 2 * _COUNT)
-    piece = noise[first : first + 2 * _COUNT][:: rng.choice([1, -1])]
-    return np.interp(np.arange(_COUNT) * pace, np.arange(len(piece)), piece) * rng.choice([1, -1])
-
-
-def _coloured_noise(rng: np.random.Generator) -> Floats:
-    noise = rng.standard_normal(_COUNT)
-    if rng.random() < 0.6:
-        noise = lfilter(*butter(1 + rng.integers(2), log_uniform(rng, 1, 60), fs=FS), noise)
-    return noise / np.diff(noise[::4]).std()
-
-
-def _strides(rng: np.random.Generator) -> Floats:
-    """The jolts of walking or running."""
-    hz = rng.uniform(1.5, 3.2) * (1 + 0.03 * wander(rng, _COUNT, 1))
-    phase, decay = 2 * np.pi * np.cumsum(hz) / FS, rng.uniform(0.1, 0.65)
-    noise = sum(decay**k * np.sin((k + 1) * phase + rng.uniform(0, 6.3)) for k in range(5))
-    noise = noise * np.exp(0.25 * wander(rng, _COUNT, 2))
-    return 0.6 * noise / np.diff(noise[::4]).std()
+# How long a clip is made to last. The shortest are hearts as fast and narrow as an infant's.
+_STRETCHES = (1.0, 1.15, 1.08, 0.92, 0.85, 0.78, 0.7, 0.6, 0.5, 0.42, 0.3)
+_STRETCH_CHANCES = (0.4, 0.09, 0.1, 0.1, 0.09, 0.07, 0.04, 0.03, 0.05, 0.02, 0.01)
 
 
-def _electrode_pops(rng: np.random.Generator) -> Floats:
-    """Bumps and steps as broad as ectopic beats, often in time with a movement."""
-    period, jitter = log_uniform(rng, 0.4, 1.6), rng.uniform(0.03, 0.4)
-    cycles = np.cumsum(period * np.exp(jitter * rng.standard_normal(int(SECONDS / period) + 9)))
-    waves, one_sided = [], rng.random() < 0.7
-    for _ in range(rng.integers(1, 6)):
-        delay, size = rng.uniform(-period, 0), log_uniform(rng, 0.25, 1)
-        rise, fall = log_uniform(rng, 0.012, 0.06), log_uniform(rng, 0.015, 0.15)
-        size *= 1 if one_sided else rng.choice([1, -1])
-        spread = rng.standard_normal((len(cycles), 4)) * [0.2 * jitter + 0.02, 0.5, 0.3, 0.35]
-        each = np.exp(spread) * [0, size, rise, fall]
-        each[:, 0] = cycles + delay + spread[:, 0]
-        waves += each.tolist()
-    noise = draw(waves) + rng.uniform(0, 0.3) * wander(rng, _COUNT, rng.uniform(1, 5))
-    noise += rng.uniform(0, 0.06) * wander(rng, _COUNT, rng.uniform(10, 40))
-    return rng.choice([1.5, -1.5]) * noise / np.diff(noise[::4]).std()
-
-
-def any_noise(rng: np.random.Generator, noises: list[Floats], *, beating: bool) -> Floats:
-    """Noise whose steps over 11 ms are of about unit size.
-
-    Where the heart is not `beating`, rhythmic noise is rare: it could be an escape rhythm.
-    """
-    if beating and rng.random() < 0.12:
-        return _strides(rng)
-    if rng.random() < (0.35 if beating else 0.04):
-        return _electrode_pops(rng)
-    return _recorded_noise(rng, noises) if rng.random() < 0.75 else _coloured_noise(rng)
+def _bursts(rng: np.random.Generator) -> Floats:
+    """A gain over time: one long stretch of noise, or many short ones."""
+    gain = np.zeros(COUNT)
+    if rng.random() < 0.5:
+        gain[samples_of(random_span(rng, 0.5, 50))] = rng.choice([1, 1.5, 5], p=[0.6, 0.3, 0.1])
+    else:
+        for start in rng.uniform(-1, SECONDS, rng.integers(3, 12)):
+            span = (max(start, 0.0), max(start + log_uniform(rng, 0.4, 6), 0.0))
+            gain[samples_of(span)] = log_uniform(rng, 0.8, 2.5)
+    return smoothed(gain + 1e-9, 1.7)
 
 
 def add_noise(rng: np.random.Generator, clip: Clip, noises: list[Floats]) -> None:
-    if rng.random() < 0.6:
-        clip.signal += log_uniform(rng, 0.001, 0.08) * rng.standard_normal(_COUNT)
-    if rng.random() < 0.4:
-        clip.signal += log_uniform(rng, 0.03, 1.0) * wander(rng, _COUNT, rng.uniform(0.3, 1.5))
-    for _ in range(rng.choice([0, 1, 2], p=[0.45, 0.4, 0.15])):
-        noise = any_noise(rng, noises, beating=len(clip.beats) > 0 and not clip.stopped)
-        noise *= log_uniform(rng, 0.01, 0.06 if clip.ventricular else 0.22)
+    for lead in clip.signal:
         if rng.random() < 0.6:
-            burst = np.zeros(_COUNT)
-            burst[samples_of(random_span(rng, 0.5, 50))] = rng.choice(
-                [1, 1.5, 5], p=[0.6, 0.3, 0.1]
-            )
-            noise = (noise - noise.mean()) * lfilter([0.03], [1, -0.97], burst)
-        clip.signal += noise
-        clip.importance = 1.0
+            lead += log_uniform(rng, 0.001, 0.08) * white(rng)
+        if rng.random() < 0.4:
+            lead += log_uniform(rng, 0.03, 1.0) * wander(rng, rng.uniform(0.3, 1.5))
+    for _ in range(rng.choice([0, 1, 2], p=[0.38, 0.47, 0.15])):
+        noise = any_noise(rng, noises, beating=len(clip.beats) > 0 and not clip.stopped)
+        size = log_uniform(rng, *((0.01, 0.06) if clip.is_ventricular else (0.02, 0.36)))
+        gain = _bursts(rng) if rng.random() < 0.55 else 1.0
+        spared = rng.integers(2) if len(clip.signal) == 2 and rng.random() < 0.3 else -1
+        for k, lead in enumerate(clip.signal):
+            if k != spared:
+                lead += size * log_uniform(rng, 0.7, 1.4) * gain * (noise[k] - noise[k].mean())
+                clip.noisy_leads.add(k)
 
 
-def bare_hum(rng: np.random.Generator) -> Floats:
-    """What a lead picks up off the body."""
-    phase = 2 * np.pi * (rng.choice([50, 60]) + rng.normal(0, 0.1)) * np.arange(_COUNT) / FS
-    hum = np.sin(phase + rng.uniform(0, 6.3)) + rng.choice([0, 0.2]) * np.sin(3 * phase)
-    return hum * (1 + rng.choice([0, 0.2]) * wander(rng, _COUNT, 1))
-
-
-def _add_jolts(rng: np.random.Generator, clip: Clip) -> None:
+def _add_jolts(rng: np.random.Generator, signal: Floats) -> None:
     """Spikes, and steps that die away as after an electrode has been touched."""
     for time in rng.uniform(-15, SECONDS - 1, rng.integers(1, 8)):
         first = int((time if time > 0 else rng.choice([0, rng.random()])) * FS)
-        size = log_uniform(rng, 0.5, 50) * rng.choice([1, -1])
+        sizes = log_uniform(rng, 0.5, 50) * rng.uniform(-1, 1, (len(signal), 1))
         if rng.random() < 0.4:
-            clip.signal[first : first + int(log_uniform(rng, 1, 40))] += size
+            signal[:, first : first + int(log_uniform(rng, 1, 40))] += sizes
         else:
-            fade = np.exp(-np.arange(_COUNT - first) / (FS * log_uniform(rng, 0.01, 1.5)))
-            clip.signal[first:] += size * fade
+            fade = FS * log_uniform(rng, 0.01, 1.5)
+            part = signal[:, first : first + int(12 * fade)]
+            part += sizes * np.exp(-np.arange(part.shape[1]) / fade)
 
 
-def _lose_signal(rng: np.random.Generator, clip: Clip) -> None:
-    span = random_span(rng, 0.3, 20)
+def _lose_lead(rng: np.random.Generator, clip: Clip, k: int, noises: list[Floats]) -> None:
+    """It is invalid, stuck, or left with noise alone."""
+    span, lead = random_span(rng, 0.3, 60), clip.signal[k]
     part = samples_of(span)
-    clip.signal[part] = rng.choice([np.nan, clip.signal[part.start], rng.uniform(-4, 4)])
-    cut = [edge for edge in span if np.any(np.abs(clip.beats - edge) < 0.1)]
-    clip.drop_beats(*span)
-    clip.unscored += [(edge - 0.05, edge + 0.05) for edge in cut]
-    clip.unsure.append(span)
+    lead[part] = rng.choice([np.nan, lead[part.start], lead[part.start], rng.uniform(-4, 4)])
+    if rng.random() < 0.5:
+        noise = bare_hum(rng) if rng.random() < 0.2 else any_noise(rng, noises, beating=False)[0]
+        lead[part] += log_uniform(rng, 0.003, 0.3) * noise[part]
+    clip.lost[k].append(span)
 
 
-def _change_gain(rng: np.random.Generator, clip: Clip) -> None:
+def _change_gain(rng: np.random.Generator, lead: Floats) -> None:
     first = int(rng.uniform(5, SECONDS - 10) * FS)
-    level = clip.signal[first] if rng.random() < 0.7 else 0.0
-    gain = log_uniform(rng, 2, rng.choice([8, 8, 50])) ** rng.choice([1, -1, -1]) * rng.choice(
-        [1, 1, 1, -1]
-    )
-    clip.signal[first:] = level + gain * (clip.signal[first:] - level)
+    level = lead[first] if rng.random() < 0.7 else 0.0
+    gain = log_uniform(rng, 2, rng.choice([6, 10, 25])) ** rng.choice([1, -1, -1])
+    lead[first:] = level + gain * rng.choice([1, 1, 1, -1]) * (lead[first:] - level)
 
 
 def _change_rate(rng: np.random.Generator, clip: Clip) -> None:
@@ -124,46 +89,69 @@ def _change_rate(rng: np.random.Generator, clip: Clip) -> None:
     if factor > 1:
         unfiltered = rng.random() < 0.5  # as a hobby board samples
         signal = clip.signal
-        clip.signal = signal[::factor].copy() if unfiltered else resample_poly(signal, 1, factor)
+        clip.signal = (
+            signal[:, ::factor] if unfiltered else resample_poly(signal, 1, factor, axis=1)
+        )
         clip.fs /= factor
 
 
-def _add_pacing_spikes(rng: np.random.Generator, clip: Clip) -> None:
-    size, length = log_uniform(rng, 0.3, 8) * rng.choice([1, -1]), rng.uniform(0.001, 0.0055)
-    rebound = rng.choice([0, 0, rng.uniform(0, 0.6)])
-    spike = np.r_[np.ones(max(1, round(length * clip.fs))), -rebound * 0.5 ** np.arange(4)]
-    train = np.zeros(len(clip.signal))
-    places = clip.spikes[(clip.spikes > 0) & (clip.spikes < SECONDS - 0.1)] * clip.fs
-    late = places % 1 * rng.integers(2)  # a recorder's filter shares a spike between samples
-    train[places.astype(int)], train[places.astype(int) + 1] = size * (1 - late), size * late
-    clip.signal += np.convolve(train, spike)[: len(train)]
+def _pacing_spikes(rng: np.random.Generator, clip: Clip) -> Floats:
+    """Bare, or widened and with a tail, as some recorders leave them."""
+    spike = np.zeros(int(0.25 * FS))
+    spike[: rng.integers(1, 3)] = 1
+    spike[2:6] -= rng.choice([0, 0, rng.uniform(0, 0.6)]) * 0.5 ** np.arange(4)
+    if rng.random() < (0.6 if clip.is_paced else 0.15):
+        spike = smoothed(smoothed(spike, log_uniform(rng, 40, 150)), 120)
+        spike /= spike.max()
+    if rng.random() < 0.4:
+        spike[2:] -= rng.uniform(-0.1, 0.2) * np.exp(
+            -np.arange(len(spike) - 2) / rng.uniform(4, 20)
+        )
+    sizes = [[log_uniform(rng, 0.3, 6) * either_sign(rng)] for _ in clip.signal]
+    gains = 1 + rng.choice([0, 0.4]) * rng.uniform(-1, 1, len(clip.spikes))
+    return repeated(sizes * spike, clip.spikes, gains)
 
 
 def _stretch(rng: np.random.Generator, clip: Clip) -> None:
     """Make the heart faster and narrower, or slower and broader, by misstating the rate."""
-    scale = log_uniform(rng, 0.78, 1.15)
+    scale = rng.choice(_STRETCHES, p=_STRETCH_CHANCES)
+    shortest = np.percentile(np.diff(clip.beats), 10) if len(clip.beats) > 2 else 1.0
+    if scale * shortest < 0.21 or (scale < 0.75 and len(clip.spikes)):
+        return
     clip.fs /= scale
     clip.beats = clip.beats * scale
-    for spans in (clip.unscored, clip.ventricular, clip.stopped, clip.unsure):
+    for spans in (clip.unscored, clip.stopped, clip.fibrillation, *clip.lost):
         spans[:] = [(start * scale, stop * scale) for start, stop in spans]
 
 
-def pass_through_recorder(rng: np.random.Generator, clip: Clip) -> None:
+def _filter(rng: np.random.Generator, signal: Floats) -> Floats:
     if rng.random() < 0.25:
-        edge = log_uniform(rng, 0.3, 5)
-        clip.signal = lfilter(*butter(1, edge, "high", fs=FS), clip.signal - clip.signal[0])
+        signal = signal - signal[:, :1]
+        signal -= smoothed(signal, log_uniform(rng, 0.3, 5))
     if rng.random() < 0.15:
-        clip.signal = lfilter(*butter(2, rng.uniform(22, 45), fs=FS), clip.signal)
+        hz = rng.uniform(30, 65)
+        signal = smoothed(smoothed(signal, hz), hz)
     if rng.random() < 0.1:
-        hum = np.sin(2 * np.pi * rng.uniform(49, 62) * np.arange(_COUNT) / FS)
-        clip.signal += log_uniform(rng, 0.01, 1.5) * hum
+        hum = np.sin(2 * np.pi * rng.uniform(49, 62) * np.arange(COUNT) / FS)
+        signal += log_uniform(rng, 0.01, 1.5) * hum
     if rng.random() < 0.04:
-        clip.signal = np.clip(clip.signal, *np.percentile(clip.signal, [2, 98]))
-    for fault, chance in ((_add_jolts, 0.15), (_change_gain, 0.1), (_lose_signal, 0.06)):
-        if rng.random() < chance:
-            fault(rng, clip)
-    _change_rate(rng, clip)
-    if len(clip.spikes) and clip.fs > 100:
-        _add_pacing_spikes(rng, clip)
-    if rng.random() < 0.6:
-        _stretch(rng, clip)
+        signal = np.clip(signal, *np.percentile(signal, [2, 98], axis=1, keepdims=True))
+    return signal
+
+
+def pass_through_recorder(rng: np.random.Generator, clip: Clip, noises: list[Floats]) -> None:
+    has_spikes = len(clip.spikes) > 0
+    spikes = _pacing_spikes(rng, clip) if has_spikes else 0.0
+    clip.signal = (
+        _filter(rng, clip.signal + spikes) if clip.is_paced else _filter(rng, clip.signal) + spikes
+    )
+    if rng.random() < 0.15:
+        _add_jolts(rng, clip.signal)
+    for k, lead in enumerate(clip.signal):
+        if rng.random() < 0.1:
+            _change_gain(rng, lead)
+        if rng.random() < 0.08:
+            _lose_lead(rng, clip, k, noises)
+    if clip.is_paced or not has_spikes:  # at a low rate, a spike is known only by the beats before
+        _change_rate(rng, clip)
+    _stretch(rng, clip)

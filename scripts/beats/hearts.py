@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgmon.algorithms.kernel import Floats, kernel
-from scripts.beats.clip import FS, SECONDS, Clip, log_uniform, random_span, wander
+from scripts.beats.clip import COUNT, FS, SECONDS, Clip, log_uniform, random_span, wander
 
 Wave = tuple[float, float, float, float]  # centre, height, and the widths of rise and fall
-_COUNT = int(SECONDS * FS)
+_KINDS = {"sinus": 0.47, "af": 0.12, "paced": 0.18, "block": 0.1, "escape": 0.1, "bare": 0.03}
 
 
 @kernel()
@@ -23,9 +23,9 @@ def _add_waves(signal: Floats, waves: Floats) -> None:
             signal[i] += height * np.exp(-0.5 * (away / (rise if away < 0 else fall)) ** 2)
 
 
-def draw(waves: list[Wave]) -> Floats:
-    signal = np.zeros(_COUNT)
-    _add_waves(signal, np.array(waves).reshape(-1, 4))
+def draw(waves: list[Wave] | Floats) -> Floats:
+    signal = np.zeros(COUNT)
+    _add_waves(signal, np.array(waves, np.float64).reshape(-1, 4))
     return signal
 
 
@@ -35,11 +35,13 @@ class Complex:
     t_wave: Wave  # at 60 bpm
     wide: float
 
-    def waves(self, time: float, rr: float, gain: float) -> list[Wave]:
-        centre, height, rise, fall = self.t_wave
-        pace = min(max(rr, 0.25), 1.8) ** 0.45
-        t_wave = (centre * pace, height, rise * pace**0.6, fall * pace**0.6)
-        return [(time + c, gain * h, a, b) for c, h, a, b in (*self.qrs, t_wave)]
+    def waves(self, times: Floats, rr: Floats, gains: Floats) -> Floats:
+        """A row for each wave of the beats at these times, which end these intervals."""
+        waves = np.tile([*self.qrs, self.t_wave], (len(times), 1, 1))
+        waves[:, -1] *= (np.clip(rr, 0.25, 1.8) ** 0.45)[:, None] ** [1, 0, 0.6, 0.6]
+        waves[:, :, 0] += times[:, None]
+        waves[:, :, 1] *= gains[:, None]
+        return waves.reshape(-1, 4)
 
 
 def narrow_complex(rng: np.random.Generator) -> Complex:
@@ -79,6 +81,12 @@ def wide_complex(rng: np.random.Generator, size: float = 1.0) -> Complex:
     return Complex(qrs, t_wave, 1.0)
 
 
+def bare_complex(rng: np.random.Generator) -> Complex:
+    """One wave and nothing else, as a signal generator makes it."""
+    width = rng.uniform(0.01, 0.03)
+    return Complex([(0.0, 1.0, width, width)], (0.3, 0.0, 0.05, 0.05), np.nan)
+
+
 def p_wave(rng: np.random.Generator, tallest: float = 0.26) -> Wave:
     width = rng.uniform(0.016 if tallest < 0.5 else 0.013, 0.032)
     height = rng.uniform(0.03, tallest) * rng.choice([1, 1, 1, -1])
@@ -112,42 +120,55 @@ def _rhythm(rng: np.random.Generator, kind: str) -> list[tuple[float, bool]]:
 
 def _atrial_waves(rng: np.random.Generator) -> Floats:
     """Fibrillation's ripple, or flutter's sawtooth."""
-    hz = rng.uniform(4, 8) + rng.choice([0, 0.6]) * wander(rng, _COUNT, 2)
+    hz = rng.uniform(4, 8) + rng.choice([0, 0.6]) * wander(rng, 2)
     phase = 2 * np.pi * np.cumsum(hz) / FS
     return rng.uniform(0.01, 0.12) * (np.sin(phase) + 0.35 * np.sin(2 * phase))
 
 
+def _lead(
+    rng: np.random.Generator,
+    kind: str,
+    times: Floats,
+    forms: np.ndarray,
+    atrial: Floats,
+    tall: bool,
+) -> tuple[Floats, Floats]:
+    """One view of beats of forms 0 to 2 (-1 where blocked), and whether each is wide."""
+    usual = {"sinus": narrow_complex, "af": narrow_complex, "bare": bare_complex}.get(
+        kind, wide_complex
+    )(rng)
+    odd = [wide_complex(rng, log_uniform(rng, 0.4, 2.5) * rng.choice([1, -1])) for _ in range(2)]
+    rr, gains = np.diff(times, prepend=-4.0), 1 + rng.uniform(0, 0.25) * np.sin(1.5 * times)
+    signal, wide = _atrial_waves(rng) if kind == "af" else np.zeros(COUNT), np.zeros(len(times))
+    for form, shape in enumerate((usual, *odd)):
+        chosen = forms == form
+        signal += draw(shape.waves(times[chosen], rr[chosen], gains[chosen]))
+        wide[chosen] = shape.wide
+    _, height, rise, fall = p_wave(rng, 0.9 if tall else 0.26)
+    return signal + draw([(time, height, rise, fall) for time in atrial]), wide
+
+
 def invented_clip(rng: np.random.Generator) -> Clip:
     """Sinus rhythm, AF or pacing at any rate, with ectopy, blocked beats or a stopped heart."""
-    kind = rng.choice(["sinus", "af", "paced", "block", "escape"], p=[0.52, 0.13, 0.15, 0.1, 0.1])
-    usual = wide_complex(rng) if kind in ("paced", "block", "escape") else narrow_complex(rng)
-    odd = [wide_complex(rng, log_uniform(rng, 0.5, 2.5) * rng.choice([1, -1])) for _ in range(2)]
-    odd[1] = usual if rng.random() < 0.4 else odd[1]
+    kind = rng.choice(list(_KINDS), p=list(_KINDS.values()))
+    times, ectopic = np.array(_rhythm(rng, kind)).T
+    forms = ectopic * rng.choice([0, 1, 2], len(times), p=rng.dirichlet([0.7, 1, 0.5]))
     stopped = random_span(rng, 3, 120) if rng.random() < 0.3 else (0.0, 0.0)
     stopped = (max(stopped[0], 5.0), stopped[1])
-    tallest = 0.9 if stopped[1] == 0 and rng.random() < 0.3 else 0.26
-    atrium, atria_go_on = p_wave(rng, tallest), rng.random() < 0.7
-    blocked, breathing = rng.choice([0, 0.15], p=[0.9, 0.1]), rng.uniform(0, 0.25)
-    spike_lead, previous = rng.uniform(0.03, 0.08), -4.0
-    waves, beats, wide, spikes, unsure = [], [], [], [], []
-    for time, ectopic in _rhythm(rng, kind):
-        rr, previous = time - previous, time
-        silent = stopped[0] < time < stopped[1]
-        if kind == "paced" and not ectopic:
-            spikes.append(time - spike_lead)
-        elif kind not in ("af", "escape") and not ectopic and (atria_go_on or not silent):
-            waves.append((time + atrium[0] * min(rr, 1) ** 0.4, *atrium[1:]))
-        if not silent and rng.random() >= blocked:
-            shape = odd[int(rng.random() < 0.3)] if ectopic else usual
-            waves += shape.waves(time, rr, 1 + breathing * np.sin(1.5 * time))
-            beats.append(time)
-            wide.append(shape.wide)
-            if shape.wide == 1 and rr < 0.42:  # from one lead, this cannot be told from VT
-                unsure.append((time - 1, time + 1))
+    silent = (times > stopped[0]) & (times < stopped[1])
+    forms[silent | (rng.random(len(times)) < rng.choice([0, 0.15], p=[0.9, 0.1]))] = -1
+    atrial = times + p_wave(rng)[0] * np.minimum(np.diff(times, prepend=-4.0), 1) ** 0.4
+    atrial = atrial[(ectopic == 0) & (~silent | (rng.random() < 0.7))]
     if kind == "escape":  # complete block: the atria keep their own time
-        sinus = np.arange(rng.random(), SECONDS, rng.uniform(0.55, 1.1))
-        waves += [(time, min(atrium[1], 0.2), *atrium[2:]) for time in sinus]
-    signal = draw(waves) + (_atrial_waves(rng) if kind == "af" else 0)
-    clip = Clip(signal, np.array(beats), np.array(wide), spikes=np.array(spikes))
-    clip.unsure, clip.stopped = unsure, [stopped] if stopped[1] else []
+        atrial = np.arange(rng.random(), SECONDS, rng.uniform(0.55, 1.1))
+    elif kind in ("af", "paced", "bare"):
+        atrial = atrial[:0]
+    tall = kind != "escape" and rng.random() < 0.25
+    (one, wide), (other, _) = (_lead(rng, kind, times, forms, atrial, tall) for _ in range(2))
+    clip = Clip(np.array([one, other]), times[forms >= 0], wide[forms >= 0])
+    clip.stopped, clip.is_paced = [stopped] if stopped[1] else [], kind == "paced"
+    if clip.is_paced:
+        clip.spikes = times[ectopic == 0] - rng.uniform(0.03, 0.08)
+        if rng.random() < 0.3:  # the atria are paced as well
+            clip.spikes = np.sort(np.r_[clip.spikes, clip.spikes - rng.uniform(0.12, 0.22)])
     return clip

@@ -1,28 +1,38 @@
 """The mix of real and invented signal that the networks are fitted on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ecgmon.algorithms.kernel import Floats
-from scripts.beats.clip import SECONDS, Clip, log_uniform, random_span, samples_of
-from scripts.beats.disturbances import add_noise, any_noise, bare_hum, pass_through_recorder
-from scripts.beats.handheld import Strip, handheld_clip, read_strips
-from scripts.beats.hearts import invented_clip
-from scripts.beats.recordings import (
-    Recording,
-    fold_of,
-    normal_beat,
-    read_noises,
-    read_recordings,
-    recorded_clip,
-    stop_heart,
-    ventricular_beat,
+from scripts.beats.arrests import stop_heart
+from scripts.beats.clip import (
+    SECONDS,
+    Clip,
+    either_sign,
+    log_uniform,
+    random_span,
+    samples_of,
+    white,
 )
+from scripts.beats.disturbances import add_noise, pass_through_recorder
+from scripts.beats.episodes import read_episodes
+from scripts.beats.folds import is_held_out
+from scripts.beats.hearts import invented_clip
+from scripts.beats.noises import any_noise, bare_hum
+from scripts.beats.recordings import Recording, one_beat, read_noise, read_recording, recorded_clip
+from scripts.beats.strips import Strip, read_strips, strip_clip
 from scripts.beats.tachycardias import add_fast_run, add_ventricular
+from scripts.training.datasets import dataset, headers
 
-_MIX = {"recorded": 0.5, "handheld": 0.15, "invented": 0.29, "noise": 0.05, "hum": 0.01}
+DATA = ("mitdb", "svdb", "cinc2015", "cinc2017", "vfdb", "cudb", "nstdb")
+_STRESS_TEST = ("118", "119")  # the two people of nstdb
+_MIX = {"svdb": 0.25, "cinc2015": 0.17, "cinc2017": 0.17, "invented": 0.35, "noise": 0.06}
+
+
+def _fitted_on(database: str) -> list[Path]:
+    return [path for path in headers(database) if not is_held_out(database, path)]
 
 
 def _take_over(rng: np.random.Generator, clip: Clip, other: Clip) -> None:
@@ -30,77 +40,90 @@ def _take_over(rng: np.random.Generator, clip: Clip, other: Clip) -> None:
     if len(clip.beats) < 10 or len(other.beats) < 10 or other.stopped or clip.stopped:
         return
     when = rng.uniform(8, SECONDS - 15)
-    pause = rng.choice([1.0, rng.uniform(1, 7)])
+    resumes = when + rng.choice([1.0, rng.uniform(1, 7)])
     start, stop = (
-        gaps[np.abs(gaps - time).argmin()]
-        for time, gaps in ((when, _between(clip.beats)), (when + pause, _between(other.beats)))
+        moments[np.abs(moments - time).argmin()]
+        for time, moments in (
+            (when, clip.moments_between_beats()),
+            (resumes, other.moments_between_beats()),
+        )
     )
     if stop < start:
         return
-    part = samples_of((start, stop))
-    gain = log_uniform(rng, 0.18, 2) * rng.choice([1, -1])
-    level = clip.signal[part.start]
-    clip.signal[part] = level + 0.005 * rng.standard_normal(part.stop - part.start)
-    clip.signal[part.stop :] = level + gain * (other.signal[part.stop :] - other.signal[part.stop])
+    part, clip.signal = samples_of((start, stop)), clip.signal[: len(other.signal)]
+    for lead, new in zip(clip.signal, other.signal, strict=False):
+        gain, level = log_uniform(rng, 0.18, 2) * either_sign(rng), lead[part.start]
+        lead[part] = level + 0.005 * white(rng, part.stop - part.start)
+        lead[part.stop :] = level + gain * (new[part.stop :] - new[part.stop])
     clip.drop_beats(start, 2 * SECONDS)
     other.drop_beats(-SECONDS, stop)
-    clip.beats, clip.wide = np.r_[clip.beats, other.beats], np.r_[clip.wide, other.wide]
+    clip.add_beats(other.beats, other.wide)
     clip.spikes = np.r_[clip.spikes[clip.spikes < start], other.spikes[other.spikes > stop]]
+    clip.is_paced |= other.is_paced
     clip.unscored += other.unscored
-    clip.unsure += other.unsure
-
-
-def _between(beats: Floats) -> Floats:
-    gaps = beats[:-1] + 0.6 * np.diff(beats)
-    return gaps[(gaps > 0) & (gaps < SECONDS - 1)]
 
 
 @dataclass(frozen=True)
 class Material:
-    recordings: list[Recording]
-    strips: list[Strip]
+    """`mitdb` enters a clip only where it is asked for, so that folds can share the rest."""
+
+    mitdb: list[Recording]
+    svdb: list[Recording]
+    strips: dict[str, list[Strip]]
+    episodes: list[list[Strip]]
     noises: list[Floats]
 
     @staticmethod
-    def read(data: Path) -> "Material":
+    def read() -> "Material":
+        malignant = _fitted_on("vfdb") + _fitted_on("cudb")
         return Material(
-            read_recordings(data / "mitdb"),
-            read_strips(data / "cinc2017"),
-            read_noises(data / "nstdb"),
+            [read_recording(path) for path in headers("mitdb") if path.stem not in _STRESS_TEST],
+            [read_recording(path) for path in _fitted_on("svdb")],
+            {
+                "cinc2015": read_strips(_fitted_on("cinc2015")),
+                "cinc2017": read_strips(sorted(dataset("cinc2017").rglob("*.hea"))),
+            },
+            [kind for path in malignant for kind in read_episodes(path)],
+            [read_noise(name) for name in ("em", "ma", "bw")],
         )
 
-    def without(self, fold: int, folds: int) -> "Material":
-        kept = [one for one in self.recordings if fold_of(one.name, folds) != fold]
-        return replace(self, recordings=kept)
-
-    def random_clip(self, rng: np.random.Generator) -> Clip:
-        clip = self._clean_clip(rng)
-        if len(clip.beats) and rng.random() < 0.22:
-            _take_over(rng, clip, self._clean_clip(rng))
-        if len(clip.beats) and rng.random() < 0.12:
-            add_ventricular(rng, clip, ventricular_beat(rng, self.recordings))
-        elif len(clip.beats) and not clip.stopped and rng.random() < 0.08:
-            add_fast_run(rng, clip, normal_beat(rng, self.recordings))
+    def random_clip(self, rng: np.random.Generator, recording: Recording | None = None) -> Clip:
+        """A clip of this recording, or else of anything but mitdb."""
+        clip = recorded_clip(rng, recording) if recording else self._clean_clip(rng)
+        if recording and rng.random() < 0.2:  # its own faults are worth seeing as they are
+            return clip
+        if len(clip.beats):
+            self._change_heart(rng, clip)
         add_noise(rng, clip, self.noises)
-        pass_through_recorder(rng, clip)
+        pass_through_recorder(rng, clip, self.noises)
         # Beginnings are rare otherwise, and short records are all beginning.
-        if rng.random() < (0.15 if len(clip.beats) else 0.5):
-            clip.restart_s = rng.uniform(4, 10)
-        elif rng.random() < 0.2:  # or else only a stopped heart would ever follow a silence
+        if rng.random() < (0.25 if len(clip.beats) else 0.5) and not clip.stopped:
+            clip.restart_s = rng.uniform(5, 12)
+        elif rng.random() < 0.15:  # or else only a stopped heart would ever follow a silence
             clip.deaf = [random_span(rng, 2, 12)]
         return clip
+
+    def _change_heart(self, rng: np.random.Generator, clip: Clip) -> None:
+        chance = rng.random()
+        if chance < (0.35 if clip.is_paced else 0.16):
+            stop_heart(rng, clip)
+        elif chance > 0.85:
+            _take_over(rng, clip, self._clean_clip(rng))
+        elif chance > 0.7 and not clip.stopped:
+            episodes = self.episodes[rng.integers(len(self.episodes))]
+            real = episodes[rng.integers(len(episodes))]
+            add_ventricular(rng, clip, one_beat(rng, self.svdb, "V"), real)
+        elif chance > 0.65 and not clip.stopped:
+            add_fast_run(rng, clip, one_beat(rng, self.svdb, "N"))
 
     def _clean_clip(self, rng: np.random.Generator) -> Clip:
         kind = rng.choice(list(_MIX), p=list(_MIX.values()))
         if kind == "invented":
             return invented_clip(rng)
-        if kind in ("noise", "hum"):
-            signal = bare_hum(rng) if kind == "hum" else any_noise(rng, self.noises, beating=False)
-            return Clip(signal * log_uniform(rng, 0.01, 0.3), np.empty(0), np.empty(0))
-        if kind == "handheld":
-            clip = handheld_clip(rng, self.strips[rng.integers(len(self.strips))])
-        else:
-            clip = recorded_clip(rng, self.recordings[rng.integers(len(self.recordings))])
-        if rng.random() < 0.12:
-            stop_heart(rng, clip)
-        return clip
+        if kind == "svdb":
+            return recorded_clip(rng, self.svdb[rng.integers(len(self.svdb))])
+        if kind == "noise":
+            noise = any_noise(rng, self.noises, beating=False)
+            noise[0] = bare_hum(rng) if rng.random() < 0.25 else noise[0]
+            return Clip(noise * log_uniform(rng, 0.01, 0.3), np.empty(0), np.empty(0))
+        return strip_clip(rng, self.strips[kind][rng.integers(len(self.strips[kind]))])

@@ -1,18 +1,24 @@
-"""Clips cut from the MIT-BIH Arrhythmia Database, and its companion noise recordings."""
+"""Clips cut from annotated Holter recordings, and the noise recordings that go with them."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import sleepecg
 import wfdb
+from scipy.signal import resample_poly
 from scipy.signal.windows import tukey
 
 from ecgmon.algorithms.kernel import Floats
-from scripts.beats.clip import FS, SECONDS, Clip, Span, random_span, samples_of, within
-from scripts.beats.hearts import draw, p_wave
+from ecgmon.monitor.evaluation.beats import match
+from scripts.beats.clip import COUNT, FS, SECONDS, Clip, Span, to_unit_beats
+from scripts.training.datasets import dataset
 
-_WIDE = dict.fromkeys("VLRE/", 1.0) | dict.fromkeys("NAJSje", 0.0) | dict.fromkeys("FfaQ", np.nan)
-_COUNT = int(SECONDS * FS)
+_WIDE = dict.fromkeys("VLRE/", 1.0) | dict.fromkeys("NAJSje", 0.0)
+_WIDE |= dict.fromkeys("FfaQB", np.nan)
+# The stress test adds noise from minute 5 on, two minutes in every four, at the noise's own time.
+SCORED_MINUTES = ((5, 7), (9, 11), (13, 15), (17, 19), (21, 23), (25, 27), (29, 30))
+_FITTED_MINUTES = ((0, 5), (7, 9), (11, 13), (15, 17), (19, 21), (23, 25), (27, 29))
 
 
 @dataclass
@@ -21,99 +27,72 @@ class Recording:
     leads: np.ndarray
     beats: Floats
     symbols: np.ndarray
+    wide: Floats
     flutter: list[Span]
+    hard: Floats  # times at which a plain detector errs
+
+
+def read_leads(path: Path) -> np.ndarray:
+    """A record as (leads, samples) at the clips' rate."""
+    record = wfdb.rdrecord(str(path.with_suffix("")))
+    leads = np.nan_to_num(record.p_signal.T).astype(np.float32)
+    return resample_poly(leads, int(FS), int(record.fs), axis=1, padtype="edge").copy()
 
 
 def read_recording(path: Path) -> Recording:
-    leads = wfdb.rdrecord(str(path)).p_signal.T.astype(np.float32)
-    notes = wfdb.rdann(str(path), "atr")
-    times, symbols = notes.sample / FS, np.array(notes.symbol)
-    is_beat = np.isin(symbols, list(_WIDE))
+    leads, notes = read_leads(path), wfdb.rdann(str(path.with_suffix("")), "atr")
+    times, symbols = notes.sample / notes.fs, np.array(notes.symbol)
     flutter = list(zip(times[symbols == "["], times[symbols == "]"], strict=True))
-    return Recording(path.name, leads, times[is_beat], symbols[is_beat], flutter)
+    is_beat = np.isin(symbols, list(_WIDE))
+    times, symbols = times[is_beat], symbols[is_beat]
+    wide = np.array([_WIDE[symbol] for symbol in symbols])
+    if path.parent.name != "mitdb":  # only there is bundle branch block told from normal
+        wide[wide == 0] = np.nan
+    plain = sleepecg.detect_heartbeats(leads[0].astype(float), FS) / FS
+    found, true = match(times, plain)
+    hard = np.r_[times[~found], plain[~true]]
+    return Recording(path.stem, leads, times, symbols, wide, flutter, hard)
 
 
-def read_recordings(folder: Path) -> list[Recording]:
-    """All but the two people from whom the noise stress test was made."""
-    names = sorted({path.stem for path in folder.glob("*.hea")} - {"118", "119"})
-    return [read_recording(folder / name) for name in names]
-
-
-def fold_of(name: str, folds: int) -> int:
-    """Records 201 and 202 are of one person."""
-    return int(name.replace("202", "201")) % folds
-
-
-def read_noises(folder: Path) -> list[Floats]:
-    """All but the first channel of `em`, which is the noise in the stress test's scored lead."""
-    em, ma, bw = (wfdb.rdrecord(str(folder / name)).p_signal.T for name in ("em", "ma", "bw"))
-    return [noise / np.diff(noise[::4]).std() for noise in (em[1], em[1], em[1], *ma, *bw)]
+def read_noise(name: str, minutes: tuple[tuple[int, int], ...] = _FITTED_MINUTES) -> Floats:
+    """Both channels of `em`, `ma` or `bw`, with steps over 11 ms of about unit size."""
+    noise = read_leads(dataset("nstdb") / name).astype(float)
+    steps = np.hstack([np.diff(noise[:, a * COUNT : b * COUNT]) for a, b in minutes])
+    noise = np.cumsum(steps, axis=1)  # so that the parts join without a jump
+    return noise / np.diff(noise[:, ::4]).std(axis=1, keepdims=True)
 
 
 def recorded_clip(rng: np.random.Generator, recording: Recording) -> Clip:
-    """A minute of either lead, or of a lead between the two."""
-    first = int(rng.integers(recording.leads.shape[1] - _COUNT))
+    """A minute of both leads, or of leads between the two."""
+    room = recording.leads.shape[1] - COUNT
     rare = recording.beats[recording.symbols != recording.symbols[len(recording.beats) // 2]]
-    if len(rare) and rng.random() < 0.3:
-        first = int((rng.choice(rare) - rng.uniform(5, 55)) * FS) % (
-            recording.leads.shape[1] - _COUNT
-        )
-    angle = rng.choice([0, np.pi / 2, rng.uniform(-1.2, 1.2)], p=[0.55, 0.15, 0.3])
-    signal = np.array([np.cos(angle), np.sin(angle)]) @ recording.leads[:, first : first + _COUNT]
+    first, notable = int(rng.integers(room)), rare if rng.random() < 0.4 else recording.hard
+    if len(notable) and rng.random() < 0.55:
+        first = int(np.clip((rng.choice(notable) - rng.uniform(5, 55)) * FS, 0, room))
+    turns = rng.uniform(-1.2, 1.2, 2) * (rng.random(2) < (0.25, 0.45))
+    angles = np.array([0, np.pi / 2]) + turns
+    signal = np.c_[np.cos(angles), np.sin(angles)] @ recording.leads[:, first : first + COUNT]
     times = recording.beats - first / FS
     keep = (times > -0.2) & (times < SECONDS + 0.2)
-    times, symbols = times[keep], recording.symbols[keep]
-    around = np.clip((times * FS).astype(int)[:, None] + np.arange(-25, 26), 0, _COUNT - 1)
-    signal /= np.median(np.ptp(signal[around], axis=1)) if len(times) else 1.0
-    clip = Clip(signal, times, np.array([_WIDE[symbol] for symbol in symbols]))
-    # Real flutter is too scarce to fit on: it is kept as the test.
+    clip = Clip(to_unit_beats(signal, times[keep]), times[keep], recording.wide[keep])
+    clip.is_paced = bool(keep.any() and np.mean(recording.symbols[keep] == "/") > 0.6)
     clip.unscored = [(start - first / FS, stop - first / FS) for start, stop in recording.flutter]
-    ectopic = symbols == "V"
-    runs = times[1:-1][ectopic[:-2] & ectopic[1:-1] & ectopic[2:]]
-    clip.unsure = clip.unscored + [(time - 0.6, time + 0.6) for time in runs]
+    clip.unscored = [(start, stop) for start, stop in clip.unscored if stop > 0 and start < SECONDS]
     return clip
 
 
-def _one_beat(rng: np.random.Generator, recordings: list[Recording], kinds: str) -> Floats:
+def one_beat(rng: np.random.Generator, recordings: list[Recording], kind: str) -> Floats:
+    """A real complex of a kind with its T wave, in two leads: 0.6 s, marked 0.15 s in."""
     while True:
         recording = recordings[rng.integers(len(recordings))]
-        times = recording.beats[2:-2][np.isin(recording.symbols[2:-2], list(kinds))]
+        times = recording.beats[2:-2][recording.symbols[2:-2] == kind]
         if len(times) >= 10:
-            first = int((rng.choice(times) - 0.15) * FS)
-            beat = recording.leads[int(rng.random() < 0.35), first : first + int(0.6 * FS)]
-            beat = beat - np.linspace(beat[:10].mean(), beat[-10:].mean(), len(beat))
-            return beat * tukey(len(beat), 0.25) / np.ptp(beat)
+            beat = recording.leads[:, int((rng.choice(times) - 0.15) * FS) :][:, : int(0.6 * FS)]
+            beat = level_ends(beat, 10) * tukey(beat.shape[1], 0.25)
+            return beat / (np.ptp(beat, axis=1, keepdims=True) + 1e-6)
 
 
-def ventricular_beat(rng: np.random.Generator, recordings: list[Recording]) -> Floats:
-    """A real ventricular or paced complex with its T wave: 0.6 s, marked 0.15 s in."""
-    return _one_beat(rng, recordings, "VE/")
-
-
-def normal_beat(rng: np.random.Generator, recordings: list[Recording]) -> Floats:
-    """Likewise a normal one."""
-    return _one_beat(rng, recordings, "N")
-
-
-def stop_heart(rng: np.random.Generator, clip: Clip) -> None:
-    """Replace a stretch with a quiet line, with or without P waves or a pacemaker's spikes."""
-    span = random_span(rng, 2, 100)
-    gaps = (clip.beats[:-1] + 0.6 * np.diff(clip.beats))[4:]
-    if not len(gaps) or clip.unscored:
-        return
-    start, stop = (gaps[np.abs(gaps - edge).argmin()] for edge in span)
-    span = (start, SECONDS if span[1] == SECONDS else stop)
-    part = samples_of(span)
-    if part.stop <= part.start:
-        return
-    line = np.linspace(clip.signal[part.start], clip.signal[part.stop - 1], part.stop - part.start)
-    lost = clip.beats[within(clip.beats, [span])]
-    what = rng.choice(["nothing", "p", "spikes"], p=[0.2, 0.55, 0.25])
-    if what == "p":
-        lead, *shape = p_wave(rng)
-        line += draw([(time + lead, *shape) for time in lost])[part]
-    elif what == "spikes":
-        clip.spikes = lost
-    clip.signal[part] = line + rng.uniform(0.002, 0.02) * rng.standard_normal(len(line))
-    clip.drop_beats(*span)
-    clip.stopped.append(span)
+def level_ends(piece: Floats, count: int) -> Floats:
+    """Less the straight line that joins the means of its first and last samples."""
+    ends = piece[:, :count].mean(axis=1), piece[:, -count:].mean(axis=1)
+    return piece - np.linspace(*ends, piece.shape[1], axis=1)

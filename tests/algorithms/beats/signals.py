@@ -3,7 +3,8 @@
 import numpy as np
 
 from ecgmon.algorithms.beats.detector import QrsDetector
-from ecgmon.algorithms.beats.finder import BeatFinder, FoundBeat, Frame
+from ecgmon.algorithms.beats.sensing import BeatFinder
+from ecgmon.algorithms.tables import WAVE_HISTORY, Quality
 
 FS = 250.0
 
@@ -13,25 +14,30 @@ def detect(samples, fs=FS):
     return np.r_[detector.push(samples), detector.flush()]
 
 
-def find(samples, fs=FS):
-    """The beats and the frames."""
-    finder = BeatFinder(fs)
-    findings = finder.push(samples) + finder.interrupt()
-    return [[one for one in findings if isinstance(one, kind)] for kind in (FoundBeat, Frame)]
+def joined(parts):
+    """The beats, the ticks and the wave of a run of pushes."""
+    beats, ticks, waves = zip(*parts, strict=True)
+    wave = np.hstack([wave.values[:, WAVE_HISTORY:] for wave in waves])
+    return np.concatenate(beats), np.concatenate(ticks), wave
+
+
+def find(samples, fs=FS, detector="default"):
+    finder = BeatFinder(fs, 1 if samples.ndim == 1 else samples.shape[1], detector)
+    return joined([finder.push(samples), finder.interrupt()])
 
 
 def trusted_times(samples, fs=FS):
-    return np.array([beat.position / fs for beat in find(samples, fs)[0] if beat.trusted])
+    beats = find(samples, fs)[0]
+    return beats["t"][beats["trusted"]]
 
 
-def frames_between(samples, start, stop, fs=FS):
-    frames = [frame for frame in find(samples, fs)[1] if start <= frame.at / fs <= stop]
-    assert frames
-    return frames
+def ticks_between(samples, start, stop, fs=FS):
+    ticks = find(samples, fs)[1]
+    return ticks[(start <= ticks["at"]) & (ticks["at"] <= stop)]
 
 
 def qualities(samples, start, stop, fs=FS):
-    return {frame.quality for frame in frames_between(samples, start, stop, fs)}
+    return set(map(Quality, ticks_between(samples, start, stop, fs)["quality"]))
 
 
 def between(times, start, stop):

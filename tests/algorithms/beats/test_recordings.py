@@ -1,36 +1,46 @@
-"""Floors on annotated recordings. The networks never saw 118, 119, qtdb or any real flutter."""
+"""Floors on annotated recordings. The networks never saw 118, 119, qtdb."""
 
 import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from ecgmon.algorithms.beats.finder import Quality
+from ecgmon.algorithms.tables import Quality
 from ecgmon.drivers.blocks import Samples
 from ecgmon.drivers.files.annotations import read_annotations
 from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.monitor.evaluation.beats import BeatScore, score_beats
-from tests.algorithms.beats.signals import detect, find, frames_between, qualities
+from scripts.rigs.standstill import carried_on
+from tests.algorithms.beats.signals import assert_same_beats, between, detect, find, qualities
+
+
+def read(path, channel="0"):
+    source = open_file(path, ReadOptions(channel=channel))
+    blocks = [block.by_lead for block in source.blocks() if isinstance(block, Samples)]
+    source.close()
+    return np.concatenate(blocks), source.info.fs
 
 
 def lead(path, channel="0"):
-    source = open_file(path, ReadOptions(channel=channel))
-    samples = np.concatenate(
-        [block.values for block in source.blocks() if isinstance(block, Samples)]
-    )
-    source.close()
-    return samples, source.info.fs
+    samples, fs = read(path, channel)
+    return samples[:, 0], fs
 
 
-def pooled(folder, pattern, new_fs=None):
+def pooled(folder, pattern, new_fs=None, channel="0", detector="default"):
     total = BeatScore()
     for path in sorted(folder.glob(f"{pattern}.hea")):
-        samples, fs = lead(path)
+        samples, fs = read(path, channel)
         if new_fs:
             samples, fs = resample_poly(samples, new_fs, int(fs)), new_fs
-        times, trusted = np.array([beat[1:3] for beat in find(samples, fs)[0]]).T
-        total += score_beats(read_annotations(path, "atr"), times / fs, trusted > 0)
+        beats = find(samples, fs, detector)[0]
+        total += score_beats(read_annotations(path, "atr"), beats["t"], beats["trusted"])
     return total.as_dict()
+
+
+def first_minute(path, channel, symbols="NLR"):
+    (samples, fs), notes = lead(path, channel), read_annotations(path, "atr")
+    beats = notes.times[np.isin(notes.symbols, list(symbols)) & (notes.times < 60)]
+    return samples[: round(60 * fs)], fs, beats
 
 
 @pytest.mark.parametrize(
@@ -48,16 +58,47 @@ def test_holter_recordings(reference, name, pattern, fs, floor):
     assert score["trusted_se"] >= 97
 
 
-def test_the_noise_stress_test(reference):
-    score = pooled(reference("data/nstdb"), "11*")
-    assert score["f1"] >= 93
-    assert score["trusted_ppv"] >= 98.5
-    assert score["trusted_se"] >= 75
+@pytest.mark.parametrize(("channel", "f1"), [("0", 95.6), ("0,1", 97.5)])
+def test_the_noise_stress_test(reference, channel, f1):
+    score = pooled(reference("data/nstdb"), "11*", channel=channel)
+    assert score["f1"] >= f1
+    assert score["trusted_ppv"] >= 99.3
+    assert score["trusted_se"] >= 85
 
 
-def test_the_long_flutter_of_record_207_is_ventricular(reference):
-    samples, fs = lead(reference("data/mitdb/207.hea"))
-    assert np.mean([frame.ventricular for frame in frames_between(samples, 1546, 1638, fs)]) > 0.9
+def test_the_classic_detector_does_as_well_as_its_paper(reference):
+    assert pooled(reference("data/mitdb"), "1??", detector="classic")["f1"] >= 99.3
+
+
+@pytest.mark.parametrize("name", ["100", "103", "108", "109", "114", "118", "222", "228"])
+@pytest.mark.parametrize("channel", ["0", "1"])
+def test_a_persons_own_p_waves_are_no_beats(reference, name, channel):
+    samples, fs, beats = first_minute(reference(f"data/mitdb/{name}.hea"), channel)
+    alone, change, _ = carried_on(samples, fs, beats, 600)
+    assert not len(between(detect(alone, fs), change, np.inf))
+    assert qualities(alone, change + 4, np.inf, fs) == {Quality.QUIET}
+
+    blocked, change, escapes = carried_on(samples, fs, beats, 600, escape_s=3)
+    found = find(blocked, fs)[0]
+    assert_same_beats(found["t"], escapes, change, within=0.15)
+    assert found["usable"][found["t"] > change].mean() > 0.9
+
+
+@pytest.mark.parametrize("name", ["102", "104", "107", "217"])
+def test_a_persons_own_pacing_spikes_are_no_beats(reference, name):
+    samples, fs, beats = first_minute(reference(f"data/mitdb/{name}.hea"), "0", "/")
+    alone, change, _ = carried_on(samples, fs, beats, 600, wave="spike")
+    assert not len(between(detect(alone, fs), change, np.inf))
+    assert qualities(alone, change + 4, np.inf, fs) == {Quality.QUIET}
+
+
+@pytest.mark.parametrize("name", ["100", "109", "111", "118", "214"])
+@pytest.mark.parametrize("gain", [1 / 3, 1 / 8])
+def test_a_real_drop_in_height_is_followed(reference, name, gain):
+    samples, fs, _ = first_minute(reference(f"data/mitdb/{name}.hea"), "0")
+    samples -= np.median(samples)
+    smaller = samples * np.where(np.arange(len(samples)) > 20 * fs, gain, 1)
+    assert_same_beats(detect(smaller, fs), detect(samples, fs), 25, 59, within=0.1)
 
 
 @pytest.mark.parametrize("name", ["100", "107", "118", "119", "203"])
@@ -71,10 +112,8 @@ def test_a_real_heart_that_stops_is_quiet(reference, name):
 @pytest.mark.parametrize("name", ["shimmer/exg_1.csv", "edf/faros_1.edf"])
 def test_a_real_lead_off_the_body_is_only_noisy(reference, name):
     samples, fs = lead(reference(f"samples/{name}"), channel=None)
-    beats, frames = find(samples, fs)
-    assert not any(beat.trusted for beat in beats)
-    assert {frame.quality for frame in frames} <= {Quality.LEARNING, Quality.NOISY}
-    assert sum(frame.ventricular for frame in frames) < 8  # the alarm takes 4 s
+    assert not find(samples, fs)[0]["trusted"].any()
+    assert qualities(samples, 0, np.inf, fs) <= {Quality.LEARNING, Quality.NOISY}
 
 
 @pytest.mark.parametrize("name", ["119", "208"])

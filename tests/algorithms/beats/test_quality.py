@@ -1,71 +1,22 @@
-"""Trust, signal quality and ventricular rhythms."""
-
-import pickle
+"""Trust, signal quality, and hearts that are very fast."""
 
 import numpy as np
 import pytest
 
-from ecgmon.algorithms.beats.finder import BeatFinder, FoundBeat, Quality
+from ecgmon.algorithms.tables import Quality
 from ecgmon.drivers.simulator import rhythms
-from ecgmon.drivers.simulator.waveform import Artefact, Morphology, render
+from ecgmon.drivers.simulator.waveform import Artefact, render
 from tests.algorithms.beats.signals import (
     FS,
     assert_same_beats,
     between,
-    detect,
     find,
-    frames_between,
     qualities,
     trusted_times,
 )
 
 SINUS = rhythms.sinus(60)
 STOPPED = rhythms.join(rhythms.sinus(20), rhythms.pause(40))
-
-
-def hostile(rng, fs):
-    """A minute of ECG with random stretches of everything that can spoil it."""
-    samples = render(rhythms.with_ectopy(SINUS), fs)
-    for _ in range(12):
-        start = rng.integers(len(samples))
-        part = samples[start : start + int(fs * 10 ** rng.uniform(-2, 0.7))]
-        noise = rng.standard_normal(len(part))
-        part[:] = [np.nan, 0, 9, 1e14 * noise, np.sign(noise), part + 0.3 * noise][rng.integers(6)]
-    return samples
-
-
-def plain(findings):
-    return [[v.tobytes() if isinstance(v, np.ndarray) else v for v in one] for one in findings]
-
-
-@pytest.mark.parametrize("fs", [50, 130, 333.3, 2048])
-@pytest.mark.parametrize("seed", range(3))
-def test_chunks_and_pickling_change_nothing(fs, seed):
-    rng = np.random.default_rng(seed)
-    samples, whole, cut, findings = hostile(rng, fs), BeatFinder(fs), BeatFinder(fs), []
-    expected = []
-    for run in np.array_split(samples, 3):
-        expected += whole.push(run) + whole.interrupt()
-        for chunk in np.split(run, np.sort(rng.integers(len(run), size=300))):
-            findings += cut.push(chunk)
-        cut = pickle.loads(pickle.dumps(cut))
-        findings += cut.interrupt()
-    assert plain(findings) == plain(expected)
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_findings_come_in_order_and_settled_is_kept(seed):
-    samples, settled, last_at = hostile(np.random.default_rng(seed), FS), -1.0, 0
-    findings = BeatFinder(FS).push(samples)
-    for found in findings:
-        assert last_at <= found.at
-        last_at = found.at
-        if isinstance(found, FoundBeat):
-            assert settled <= found.position < found.at < found.position + 1.5 * FS
-        else:
-            settled = found.settled
-    assert [frame.at for frame in find(samples)[1]] == list(range(125, len(samples) + 1, 125))
-    assert [beat.position / FS for beat in find(samples)[0]] == detect(samples).tolist()
 
 
 @pytest.mark.parametrize(
@@ -80,27 +31,14 @@ def test_findings_come_in_order_and_settled_is_kept(seed):
     ],
     ids=["short", "slow", "fast", "af", "ectopy", "paced"],
 )
-def test_any_rhythm_in_a_clean_signal_is_trusted_and_not_ventricular(beats):
+def test_any_rhythm_in_a_clean_signal_is_trusted(beats):
     samples = render(beats, FS, wander=0.1)
     assert_same_beats(trusted_times(samples), beats.times, beats.times[0] + 0.15, within=0.1)
-    assert not any(frame.ventricular for frame in find(samples)[1])
-
-
-def test_a_clean_beat_is_reported_within_a_third_of_a_second():
-    assert np.median([beat.at - beat.position for beat in find(render(SINUS, FS))[0]]) < 0.3 * FS
-
-
-def test_the_shape_is_the_signal_around_r():
-    beat = find(render(SINUS, 1000, noise=0) + 3, 1000)[0][9]
-    times = beat.position / 1000 + (np.arange(64) - 48) / 128
-    true = np.interp(times, np.arange(60000) / 1000, render(SINUS, 1000, noise=0) + 3)
-    assert np.argmax(beat.shape) == 48
-    np.testing.assert_allclose(beat.shape[:40], true[:40], atol=0.01)
 
 
 def test_ventricular_beats_are_wide_and_normal_ones_are_not():
     beats = rhythms.with_ectopy(SINUS, share=0.2)
-    assert [beat.wide for beat in find(render(beats, FS))[0]] == list(beats.kinds == "V")
+    assert find(render(beats, FS))[0]["wide"].tolist() == list(beats.kinds == "V")
 
 
 @pytest.mark.parametrize("fs", [130, 250, 360, 1000])
@@ -114,7 +52,6 @@ def test_pure_noise_or_hum_has_no_trusted_beat(fs, kind):
         samples = np.cumsum(samples) if kind == "brown" else samples
     assert not len(trusted_times(samples, fs))
     assert qualities(samples, 4, 120, fs) == {Quality.NOISY}
-    assert not any(frame.ventricular for frame in find(samples, fs)[1])
 
 
 @pytest.mark.parametrize(("kind", "size"), [("muscle", 1.0), ("muscle", 5.0), ("motion", 1.5)])
@@ -170,26 +107,14 @@ def test_a_coarse_signal_that_rests_between_slow_beats_is_not_flat():
     assert Quality.FLAT not in qualities(samples, 5, 58)
 
 
-@pytest.mark.parametrize(
-    "rhythm",
-    [
-        rhythms.ventricular_tachycardia(40, 150),
-        rhythms.ventricular_tachycardia(40, 220),
-        rhythms.ventricular_fibrillation(40),
-    ],
-    ids=["vt150", "vt220", "vf"],
-)
+@pytest.mark.parametrize("hr", [150, 220, 280])
 @pytest.mark.parametrize("lead_in", [0, 20])
 @pytest.mark.parametrize("fs", [130, 360])
-def test_a_ventricular_rhythm_is_recognised_within_five_seconds(rhythm, lead_in, fs):
-    samples = render(rhythms.join(rhythms.sinus(lead_in), rhythm) if lead_in else rhythm, fs)
-    frames = frames_between(samples, lead_in + 5, lead_in + 38, fs)
-    assert all(frame.ventricular for frame in frames)
-
-
-def test_fibrillation_shows_through_hum():
-    beats = rhythms.join(rhythms.sinus(20), rhythms.ventricular_fibrillation(30))
-    assert all(frame.ventricular for frame in frames_between(render(beats, FS, hum=1), 25, 48))
+def test_the_beats_of_a_ventricular_tachycardia_are_trusted(hr, lead_in, fs):
+    beats = rhythms.ventricular_tachycardia(40, hr)
+    beats = rhythms.join(rhythms.sinus(lead_in), beats) if lead_in else beats
+    found = trusted_times(render(beats, fs), fs)
+    assert_same_beats(found, beats.times, lead_in + 3, lead_in + 38, within=0.1)
 
 
 def test_fibrillation_has_no_trusted_beats():
@@ -197,7 +122,29 @@ def test_fibrillation_has_no_trusted_beats():
     assert not len(between(trusted_times(samples), 22, 80))
 
 
-@pytest.mark.parametrize("qrs_s", [0.07, 0.1])
-def test_a_fast_narrow_rhythm_is_not_ventricular(qrs_s):
-    samples = render(rhythms.sinus(60, 210), 130, shape=Morphology(qrs_s=qrs_s, t=0.5), noise=0.03)
-    assert not any(frame.ventricular for frame in find(samples, 130)[1])
+@pytest.mark.parametrize(("speed", "hr"), [(2, 60), (2, 110), (5, 50)])
+def test_a_small_fast_heart_is_followed(speed, hr):
+    beats = rhythms.sinus(60, hr)
+    found = trusted_times(render(beats, FS), speed * FS)
+    assert_same_beats(found, beats.times / speed, 2, 59 / speed)
+
+
+@pytest.mark.parametrize("hr", [66, 80, 110])
+def test_a_heart_at_over_300_bpm_is_out_of_range_and_gives_no_interval(hr):
+    samples = render(rhythms.sinus(120, hr), FS)
+    assert not find(samples, 5 * FS)[0]["usable"].any()
+    assert qualities(samples, 3, 23, 5 * FS) == {Quality.TOO_FAST}
+
+
+@pytest.mark.parametrize("seconds", [3, 6])
+def test_the_interval_across_a_calm_pause_is_usable(seconds):
+    beats = rhythms.join(rhythms.sinus(20), rhythms.pause(seconds), rhythms.sinus(20))
+    found = find(render(beats, FS))[0][1:-1]
+    assert found["usable"].all()
+    assert found["rr"].max() == pytest.approx(1000 * np.diff(beats.times).max(), abs=5)
+
+
+@pytest.mark.parametrize("kind", ["lead_off", "flat", "muscle"])
+def test_lost_signal_is_no_interval(kind):
+    found = find(render(SINUS, FS, artefacts=[Artefact(kind, 20, 26, 5.0)]))[0]
+    assert found["rr"][found["usable"]].max() < 1.05 * 1000 * np.diff(SINUS.times).max()

@@ -1,0 +1,137 @@
+"""The person's usual beat at its true size, and the P wave that leads it.
+
+When the QRS shrinks, the whole beat shrinks with it. When the ventricles stop, the P wave goes on
+at the size that it had. Only a memory of both tells the one from the other.
+"""
+
+import math
+
+import numpy as np
+
+from ecgmon.algorithms.beats.compiling import inner
+from ecgmon.algorithms.beats.state import HISTORY, LONG_AGO, MEAN_R, NEVER, PATTERN, RATE, SURE_BEAT
+from ecgmon.algorithms.beats.vectors import TINY, at, products, share
+from ecgmon.algorithms.tables import Row, Singles
+
+# The stretch around R that a first look can see.
+CORE_START, CORE = MEAN_R - 10, 24
+_ALIKE = 0.75
+_MOST_STRANGERS = 12
+_WELL_KNOWN = 32  # beats, after which one in `_SAMPLED` is enough
+_SAMPLED = 4
+_KNOWS_P = 6  # beats
+_LONGEST_PR = 0.36 * RATE
+_FAST_RR = 0.45 * RATE
+_P_MISFIT = 0.35  # the share of a peak's energy that its P wave may leave unexplained
+_P_OVER_QRS = 0.7
+_QRS_MISFIT = 0.12
+
+
+@inner
+def trace_rise(lead: Row, r: float, rise: Singles, start: int, stop: int) -> None:
+    """Fill part of `rise` like the mean beat's, for a complex at index `r`."""
+    signal, first = lead.traces.signal, round(r) - lead.traces.first - MEAN_R
+    for k in range(start, stop):
+        rise[np.uint64(k)] = at(signal, first + k + 2) - at(signal, first + k - 2)
+
+
+@inner
+def compare(rise: Singles, mean_rise: Singles, start: int, count: int) -> tuple[float, float]:
+    """Over a stretch: the correlation with the mean beat, and the size against it."""
+    both, own, usual = products(rise, start, mean_rise, start, count)
+    return both / math.sqrt((own + TINY) * (usual + TINY)), math.sqrt(own / (usual + TINY))
+
+
+@inner
+def misfits(mean_beat: Row, rise: Singles) -> tuple[float, float]:
+    """The share of a complex left unexplained by the P wave as it is, and by a QRS of any size."""
+    as_p = as_qrs = 1.0
+    for start in range(MEAN_R + 8 - CORE + 1):
+        both, own, usual = products(rise, CORE_START, mean_beat.atrial, start, CORE)
+        as_p = min(as_p, (own + usual - 2 * both + TINY) / (own + TINY))
+    for start in range(CORE_START - 8, CORE_START + 9):
+        both, own, usual = products(rise, CORE_START, mean_beat.rise, start, CORE)
+        as_qrs = min(as_qrs, 1 - both * both / ((own + TINY) * (usual + TINY)))
+    return max(as_p, 0.0), max(as_qrs, 0.0)
+
+
+@inner
+def is_p_wave(as_p: float, as_qrs: float) -> bool:
+    return as_p < min(_P_MISFIT, _P_OVER_QRS * as_qrs)
+
+
+@inner
+def is_dwarf(mean_beat: Row, rise: Singles, as_qrs: float) -> bool:
+    """Whether a complex is unlike the QRS, and either tiny or not much larger than the P wave."""
+    _, own, usual = products(rise, CORE_START, mean_beat.rise, CORE_START, CORE)
+    atrial = products(mean_beat.atrial, 0, mean_beat.atrial, 0, MEAN_R)[0]
+    is_small = own < max(0.1**2 * usual, 2**2 * atrial)
+    return bool(is_small and as_qrs > _QRS_MISFIT and mean_beat.count >= _KNOWS_P)
+
+
+@inner
+def restart_mean_beat(mean_beat: Row) -> None:
+    mean_beat.waiting_r, mean_beat.lone_p = LONG_AGO, NEVER
+
+
+@inner
+def learn_mean_beat(lead: Row, peak: Row, rise: Singles) -> None:
+    """Blend in the beat before this one, whose T wave is now known, and let this one wait."""
+    mean_beat = lead.mean_beat
+    if lead.queue.now - mean_beat.waiting_r < HISTORY - MEAN_R - 8:
+        _blend(lead, rise)
+    wanted = mean_beat.count < _WELL_KNOWN or mean_beat.strangers > 0
+    wanted |= lead.levels.count % _SAMPLED == 0
+    mean_beat.waiting_r = peak.r if wanted and peak.odds >= SURE_BEAT else LONG_AGO
+    is_ventricular_run = peak.wide > 0 and lead.rhythm.last_rr < _FAST_RR
+    mean_beat.conducted = mean_beat.lone_p > peak.r - _LONGEST_PR and not is_ventricular_run
+    mean_beat.lone_p = NEVER
+
+
+@inner
+def _blend(lead: Row, rise: Singles) -> None:
+    mean_beat, r = lead.mean_beat, lead.mean_beat.waiting_r
+    trace_rise(lead, r, rise, 0, len(rise))
+    match, size = compare(rise, mean_beat.rise, CORE_START, CORE)
+    if match < _ALIKE or abs(share(size, 1.0)) > 0.4:
+        mean_beat.strangers += 1
+        if mean_beat.strangers <= min(mean_beat.count - 1, _MOST_STRANGERS):
+            return
+        mean_beat.count = 0
+    mean_beat.strangers = 0
+    mean_beat.count += 1
+    rate = np.float32(max(1.0 / mean_beat.count, 0.1))
+    for k in range(len(rise)):
+        mean_beat.rise[k] += rate * (rise[k] - mean_beat.rise[k])
+    _blend_pattern(lead, r, rate)
+    if mean_beat.conducted and mean_beat.count >= _KNOWS_P:
+        _cut_out_p_wave(mean_beat, min(lead.rhythm.rr, lead.rhythm.earlier_rr))
+
+
+@inner
+def _blend_pattern(lead: Row, r: float, rate: float) -> None:
+    """The slope of the band-passed complex, by parabolic interpolation."""
+    band, pattern, offset = lead.traces.band, lead.mean_beat.pattern, r - round(r)
+    early, late = np.float32(0.5 * offset * (offset - 1)), np.float32(0.5 * offset * (offset + 1))
+    middle, start = np.float32(1 - offset * offset), round(r) - lead.traces.first - PATTERN // 2
+    for k in range(PATTERN):
+        i = start + k
+        slope = early * (at(band, i) - at(band, i - 2)) + late * (at(band, i + 2) - at(band, i))
+        slope += middle * (at(band, i + 1) - at(band, i - 1))
+        pattern[k] += rate * (slope - pattern[k])
+
+
+@inner
+def _cut_out_p_wave(mean_beat: Row, rr: float) -> None:
+    """Keep what lies between the previous QRS and the calmest moment before this one."""
+    rise, steepest = mean_beat.rise, 0.0
+    for k in range(CORE_START, CORE_START + CORE):
+        steepest = max(steepest, abs(rise[k]))
+    onset, least = MEAN_R, math.inf
+    for k in range(MEAN_R - 18, MEAN_R - 3):
+        stir = abs(rise[k - 1]) + abs(rise[k]) + abs(rise[k + 1]) + 0.01 * steepest * (MEAN_R - k)
+        if stir < least:
+            onset, least = k, stir
+    start = MEAN_R - min(0.5 * rr, _LONGEST_PR)
+    for k in range(len(mean_beat.atrial)):
+        mean_beat.atrial[k] = rise[k] if start <= k <= onset else 0.0
