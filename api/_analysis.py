@@ -43,9 +43,19 @@ class AnalysisFlags(ReadingFlags, PipelineFlags, total=False):
     segment: float | Literal["whole"] | None
     start: Moment | None
     end: Moment | None
+    unreviewed: bool | None
 
 
-_OF_THE_REQUEST = ("measures", "parameters", "detrend", "segment", "start", "end", "config")
+_OF_THE_REQUEST = (
+    "measures",
+    "parameters",
+    "detrend",
+    "segment",
+    "start",
+    "end",
+    "config",
+    "unreviewed",
+)
 
 
 class Result:
@@ -88,6 +98,11 @@ class Result:
         """The Holter summary."""
         return cast("dict[str, Any]", self._fields["holter"])
 
+    @property
+    def corrections(self) -> int:
+        """How many corrections from `ecgmon review` it follows. `metrics` is as it was shown."""
+        return self._analysed.analysis.corrections
+
     def as_dict(self) -> dict[str, Any]:
         """All that `ecgmon analyze --json` prints."""
         return dict(json.loads(analysis_json(self._analysed.analysis, per_segment=False)))
@@ -123,7 +138,8 @@ class Result:
 
     def __repr__(self) -> str:
         found = self._analysed.annotations
-        return f"<ecgmon.Result: {len(found.beats):,} beats in {found.end_s - found.start_s:.0f} s>"
+        beats = f"{len(found.beats):,} beats in {found.end_s - found.start_s:.0f} s"
+        return f"<ecgmon.Result: {beats}{', corrected in review' if self.corrections else ''}>"
 
     @cached_property
     def _fields(self) -> dict[str, Any]:

@@ -4,10 +4,11 @@ import math
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from ecgmon.drivers.source import Source
-from ecgmon.monitor.analysis.annotations import AnnotatedBeats, annotations_of
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats, annotations_of, corrected
 from ecgmon.monitor.analysis.holter.summary import holter_summary
 from ecgmon.monitor.analysis.overlap import EarlySegments, made_ahead
 from ecgmon.monitor.analysis.progress import Progress, silently
@@ -15,6 +16,7 @@ from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.analysis.spans import Measurer, segment_keys
 from ecgmon.monitor.pipeline.pipeline import Pipeline
+from ecgmon.monitor.review.reading import CorrectionsOf, corrections_of, no_corrections
 from ecgmon.monitor.runtime.warmup import warm_up
 from ecgmon.monitor.session.history import WHOLE, Marker
 from ecgmon.monitor.session.model import Session
@@ -77,6 +79,7 @@ def analyze_files(
     names = [str(name) for name in (files if isinstance(files, tuple) else [files])]
     reading = request.reading
     source = open_joined(names, reading) if names[1:] else open_recording(names[0], reading)
+    stored = partial(corrections_of, names[0], source, reading)
     with ExitStack() as held:
         held.callback(source.close)
         result = analyze_source(
@@ -86,6 +89,7 @@ def analyze_files(
             progress,
             keep_ecg=keep_ecg,
             keep_metrics=keep_metrics,
+            corrections=no_corrections if request.unreviewed else stored,
         )
         if result.ecg is source:
             held.pop_all()
@@ -104,6 +108,7 @@ def analyze_source(
     *,
     keep_ecg: bool = True,
     keep_metrics: bool = False,
+    corrections: CorrectionsOf = no_corrections,
 ) -> Analysed:
     """Analyse an open source, and leave it open.
 
@@ -135,14 +140,18 @@ def analyze_source(
             read = "" if length > 0 else f", {step.end / 3600:.1f} h read"
             progress(f"finding beats{read}", (step.end - start) / length)
     found = annotations_of(session, pipeline.rhythm.verdict(), start)
-    analysis = _conclude(session, Measurer(found, request, progress, early.results))
+    made, notes = corrections()
+    session.warnings.update(notes)
+    found = corrected(found, made, settings)
+    known = {} if found.review.corrections else early.results
+    analysis = _conclude(session, Measurer(found, request, progress, known))
     return Analysed(analysis, found, session, request, (spool or source) if keep_ecg else None)
 
 
 def _conclude(session: Session, measurer: Measurer) -> Analysis:
     info, found, request = session.info, measurer.found, measurer.request
     assert info is not None
-    notes = [*info.notes, *session.warnings]
+    notes = [*found.review.sentences(), *info.notes, *session.warnings]
     if request.between_markers and not found.markers:
         notes.append("The recording has no markers, so it is one stretch.")
     return Analysis(
@@ -158,6 +167,7 @@ def _conclude(session: Session, measurer: Measurer) -> Analysis:
         identity=dict(info.identity) if request.identity else {},
         settings=request.stated(session.settings),
         notes=notes,
+        corrections=len(found.review.corrections),
         rhythm=found.rhythm,
         af_burden_pct=found.af_burden_pct,
         alerts=list(found.episodes),

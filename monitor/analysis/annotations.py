@@ -2,17 +2,19 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.tables import Finding, Table
+from ecgmon.monitor.review.applying import FoundRhythm, Review, apply_corrections
+from ecgmon.monitor.review.corrections import Correction
 from ecgmon.monitor.session.episodes import AlertEpisode
 from ecgmon.monitor.session.history import Marker
 from ecgmon.monitor.session.model import Session
-
-TECHNICAL = frozenset({"lead_off", "no_data", "poor_signal", "low_battery", "recording_failed"})
+from ecgmon.monitor.settings import Settings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +22,7 @@ class AnnotatedBeats:
     """The rows of LABEL, INTERVAL and FINDING from `start_s` to `end_s`, with alerts and markers.
 
     `rhythm` is the verdict on AF. `no_data_s` is the time in which the source gave nothing.
+    `review` holds the user's corrections, which the tables already follow.
     """
 
     start_s: float
@@ -32,6 +35,7 @@ class AnnotatedBeats:
     rhythm: str
     af_burden_pct: float
     no_data_s: float
+    review: Review = field(default_factory=Review)
 
     def beats_in(self, start: float, end: float) -> Table:
         """The beats after `start` and no later than `end`, and the first if it is at the start."""
@@ -77,6 +81,21 @@ def annotations_of(session: Session, verdict: str, start: float) -> AnnotatedBea
         no_data_s=min(session.totals.gap_s, end - start),
     )
     return judged_by_episodes(found) if settled else found
+
+
+def corrected(
+    found: AnnotatedBeats, corrections: Iterable[Correction], settings: Settings
+) -> AnnotatedBeats:
+    """As a user has corrected it. AF too short to be an episode keeps its verdict."""
+    tables = FoundRhythm(*(getattr(found, name) for name in FoundRhythm._fields))
+    tables, review = apply_corrections(tables, corrections, correction=settings.correction)
+    if not review.corrections:
+        return found
+    revised = replace(found, **tables._asdict(), review=review)
+    has_episodes = found.episodes_of("af") or revised.episodes_of("af")
+    if has_episodes or not revised.beats["usable"].any():
+        return judged_by_episodes(revised)
+    return revised
 
 
 def judged_by_episodes(found: AnnotatedBeats) -> AnnotatedBeats:

@@ -17,6 +17,7 @@ _NOT_RECORDINGS = (
     ".py",
     ".ecgmon-wal",
     ".ecgmon-shm",
+    ".ecgmon-review",
 )
 _PAPERWORK = ("readme", "license", "licence", "records", "annotators", "sha256sums", "reference")
 

@@ -34,6 +34,7 @@ class Request:
     per_segment : also give every measure of every segment.
     between_markers : also analyse each stretch from one marker to the next.
     identity : pass on the names and birth dates that a file holds.
+    unreviewed : leave out the corrections that were made in review.
     curves, report : also make the curves, and all else that a report draws.
     """
 
@@ -49,6 +50,7 @@ class Request:
     per_segment: bool = False
     between_markers: bool = False
     identity: bool = False
+    unreviewed: bool = False
     curves: bool = False
     report: bool = False
 
@@ -88,6 +90,7 @@ def make_request(
     profile: str | None = None,
     config: str | Path | None = None,
     detector: str | None = None,
+    unreviewed: bool | None = None,
     reading: ReadOptions = NO_OVERRIDES,
 ) -> Request:
     """The request that the flags of `analyze` make. Raises ValueError before any file is read."""
@@ -114,6 +117,7 @@ def make_request(
         segment_s=_segment_seconds(segment),
         start=start,
         end=end,
+        unreviewed=bool(unreviewed),
     )
 
 

@@ -47,7 +47,7 @@ class Span:
 
 @dataclass(kw_only=True)
 class Analysis:
-    """One recording's result."""
+    """One recording's result. `corrections` is how many a user made in review."""
 
     file: str
     source: dict[str, Any]
@@ -55,6 +55,7 @@ class Analysis:
     identity: dict[str, str]
     settings: dict[str, Any]
     notes: list[str]
+    corrections: int = 0
     rhythm: str
     af_burden_pct: float
     alerts: list[AlertEpisode]

@@ -8,6 +8,8 @@ from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
 
+from ecgmon.monitor.review.places import sidecars
+
 _PACKAGES = ("ecgmon.algorithms", "ecgmon.drivers", "ecgmon.monitor")
 _SOURCE_SUFFIXES = (".py", ".css", ".json", ".npz")
 _LIBRARIES = (
@@ -52,8 +54,9 @@ class Folders:
         return [(os.fspath(path), s.st_size, s.st_mtime_ns, s.st_ctime_ns) for path, s in stats]
 
     def parts(self, recording: Path) -> Iterator[Path]:
-        """Its namesakes with other extensions, and whatever a WFDB header among them names."""
+        """Its namesakes with other extensions, its corrections, and what a WFDB header names."""
         yield from self._namesakes(recording)
+        yield from filter(os.path.exists, sidecars(recording))
         for header in self._namesakes(recording):
             for named in _named_in(header):
                 yield from self._namesakes(named)

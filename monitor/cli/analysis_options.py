@@ -16,7 +16,17 @@ if TYPE_CHECKING:
     from ecgmon.monitor.analysis.request import Request
 
 _DETRENDINGS = ("none", "linear", "wavelet", "smoothness")
-_FLAGS = ("correction", "detrend", "segment", "start", "end", "profile", "config", "detector")
+_FLAGS = (
+    "correction",
+    "detrend",
+    "segment",
+    "start",
+    "end",
+    "profile",
+    "config",
+    "detector",
+    "unreviewed",
+)
 _ENDINGS = {"csv": (".csv",), "html": (".html", ".htm"), "pdf": (".pdf",)}
 _FOREIGN = (".json", ".jsonl", ".xlsx", ".xls", ".docx", ".png", ".jpg", ".svg", ".edf", ".ecgmon")
 _WORDS = {"true": True, "false": False, "none": None}
@@ -50,6 +60,7 @@ def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
     add("--detector", choices=DETECTORS, help="of beats; classic is plain Pan–Tompkins")
     add("--profile", choices=PROFILES, help="for alerts; treadmill adds zones and thresholds")
     add("--config", type=Path, metavar="FILE.toml", help="alarm limits and rules")
+    add("--unreviewed", action="store_true", help="leave out the corrections made with `review`")
 
 
 def analysis_request(args: argparse.Namespace) -> "Request":

@@ -3,6 +3,7 @@
 import argparse
 import math
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from ecgmon.monitor.cli.options import UsageError
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("edf", "wfdb", "rr", "csv", "beats"),
         help="instead of going by OUT's ending; `beats` is a CSV with a row for each beat",
     )
+    add("--unreviewed", action="store_true", help="leave out the corrections made with `review`")
     add_range_arguments(parser)
     add_reading_arguments(parser)
 
@@ -48,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
         )
     from ecgmon.monitor.analysis.progress import ProgressLine
     from ecgmon.monitor.export.export import export
+    from ecgmon.monitor.review.reading import corrections_of, no_corrections
     from ecgmon.monitor.runtime.signals import interrupt_on_termination
     from ecgmon.monitor.runtime.warmup import warm_up
     from ecgmon.monitor.settings import Settings
@@ -69,7 +72,9 @@ def run(args: argparse.Namespace) -> int:
         def on_time(t: float) -> None:
             progress.show("Exporting", (t - start) / length)
 
-        remarks = export(source, settings, args.out, kind, on_time, start, end)
+        stored = partial(corrections_of, args.file, source, read_options(args))
+        corrections = no_corrections if args.unreviewed else stored
+        remarks = export(source, settings, args.out, kind, on_time, start, end, corrections)
     for remark in remarks:
         say(remark)
     return 0

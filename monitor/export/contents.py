@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecgmon.algorithms.tables import Label
+from ecgmon.algorithms.tables import FINDING, INTERVAL, Label, no_rows
 from ecgmon.drivers.blocks import Intervals, Samples
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.export.levels import Levels
 from ecgmon.monitor.pipeline.step import Step
+from ecgmon.monitor.review.applying import FoundRhythm, Review, apply_corrections
+from ecgmon.monitor.review.reading import CorrectionsOf
 from ecgmon.monitor.session.history import WHOLE
 from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.settings import Settings
@@ -47,6 +49,7 @@ class ExportContents:
         steps: Iterable[Step],
         spool: Spool,
         start_s: float,
+        corrections: CorrectionsOf,
     ) -> None:
         self.info, self.spool, self.start_s = info, spool, start_s
         self.start = info.start and info.start + timedelta(seconds=start_s)
@@ -58,10 +61,13 @@ class ExportContents:
         for step in steps:
             session.write(step)
             self._keep_signal(step)
-        labels = session.past.labels
-        self.beats = labels[np.searchsorted(labels["t"], start_s) :]
-        self.notes = sorted(_notes(session, start_s))
-        self.warnings = list(session.warnings)
+        made, remarks = corrections()
+        found, review = apply_corrections(
+            _found(session, start_s), made, correction=settings.correction
+        )
+        self.beats = found.beats
+        self.notes = sorted(_notes(session, found, review))
+        self.warnings = [*session.warnings, *remarks, *review.sentences()]
 
     def codes(self) -> list[str]:
         """Each beat's code in WFDB, with any note on it after a space."""
@@ -76,9 +82,21 @@ class ExportContents:
                 levels.see(lead)
 
 
-def _notes(session: Session, start_s: float) -> Iterable[Note]:
+def _found(session: Session, start_s: float) -> FoundRhythm:
+    labels, end = session.past.labels, session.now
+    episodes = tuple(
+        episode._replace(start_s=max(episode.start_s, start_s), end_s=min(episode.end_s, end))
+        for episode in session.episodes.all()
+    )
+    beats = labels[np.searchsorted(labels["t"], start_s) :]
+    return FoundRhythm(start_s, end, beats, no_rows(INTERVAL), no_rows(FINDING), episodes)
+
+
+def _notes(session: Session, found: FoundRhythm, review: Review) -> Iterable[Note]:
     for t, label in session.past.markers:
         yield Note(t, 0.0, "marker", printable(label))
-    for episode in session.episodes.all():
-        onset, end = max(episode.start_s, start_s), min(episode.end_s, session.now)
-        yield Note(onset, max(end - onset, 0.0), episode.name, episode.message)
+    for episode in found.episodes:
+        yield Note(episode.start_s, episode.seconds(found.end_s), episode.name, episode.message)
+    for t, end in review.noise:
+        t, end = max(t, found.start_s), min(end, found.end_s)
+        yield Note(t, end - t, "poor_signal", "Marked as noise in review")

@@ -16,6 +16,7 @@ from ecgmon.monitor.export.as_wfdb import write_wfdb
 from ecgmon.monitor.export.contents import ExportContents
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.pipeline.step import Step
+from ecgmon.monitor.review.reading import CorrectionsOf, no_corrections
 from ecgmon.monitor.settings import Settings
 from ecgmon.monitor.sources.playing import play
 from ecgmon.monitor.sources.spool import Spool
@@ -39,6 +40,7 @@ def export(
     on_time: Callable[[float], None],
     start: float = 0.0,
     end: float = math.inf,
+    corrections: CorrectionsOf = no_corrections,
 ) -> list[str]:
     """Write the files all at once or not at all, and return what the user should be told."""
     targets = _targets(out, kind)
@@ -52,7 +54,7 @@ def export(
         ):
             steps = play(Pipeline(source.info, settings), source, start, end)
             contents = ExportContents(
-                source.info, settings, _reporting(steps, on_time), spool, start
+                source.info, settings, _reporting(steps, on_time), spool, start, corrections
             )
             remarks = _write(contents, kind, Path(folder, targets[0].name))
             return [*contents.warnings, *remarks, _publish(Path(folder), targets)]

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
-from ecgmon.monitor.analysis.annotations import TECHNICAL
 from ecgmon.monitor.analysis.output.as_table import aligned
 from ecgmon.monitor.history.entries import HistoryEntry, median
+from ecgmon.monitor.session.episodes import TECHNICAL
 from ecgmon.monitor.text import printable
 from ecgmon.monitor.wording import alert_name, count, number, quantity, span
 
@@ -32,11 +32,15 @@ def table_lines(entries: Sequence[HistoryEntry]) -> list[str]:
             size_text(entry.bytes),
             number(entry.resting_hr),
             entry.file.name,
-            ", ".join(_findings(entry)) or _nothing(entry),
+            findings_text(entry),
         ]
         for entry in entries
     ]
     return aligned([["Began", "Length", "Size", "Rest bpm", "File", "Findings"], *rows], "<>>><<")
+
+
+def findings_text(entry: HistoryEntry) -> str:
+    return ", ".join(_findings(entry)) or _nothing(entry)
 
 
 def trend_lines(entries: Sequence[HistoryEntry]) -> Iterator[str]:

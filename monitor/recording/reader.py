@@ -51,7 +51,7 @@ class StoredRecording:
     def __init__(self, path: Path) -> None:
         self._path = path
         try:
-            self._db = _connect(path)
+            self._db = connect_to_read(path)
         except sqlite3.Error as error:
             raise self._damaged(error) from None
         try:
@@ -175,7 +175,7 @@ def file_uri(path: PurePath) -> str:
     return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}"
 
 
-def _connect(path: Path) -> sqlite3.Connection:
+def connect_to_read(path: Path) -> sqlite3.Connection:
     try:
         return _open(path, "mode=ro")
     except sqlite3.OperationalError:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from ecgmon.monitor.analysis.annotations import TECHNICAL
 from ecgmon.monitor.analysis.holter.rows import af_rows, facts
 from ecgmon.monitor.analysis.holter.words import FROM_INTERVALS, percent, sentences, when
 from ecgmon.monitor.analysis.results import Analysis
@@ -18,7 +17,7 @@ from ecgmon.monitor.report.document import (
     figures_table,
     section,
 )
-from ecgmon.monitor.session.episodes import AlertEpisode
+from ecgmon.monitor.session.episodes import TECHNICAL, AlertEpisode
 from ecgmon.monitor.wording import DASH, alert_name, count, quantity, span
 
 _PRIORITIES = ("high", "medium", "low")

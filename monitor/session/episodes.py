@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from ecgmon.monitor.events import Alert, Priority
 
+# The alerts that are about the equipment, and not the heart.
+TECHNICAL = frozenset({"lead_off", "no_data", "poor_signal", "low_battery", "recording_failed"})
+
 
 class AlertEpisode(NamedTuple):
     """An alert from onset to end. It was raised `at`, and `end_s` is infinite while it is on."""

@@ -37,7 +37,7 @@ class Joined:
         _check(self._parts, self._timed)
         self.names = [part.name for part in self._parts]
         self.seekable = all(part.seekable for part in parts)
-        self._offsets = self._known_offsets()
+        self.offsets = self._known_offsets()
         self.info = self._joint_info()
 
     def blocks(self) -> Iterator[Block]:
@@ -46,12 +46,12 @@ class Joined:
 
     def blocks_from(self, t: float) -> Iterator[Block]:
         """A lead-in, then the blocks from `t` or earlier."""
-        first = max(bisect_right(self._offsets, t) - 1, 0)
+        first = max(bisect_right(self.offsets, t) - 1, 0)
         now, fs = 0.0, self.info.fs
         for index, part in enumerate(self._parts[first:], first):
             if index > first:
-                self._offsets[index : index + 1] = [self._offset(part, now)]
-            offset = self._offsets[index]
+                self.offsets[index : index + 1] = [self._offset(part, now)]
+            offset = self.offsets[index]
             if offset < now:
                 message = (
                     f"{part.name} overlaps the file before; {now - offset:.0f} s were skipped."
@@ -100,7 +100,7 @@ class Joined:
 
     def _joint_info(self) -> SourceInfo:
         first, last = self._parts[0].info, self._parts[-1].info
-        known = len(self._offsets) == len(self._parts) and last.duration_s is not None
+        known = len(self.offsets) == len(self._parts) and last.duration_s is not None
         notes = [note for part in self._parts for note in part.info.notes]
         if not self._timed:
             notes.append(
@@ -109,7 +109,7 @@ class Joined:
             )
         return replace(
             first,
-            duration_s=self._offsets[-1] + (last.duration_s or 0.0) if known else None,
+            duration_s=self.offsets[-1] + (last.duration_s or 0.0) if known else None,
             notes=tuple(dict.fromkeys(notes)),
         )
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ecgmon.algorithms.tables import Finding, Label, Table
-from ecgmon.monitor.analysis.annotations import TECHNICAL, AnnotatedBeats, mean_rate
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats, mean_rate
+from ecgmon.monitor.session.episodes import TECHNICAL
 from ecgmon.monitor.session.history import Marker
 from ecgmon.monitor.wording import FINDINGS, LABELS, alert_name, count, describe_finding
 

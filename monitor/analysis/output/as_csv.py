@@ -15,6 +15,7 @@ SETTINGS_COLUMNS = ("correction", "detrend", "segment", "parameters", "version")
 
 _FIRST_COLUMNS = ("file", "part", "label", "start_s", "end_s", "rhythm", "af_burden_pct", "sinus")
 _QUALITY_COLUMNS = ("n_intervals", "coverage_pct", "corrected_pct")
+_LAST_COLUMNS = ("unavailable", "flags", "corrections")
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _DELIMITERS = ",;\t"
 
@@ -23,7 +24,7 @@ Row = Mapping[str, object]
 
 def columns(keys: Sequence[str]) -> list[str]:
     """The header of `analyze --csv`."""
-    return [*_FIRST_COLUMNS, *_QUALITY_COLUMNS, *keys, *SETTINGS_COLUMNS, "unavailable", "flags"]
+    return [*_FIRST_COLUMNS, *_QUALITY_COLUMNS, *keys, *SETTINGS_COLUMNS, *_LAST_COLUMNS]
 
 
 def analysis_rows(analysis: Analysis, *, per_segment: bool) -> Iterator[Row]:
@@ -88,6 +89,7 @@ def _row(analysis: Analysis, span: Span) -> dict[str, object]:
         **stated_columns(analysis),
         "unavailable": _sentences(span.unavailable),
         "flags": _sentences(span.flags),
+        "corrections": analysis.corrections,
     }
 
 

@@ -32,6 +32,7 @@ def analysis_json(analysis: Analysis, *, per_segment: bool) -> str:
             for a in analysis.alerts
         ],
         "notes": analysis.notes,
+        "corrections": analysis.corrections,
     }
     optional = {
         "stretches": [

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecgmon.algorithms.tables import Finding, Label, Row, Table
-from ecgmon.monitor.analysis.annotations import TECHNICAL, AnnotatedBeats, mean_rate
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats, mean_rate
 from ecgmon.monitor.analysis.holter.markers import MarkedRhythm
 from ecgmon.monitor.analysis.holter.words import when
 from ecgmon.monitor.analysis.results import Analysis
 from ecgmon.monitor.report.ecg.paper import ROW_S
-from ecgmon.monitor.session.episodes import AlertEpisode
+from ecgmon.monitor.session.episodes import TECHNICAL, AlertEpisode
 from ecgmon.monitor.wording import LABELS, alert_name, describe_finding, quantity, span
 
 _MOST_OF_A_KIND = 3
