@@ -20,9 +20,9 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def page(name: str, root: str = "", **values: object) -> web.Response:
+def page(template: str, root: str = "", /, **values: object) -> web.Response:
     """A template filled in. `root` leads from the page's address back to the site's."""
-    text = _TEMPLATES.get_template(name).render(root=root, disclaimer=DISCLAIMER, **values)
+    text = _TEMPLATES.get_template(template).render(root=root, disclaimer=DISCLAIMER, **values)
     body = text.encode(errors="replace")  # a file's name need not be Unicode
     return web.Response(body=body, content_type="text/html", charset="utf-8")
 

@@ -12,9 +12,11 @@ from ecgmon.monitor.session.annunciator import ShownAlert
 from ecgmon.monitor.session.history import Past
 from ecgmon.monitor.session.metrics import LIVE_METRICS, exercise_doubt, why_withheld
 from ecgmon.monitor.session.model import Session
+from ecgmon.monitor.text import printable
 from ecgmon.monitor.web.messages import Message, doubles, finite, singles
 
 _TREND_S = 600.0
+_CARD_TREND = 90  # rows, which stand in for the ECG of a strap that has none
 _DOUBTFUL_PCT = 20.0
 _LOG_LINES = 40
 _MOST_POINTS = 1000  # of the Poincaré plot
@@ -24,7 +26,7 @@ def summary(session: Session, wall: float) -> Message:
     """What every page needs of everyone: the rate, the alerts, and whether they may sound."""
     reason = session.why_no_rate
     return {
-        "name": session.name,
+        "name": printable(session.name),
         "rate": wording.number(session.latest.hr),
         "reason": reason,
         "limits": wording.limits(session.settings),
@@ -33,6 +35,9 @@ def summary(session: Session, wall: float) -> Message:
         "news": session.news,
         "attention": session.attention,
         "waveform": session.has_waveform and not (session.closed or session.stalled),
+        "trend": None
+        if session.has_waveform
+        else singles(session.past.trends["hr"][-_CARD_TREND:]),
         "line": "" if reason else _line(session),
     }
 

@@ -14,6 +14,9 @@ export const brief = ({ priority, title, ended }) =>
 export const classesOf = (alert) =>
   alert ? `alert ${alert.priority}${alert.acknowledged ? "" : " new"}` : "";
 
+/** By name, so that a bookmark outlasts a restart. @param {Person} person */
+export const linkTo = (person) => `#${encodeURIComponent(person.name)}`;
+
 /** @param {Person} person */
 export const isWaiting = (person) => person.alerts.some((alert) => !alert.acknowledged);
 
@@ -67,7 +70,7 @@ export function showElsewhere(others) {
   link.hidden = !first;
   if (!first) return;
   link.className = classesOf(first.alerts[0]);
-  link.setAttribute("href", `#${encodeURIComponent(first.name)}`);
+  link.setAttribute("href", linkTo(first));
   const rest = more.length ? `, and ${more.length} more with alerts` : "";
   setText(link, `${first.name}: ${brief(first.alerts[0])}${rest} ›`);
 }

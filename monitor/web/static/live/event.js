@@ -1,9 +1,8 @@
 // The ECG of a line of the log, on paper.
 import { byId, setText, toast, typed } from "../shared/dom.js";
-import { LABEL_ROW, Paper, STANDARD, fittingGain } from "../shared/paper.js";
+import { LABEL_ROW, Paper, STANDARD, fittingGain, unpackRuns } from "../shared/paper.js";
 import { Surface } from "../shared/surface.js";
 import { colour } from "../shared/theme.js";
-import { unpackRuns } from "./signal.js";
 
 let draw = () => {};
 const surface = new Surface(byId("event-paper"), () => draw());

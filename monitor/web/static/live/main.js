@@ -1,7 +1,7 @@
 // The live page: who is watched, who is on show, and the loop that moves the sweeps.
 import { byId, setText, showText, toast } from "../shared/dom.js";
 import { closeDialogs } from "../shared/keys.js";
-import { brief, showAlerts, showElsewhere, sounding } from "./alerts.js";
+import { brief, linkTo, showAlerts, showElsewhere, sounding } from "./alerts.js";
 import { actionsOver, keepScreenOn, wireControls } from "./controls.js";
 import { Link } from "./link.js";
 import { showDetail, showSummary, sweep } from "./person.js";
@@ -64,11 +64,8 @@ function lastKnown() {
 
 function show() {
   const before = opened?.id;
-  const named = (/** @type {Person} */ person) => `#${encodeURIComponent(person.name)}`;
-  const wanted = order.find(
-    (person) => new URL(named(person), location.href).hash === location.hash,
-  );
-  opened = toWard ? wanted : order[0];
+  const isWanted = (/** @type {Person} */ person) => linkTo(person) === location.hash;
+  opened = toWard ? order.find(isWanted) : order[0];
   if (opened?.id !== before) closeDialogs(); // a note must not go to somebody else
   if (detail?.id !== opened?.id) detail = null;
   byId("person").hidden = !detail;
@@ -106,14 +103,14 @@ function subscribe() {
 /** @param {number} now */
 function frame(now) {
   requestAnimationFrame(frame);
-  const strips = opened ? [{ person: opened, sweep }] : ward.inView;
+  const strips = opened ? [{ person: opened, draw: sweep.draw.bind(sweep) }] : ward.inView;
   const pause = Math.min(28 + 3 * strips.length, 120); // a large ward moves in larger steps
   if (now - drawnAt < pause || document.body.classList.contains("lost")) return;
   drawnAt = now;
   for (const strip of strips) {
     const signal = strip.person.waveform ? signals.get(strip.person.id) : undefined;
     signal?.advance(now, speed);
-    strip.sweep.draw(signal ?? null);
+    strip.draw(signal ?? null);
   }
 }
 

@@ -40,7 +40,7 @@ export function showDetail(detail) {
   setText("signal-title", leads.length ? "ECG" : "Intervals");
   setText("sweep-note", leads.length ? `${sweep.seconds} s` : "RR, ms");
   byId("person").classList.toggle("treadmill", Boolean(workout));
-  setText("mark", workout ? "Mark a stage or symptom" : "Mark a symptom");
+  setText("mark", workout ? "Mark a stage" : "Mark a symptom");
   if (workout) showWorkout(workout, detail.corrected);
   showMetrics(detail);
   showRhythm(detail);

@@ -10,12 +10,18 @@ import { colour } from "../shared/theme.js";
 
 const TACHOGRAM_S = 60;
 const ago = {
-  steps: [10, 20, 30, 60, 120, 300, 600, 1200, 1800],
+  steps: [60, 120, 300, 600, 1200, 1800],
   tick: (/** @type {number} */ s) => (!s ? "now" : s % 60 ? `−${-s} s` : `−${-s / 60} min`),
 };
 const rate = new Chart(byId("rate-trend"), { ...ago, ink: "trace", least: 20 });
 const alpha = new Chart(byId("alpha-trend"), { ...ago, ink: "early", least: 0.6 });
-const tachogram = new Chart(byId("tachogram"), { ...ago, ink: "trace", least: 100, dots: true });
+const tachogram = new Chart(byId("tachogram"), {
+  ...ago,
+  steps: [10, 20, 30],
+  ink: "trace",
+  least: 100,
+  dots: true,
+});
 const poincare = new Poincare(byId("poincare"));
 /** @type {Map<string, Surface>} */
 const sparks = new Map();

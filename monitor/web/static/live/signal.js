@@ -1,4 +1,4 @@
-import { singles } from "../shared/columns.js";
+import { unpackRuns } from "../shared/paper.js";
 
 /** @typedef {import("./types.d.ts").Piece} Piece */
 
@@ -6,16 +6,6 @@ export const RATE = 250;
 const SIZE = 16 * RATE;
 const FOLLOW = (2 * Math.PI * 0.4) / RATE; // removes the baseline below 0.4 Hz, as monitors do
 const LONGEST_STEP = 6; // points between two samples; more is a gap
-
-/** @param {Piece["runs"]} runs @returns {import("../shared/paper.js").Run[]} */
-export function unpackRuns(runs) {
-  return runs.map(([start, period, count, packed]) => {
-    const values = singles(packed);
-    const n = values.length / count;
-    const leads = Array.from({ length: count }, (_, i) => values.subarray(i * n, (i + 1) * n));
-    return { start, period, leads };
-  });
-}
 
 /** The last seconds of one lead, on a grid of RATE, in a ring. */
 class Lead {

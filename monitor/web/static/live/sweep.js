@@ -27,7 +27,7 @@ export class Sweep {
   }
 
   get seconds() {
-    return clamp(Math.round(this.surface.width / (this.bare ? 60 : 100)), 3, 12);
+    return clamp(Math.round(this.surface.width / (this.bare ? 60 : 100)), 4, 12);
   }
 
   /** @param {Signal | null} signal */

@@ -23,13 +23,14 @@ export interface Person {
   news: string | null;
   attention: number;
   waveform: boolean;
+  trend: Packed | null;
   line: string;
 }
 
 export interface Piece {
   id: number;
   end: number;
-  runs: [start: number, period: number, leads: number, values: Packed][];
+  runs: import("../shared/paper.js").PackedRun[];
   labels: [t: number, letter: string][];
 }
 

@@ -1,6 +1,8 @@
 // A card for each person, the most urgent first. Only those in view are sent an ECG.
 import { button, byId, element, setText, typed } from "../shared/dom.js";
-import { brief, classesOf, isWaiting, silenceText } from "./alerts.js";
+import { extent, singles } from "../shared/columns.js";
+import { colour } from "../shared/theme.js";
+import { brief, classesOf, isWaiting, linkTo, silenceText } from "./alerts.js";
 import { Sweep } from "./sweep.js";
 
 /** @typedef {import("./types.d.ts").Person} Person */
@@ -29,12 +31,25 @@ class Card {
     this.node = element("article", "bed", head, element("div", "", canvas, this.rate), this.foot);
   }
 
+  /** Without an ECG, the rate of the last minutes. @param {import("./signal.js").Signal | null} signal */
+  draw(signal) {
+    if (this.person.trend === null) return this.sweep.draw(signal);
+    const [{ surface }, rates] = [this.sweep, singles(this.person.trend)];
+    const range = extent(rates, 30);
+    if (!surface.clear() || !range) return;
+    const x = (/** @type {number} */ i) => (surface.width * (i + 1)) / rates.length;
+    const y = (/** @type {number} */ i) =>
+      18 + ((surface.height - 24) * (range[1] - rates[i])) / (range[1] - range[0]);
+    surface.line(colour("accent"), 1.5, rates.length, x, y);
+    surface.write("heart-rate trend; no ECG", 0, 9, { align: "left" });
+  }
+
   /** @param {Person} person */
   show(person) {
     const [first, ...more] = person.alerts;
     this.person = person;
     setText(this.name, person.name);
-    this.name.href = `#${encodeURIComponent(person.name)}`;
+    this.name.href = linkTo(person);
     setText(this.limits, `limits ${person.limits}`);
     setText(this.rate, person.rate);
     const calm = person.news ? `! ${person.news}` : (person.reason ?? person.line);

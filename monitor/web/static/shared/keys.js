@@ -3,6 +3,7 @@ import { byId, element, onClick, typed } from "./dom.js";
 
 /** @typedef {[keys: string[], help: string, action: (key: string) => unknown]} Binding */
 
+const TYPED_IN = "input:not([type=checkbox]), select";
 /** @type {Record<string, string>} */
 const NAMES = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", Escape: "Esc" };
 
@@ -29,7 +30,7 @@ export function bindKeys(own) {
     byId("help-keys").append(term, element("dd", "", text));
   }
   addEventListener("keydown", (event) => {
-    const typing = event.target instanceof Element && event.target.matches("input, select");
+    const typing = event.target instanceof Element && event.target.matches(TYPED_IN);
     const name = nameOf(event);
     const binding = bindings.find(([keys]) => keys.includes(name));
     if (!binding || typing || document.querySelector("dialog[open]")) return;

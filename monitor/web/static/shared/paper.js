@@ -1,14 +1,25 @@
 // The ECG on standard paper: a large square is 0.2 s wide and, at the usual gain, 0.5 mV high.
-import { clamp, quantile, roundUp } from "./columns.js";
+import { clamp, quantile, roundUp, singles } from "./columns.js";
 import { colour, labelColour } from "./theme.js";
 
 /** @typedef {import("./surface.js").Surface} Surface */
 /** @typedef {{start: number, period: number, leads: Float32Array[]}} Run evenly spaced samples */
+/** @typedef {[start: number, period: number, leads: number, values: string]} PackedRun */
 /** @typedef {{t: number, label: string, rr?: number}} BeatMark */
 
 export const MM = 4; // pixels
 export const STANDARD = 25 * MM; // pixels a second
 export const LABEL_ROW = 38; // pixels above the leads
+
+/** @param {PackedRun[]} runs @returns {Run[]} */
+export function unpackRuns(runs) {
+  return runs.map(([start, period, count, packed]) => {
+    const values = singles(packed);
+    const n = values.length / count;
+    const leads = Array.from({ length: count }, (_, i) => values.subarray(i * n, (i + 1) * n));
+    return { start, period, leads };
+  });
+}
 
 /** A strip whose left edge is at `start`, with `scale` pixels to a second. */
 export class Paper {
@@ -67,6 +78,7 @@ export class Paper {
         const y = (/** @type {number} */ i) => zero - (values[i] - middle) * gain * MM;
         surface.line(colour("ink"), this.scale < STANDARD / 2 ? 1 : 1.3, values.length, x, y);
       }
+      surface.fill(colour("paper"), [4, top + 4, 8 * name.length + 10, 16], 0.85);
       surface.write(name, 8, top + 12, {
         ink: colour("text"),
         size: 12,

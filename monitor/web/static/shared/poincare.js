@@ -44,7 +44,7 @@ export class Poincare {
         const [x, y, letter] = [this.#x(this.#rr[i]), this.#y(this.#rr[i + 1]), this.#labels[i]];
         if (isNaN(x + y) || (letter === "N") !== normal) continue;
         if (normal) surface.fill(colour("accent"), [x - 1.5, y - 1.5, 3, 3], 0.65);
-        else surface.write(letter, x, y, { ink: labelColour(letter), weight: 700 });
+        else surface.write(letter, x, y, { ink: labelColour(letter), size: 10, weight: 600 });
       }
     }
   }
