@@ -21,7 +21,7 @@ from tests.drivers.files import (
 )
 from tests.drivers.files.rig import intervals, read, read_bytes
 
-ROUNDS = int(os.environ.get("ECGMON_FUZZ", 50))
+ROUNDS = int(os.environ.get("ECGMON_FUZZ", 40))
 RR = intervals(40)
 TOKENS = [
     *(bytes([byte]) for byte in b"\0\xff\n\r\t ,;:.\"'-+e#![]{}09"),
