@@ -25,6 +25,7 @@ _FLUTTER_RATE = 260.0
 _REGULAR, _REGULARITY_ODDS = 0.7, 12.0
 # Activity, as a share of the person's beats.
 _STILL, _CALM, _CALM_IN_ARREST = 0.03, 0.3, 0.4
+_JOLT = 3.0  # as when an electrode lifts, after which calm proves nothing
 _BEATS_TO_RECOVER = 4
 _SETTLING_TICKS = 2  # after a gap or a lead off
 _FLAT_MV = 0.06
@@ -38,6 +39,7 @@ WATCH = record(
     rate="f8",
     calm_since="f8",
     last_trusted="f8",
+    last_jolt="f8",
     usable_run="i8",
     trusted_beats="i8",
     ticks="i8",
@@ -97,7 +99,10 @@ def watch_tick(
     elif quality != Quality.BREAK.value:
         watch.evidence, watch.is_convinced = 0.0, False
     _report(watch, signs)
-    is_calm = is_live and share < (_CALM_IN_ARREST if watch.in_arrest else _CALM)
+    if share > _JOLT or not is_live:
+        watch.last_jolt = tick.at
+    may_be_off = watch.last_jolt > watch.last_trusted and not watch.in_arrest
+    is_calm = is_live and not may_be_off and share < (_CALM_IN_ARREST if watch.in_arrest else _CALM)
     if not is_calm or signs.ongoing or watch.last_trusted > tick.at - CALM_S:
         watch.calm_since = math.inf
     else:
