@@ -23,6 +23,7 @@ _MOST_ODDS = 5.0
 _V_ADDS, _UNSURE_ADDS, _NORMAL_ADDS = 3.5, 0.0, -2.0
 _LEAST_SCORE, _CONVINCING, _ONSET_ADDS = -1.0, 2.5, 1.0
 _BEFORE, _SUDDEN = 8, 0.88  # beats before a run, and its interval as a share of theirs
+_LONG_STREAK, _OLD_STREAK, _SLOW_BPM = 10, 40, 125.0
 _LONGEST_STEP = 1.5  # times the limit's interval
 
 RUNS = record(
@@ -31,6 +32,7 @@ RUNS = record(
     labels=("u1", KEPT),
     beats="i8",
     labelled="i8",
+    streak="i8",  # V labels in a row
     unbroken_from="i8",
     needed="i8",
     is_fibrillating="?",
@@ -53,6 +55,7 @@ def add_label(runs: Row, label: Row) -> None:
     """Take the next label. There is one for each beat, in order."""
     runs.labels[runs.labelled % KEPT] = label.label
     runs.labelled += 1
+    runs.streak = runs.streak + 1 if label.label == Label.V.value else 0
 
 
 @inner
@@ -113,6 +116,9 @@ def _mean_score(runs: Row, start: int, limit: float) -> float:
 @inner
 def _onset_score(runs: Row, start: int, seconds: float) -> float:
     """A tachycardia starts suddenly. Bundle branch block creeps over the limit, or was there."""
+    is_lasting = _LONG_STREAK <= runs.streak <= min(_OLD_STREAK, runs.labelled - _LONG_STREAK)
+    if is_lasting and 60 * (runs.needed - 1) < _SLOW_BPM * seconds:
+        return _ONSET_ADDS  # a slow one has little onset, but its new shape goes on
     before = min(start - runs.unbroken_from, _BEFORE)
     if before < 3:
         return -_ONSET_ADDS

@@ -24,7 +24,7 @@ _SUSPECT_ODDS = -2.0
 _FLUTTER_RATE = 260.0
 _REGULAR, _REGULARITY_ODDS = 0.7, 12.0
 # Activity, as a share of the person's beats.
-_STILL, _CALM, _CALM_IN_ARREST = 0.03, 0.3, 0.4
+_STILL, _FAINT, _CALM, _CALM_IN_ARREST = 0.03, 0.1, 0.3, 0.4
 _JOLT = 3.0  # as when an electrode lifts, after which calm proves nothing
 _BEATS_TO_RECOVER = 4
 _SETTLING_TICKS = 2  # after a gap or a lead off
@@ -44,6 +44,7 @@ WATCH = record(
     trusted_beats="i8",
     ticks="i8",
     live_ticks="i8",
+    is_jolted="?",
     is_gradual="?",
     is_convinced="?",
     in_arrest="?",  # from a ventricular rhythm or asystole until beats are back
@@ -99,21 +100,31 @@ def watch_tick(
     elif quality != Quality.BREAK.value:
         watch.evidence, watch.is_convinced = 0.0, False
     _report(watch, signs)
-    if share > _JOLT or not is_live:
-        watch.last_jolt = tick.at
-    may_be_off = watch.last_jolt > watch.last_trusted and not watch.in_arrest
-    is_calm = is_live and not may_be_off and share < (_CALM_IN_ARREST if watch.in_arrest else _CALM)
-    if not is_calm or signs.ongoing or watch.last_trusted > tick.at - CALM_S:
-        watch.calm_since = math.inf
-    else:
-        signs.calm_since = watch.calm_since = min(watch.calm_since, tick.at - CALM_S)
-        signs.silent |= watch.in_arrest
-    signs.silent &= not watch.is_convinced
+    _note_calm(watch, share if is_live else math.inf, tick.at, signs)
     watch.ticks += has_wave
     if has_wave and not watch.trusted_beats and not watch.is_convinced:
         is_flat = watch.ticks * TICK_S >= _FLAT_START_S and swing(leads, stop) < _FLAT_MV
         signs.never_beat = True
         signs.flat_start = is_flat or quality == Quality.FLAT.value
+
+
+@inner
+def _note_calm(watch: Row, share: float, at: float, signs: Row) -> None:
+    """In an arrest a calm wave is silence, unless it may be a smooth fibrillation."""
+    if share > _JOLT and not watch.is_jolted:
+        watch.last_jolt = at
+    watch.is_jolted = share > _JOLT
+    if watch.in_arrest:
+        is_smooth = signs.looked and _recent(watch.look.odds) > _SUSPECT_ODDS
+        is_calm = share < (_FAINT if is_smooth else _CALM_IN_ARREST)
+    else:
+        is_calm = share < _CALM and watch.last_jolt <= watch.last_trusted
+    if is_calm and not signs.ongoing and watch.last_trusted <= at - CALM_S:
+        signs.calm_since = watch.calm_since = min(watch.calm_since, at - CALM_S)
+        signs.silent |= watch.in_arrest
+    else:
+        watch.calm_since = math.inf
+    signs.silent &= not watch.is_convinced
 
 
 @inner
