@@ -16,6 +16,7 @@ import tempfile
 import threading
 import time
 from collections import Counter
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -42,7 +43,8 @@ def send(links):
         time.sleep(max(0.0, began + number * SAMPLES / FS - time.monotonic()))
         frame = b"\x55\xab" + struct.pack(f"<{SAMPLES}h", *rows[number].astype(int))
         for link in list(links):
-            link.send(frame, socket.MSG_NOSIGNAL)
+            with suppress(OSError):  # the monitor has ended
+                link.send(frame)
 
 
 def starve(ward):

@@ -3,7 +3,7 @@
 Polar H10 frames pass the decoder, the ring buffer and the pipeline, into a recording, the session
 and JSON Lines. Each hour has ectopy, AF, noise, lead-off, lost frames, a dropped link and steps of
 the sensor's clock. Each frame is as long as 20 real ones, which brings the run down to a few
-minutes. It takes about 700 MB of disk.
+minutes. It takes about 750 MB of disk.
 
 python -m benchmarks.soak [DAYS]
 """
