@@ -7,6 +7,7 @@ import sys
 import tempfile
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from scripts.rigs.watching import until
 
@@ -31,6 +32,36 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=_FLAGS)
         yield browser
         browser.close()
+
+
+class Follower:
+    """The live page's side of its socket, without a browser."""
+
+    def __init__(self, socket):
+        self.socket, self.people, self.detail, self.told = socket, {}, None, []
+
+    @classmethod
+    async def join(cls, http, url):
+        return cls(await http.ws_connect(f"{url}socket", origin=f"http://{urlsplit(url).netloc}"))
+
+    async def send(self, **message):
+        await self.socket.send_json(message)
+
+    async def next(self):
+        await self.socket.send_str("next")
+        while "said" in (update := await self.socket.receive_json()):
+            self.told.append(update["said"])
+        self.people |= {person["id"]: person for person in update["people"]}
+        if update["roster"] is not None:
+            self.people = {number: self.people[number] for number in update["roster"]}
+        self.detail = update["detail"] or self.detail
+        return update
+
+    async def until(self, condition):
+        await self.next()
+        while not condition(self.people):
+            await self.next()
+        return self.people
 
 
 class Command:

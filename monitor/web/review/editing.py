@@ -39,7 +39,12 @@ def _correction(action: str, message: Message, revision: Revision) -> Correction
         to = _free_place(revision, number(message, "end"), t, snap=bool(message.get("snap")))
         return Correction("move", t, to)
     t, end = max(number(message, "t"), found.start_s), min(number(message, "end"), found.end_s)
-    name = field(message, "name", str) if action in ("confirm", "reject") else ""
+    if action not in ("confirm", "reject"):
+        return Correction.from_row(action, t, end, {})
+    name, events = field(message, "name", str), revision.events
+    there = events.describe(events.at(number(message, "t")))
+    if not any(event["name"] == name for event in there):
+        raise InputError("That episode is no longer there. Choose it again.")
     return Correction.from_row(action, t, end, {"name": name})
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.tables import Finding, Label, Table, record
-from ecgmon.monitor.analysis.annotations import AnnotatedBeats
+from ecgmon.monitor.analysis.annotations import AnnotatedBeats, rows_in
 from ecgmon.monitor.review.applying import judges
 from ecgmon.monitor.review.corrections import Correction
 from ecgmon.monitor.session.episodes import TECHNICAL
@@ -59,6 +59,9 @@ class EventIndex:
     def of_kind(self, kind: str) -> Table:
         codes = _GATHERED if kind == "events" else [_CODES.get(kind, -1)]
         return self._rows.take(np.flatnonzero(np.isin(self._rows["kind"], codes)))
+
+    def at(self, t: float) -> Table:
+        return rows_in(self._rows, t - 1e-3, t + 1e-3)
 
     def describe(self, rows: Table) -> list[Message]:
         """`name` is given for those that can be confirmed or rejected."""

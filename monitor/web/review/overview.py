@@ -35,7 +35,7 @@ def state(revision: Revision) -> Message:
         ],
         "start": found.start_s,
         "end": found.end_s,
-        "clock": _clock(info.start, found),
+        "clock": clock_shifts(info.start, found.end_s),
         "leads": info.lead_names,
         "unit": info.unit,
         "summary": sentences(result.analysis),
@@ -49,13 +49,13 @@ def state(revision: Revision) -> Message:
     }
 
 
-def _clock(start: datetime | None, found: AnnotatedBeats) -> list[tuple[float, float]]:
+def clock_shifts(start: datetime | None, end: float) -> list[tuple[float, float]]:
     """From each time on, what to add to get the local clock as seconds since 1970."""
     shifts: list[tuple[float, float]] = []
     first = moment(start, 0)
     since = first.minute * 60 + first.second if first else 0
-    step = _CLOCK_STEP_S * max(1, int(found.end_s / _CLOCK_STEP_S / 5000))
-    for t in range(-since, int(found.end_s) + 1, step):
+    step = _CLOCK_STEP_S * max(1, int(end / _CLOCK_STEP_S / 5000))
+    for t in range(-since, int(end) + 1, step):
         if (local := moment(start, t)) is None:
             return []
         shift = round((local.replace(tzinfo=None) - datetime(1970, 1, 1)).total_seconds() - t, 3)

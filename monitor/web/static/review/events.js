@@ -98,7 +98,6 @@ function showKinds() {
 kind.addEventListener("change", () => {
   [last, isStale] = [{ index: -1, t: NaN, exists: false }, true];
   change("view");
-  if (kind.matches(":hover")) byId("paper").focus(); // chosen by mouse: the keys work again
 });
 on(["recording"], showKinds);
 on(["view"], loadList);

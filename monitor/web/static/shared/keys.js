@@ -3,7 +3,6 @@ import { byId, element, onClick, typed } from "./dom.js";
 
 /** @typedef {[keys: string[], help: string, action: (key: string) => unknown]} Binding */
 
-const TYPED_IN = "input:not([type=checkbox]), select";
 /** @type {Record<string, string>} */
 const NAMES = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", Escape: "Esc" };
 
@@ -18,6 +17,12 @@ function nameOf(event) {
   return `${control ? "Ctrl+" : ""}${alt ? "Alt+" : ""}${shift ? "Shift+" : ""}${key}`;
 }
 
+/** Whether the control in focus has its own use for this key. @param {KeyboardEvent} event */
+function isTaken({ target, key }) {
+  if (target instanceof HTMLSelectElement) return /^(Arrow|Page|Home|End)/.test(key);
+  return target instanceof HTMLInputElement && target.type !== "checkbox";
+}
+
 /** @param {Binding[]} own */
 export function bindKeys(own) {
   const help = () => typed("help", HTMLDialogElement).showModal();
@@ -30,10 +35,9 @@ export function bindKeys(own) {
     byId("help-keys").append(term, element("dd", "", text));
   }
   addEventListener("keydown", (event) => {
-    const typing = event.target instanceof Element && event.target.matches(TYPED_IN);
     const name = nameOf(event);
     const binding = bindings.find(([keys]) => keys.includes(name));
-    if (!binding || typing || document.querySelector("dialog[open]")) return;
+    if (!binding || isTaken(event) || document.querySelector("dialog[open]")) return;
     event.preventDefault();
     binding[2](name);
   });
