@@ -65,7 +65,7 @@ def note_beat(faults: Row, beat: Row) -> None:
 def note_tick(faults: Row, tick: Row, covers_s: float, signs: Row) -> None:
     """Take a tick on the last `covers_s`."""
     at, quality = tick.at, tick.quality
-    is_ventricular = signs.kind != Kind.NONE.value
+    is_ventricular = signs.suspected or signs.kind != Kind.NONE.value
     faults.heart_explains = signs.silent or is_ventricular or quality == Quality.TOO_FAST.value
     if isnan(faults.last_usable):
         faults.last_usable = faults.last_tick = max(at - covers_s, 0.0)

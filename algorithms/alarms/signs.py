@@ -40,7 +40,8 @@ SIGNS = record(
     ),  # of a ventricular rhythm in each part of the last 5 s, if it was `looked` at
     looked="?",
     ongoing="?",  # the last parts are ventricular
-    kind="u1",
+    suspected="?",  # a ventricular rhythm is likelier than noise
+    kind="u1",  # once it is sure
     beating="?",  # trusted beats are coming
     never_beat="?",  # there has been none yet
     flat_start="?",  # and the signal is flat

@@ -18,14 +18,15 @@ from ecgmon.algorithms.tables import Quality, Row, Singles, record
 # Evidence is log odds, less a toll, summed over seconds.
 _TOLL = 0.3
 _GRADUAL_TOLL = 2.0  # in a tachycardia that built up, as one with bundle branch block does
-_CONVINCING, _MOST_EVIDENCE = 4.0, 8.0
+_SUSPICIOUS, _CONVINCING, _MOST_EVIDENCE = 1.5, 4.0, 8.0
 _RECENT_PARTS = 6
 _SUSPECT_ODDS = -2.0
 _FLUTTER_RATE = 260.0
 _REGULAR, _REGULARITY_ODDS = 0.7, 12.0
 # Activity, as a share of the person's beats.
 _STILL, _FAINT, _CALM, _CALM_IN_ARREST = 0.03, 0.1, 0.3, 0.4
-_JOLT = 3.0  # as when an electrode lifts, after which calm proves nothing
+# An electrode that lifts gives a jolt. After it, calm proves nothing and waves prove less.
+_JOLT, _JOLT_S, _JOLT_TOLL = 4.0, 20.0, 2.0
 _BEATS_TO_RECOVER = 4
 _SETTLING_TICKS = 2  # after a gap or a lead off
 _FLAT_MV = 0.06
@@ -47,7 +48,7 @@ WATCH = record(
     is_jolted="?",
     is_gradual="?",
     is_convinced="?",
-    in_arrest="?",  # from a ventricular rhythm or asystole until beats are back
+    in_arrest="?",  # from a ventricular rhythm until beats are back
 )
 
 
@@ -131,9 +132,11 @@ def _note_calm(watch: Row, share: float, at: float, signs: Row) -> None:
 def _weigh(watch: Row, tick: Row, signs: Row) -> None:
     look = watch.look
     look.last_look = tick.at
-    odds = _recent(look.odds)
+    may_be_off = watch.last_trusted < watch.last_jolt > tick.at - _JOLT_S and not watch.in_arrest
     for part in range(PARTS):
+        look.odds[part] -= _JOLT_TOLL if may_be_off else 0.0
         signs.odds[part] = min(max(round(look.odds[part] / ODDS_STEP), -127), 127)
+    odds = _recent(look.odds)
     if odds > _SUSPECT_ODDS:
         look.wanted_until = tick.at + 1.5 * TICK_S
     if not watch.evidence:
@@ -180,6 +183,7 @@ def _recent(odds: Singles) -> float:
 @inner
 def _report(watch: Row, signs: Row) -> None:
     signs.fibrillation = watch.fibrillation if watch.evidence else 0.0
+    signs.suspected = watch.evidence > _SUSPICIOUS
     signs.ventricular_since, signs.wave_rate = math.nan, watch.rate
     if watch.is_convinced:
         signs.ventricular_since = watch.since

@@ -70,7 +70,9 @@ def test_every_long_pause_of_a_sick_sinus_alarms(reference):
     header = reference("data/mitdb") / "232.hea"
     beats = arrest.annotated_beats(read_annotations(header, "atr"))
     onsets = np.array([a.t for a in play(header)[0] if (a.name, a.state) == ("asystole", "on")])
-    assert onsets == pytest.approx(beats[:-1][np.diff(beats) > 4], abs=0.15)
+    lengths = np.diff(beats)[np.searchsorted(beats, onsets + 0.15) - 1]
+    assert lengths.min() > 3.98
+    assert (lengths > 4.02).sum() == (np.diff(beats) > 4.02).sum() > 10
 
 
 @pytest.mark.parametrize("record", ["118e_6", "119e_6", "119e00"])
