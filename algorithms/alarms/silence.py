@@ -4,7 +4,7 @@ from math import isnan
 
 import numpy as np
 
-from ecgmon.algorithms.alarms.signs import Kind
+from ecgmon.algorithms.alarms.signs import TICK_S, Kind
 from ecgmon.algorithms.alarms.switch import ROUNDING_S, Ending, absent, turn_off, turn_on
 from ecgmon.algorithms.kernel import inner
 from ecgmon.algorithms.tables import Row, record
@@ -14,14 +14,20 @@ _WAVE_LAG_S = 0.1
 _T_WAVE_S = 1.2  # and the tick that follows it
 
 SILENCE = record(
-    since="f8", last_beat="f8", last_trusted="f8", last_pause="f8", last_ventricular="f8"
+    since="f8",
+    last_beat="f8",
+    last_trusted="f8",
+    watched_until="f8",
+    last_pause="f8",
+    last_ventricular="f8",
 )
 
 
 @inner
 def end_silence(silence: Row, asystole: Row, pause: Row, beat: Row) -> None:
     """Two beats close together end `asystole`; a lone escape beat or artefact does not."""
-    if beat.usable and silence.last_ventricular < silence.last_trusted:
+    was_watched = beat.usable or beat.t <= silence.watched_until  # noise may come before its report
+    if was_watched and silence.last_ventricular < silence.last_trusted:
         silence.since = silence.last_trusted
     if beat.trusted and not isnan(beat.index):
         _judge(silence, asystole, pause, beat.t, True)
@@ -30,6 +36,7 @@ def end_silence(silence: Row, asystole: Row, pause: Row, beat: Row) -> None:
         if beat.t - silence.last_trusted < asystole.delay and not asystole.began:
             absent(asystole, silence.last_trusted, beat.at)
         silence.last_trusted = beat.t
+    silence.watched_until = -np.inf
 
 
 @inner
@@ -43,6 +50,8 @@ def time_silence(silence: Row, asystole: Row, pause: Row, signs: Row) -> None:
         since = silence.last_beat if follows_a_beat else signs.calm_since
         silence.since = silence.since if silence.since < since else since
     elif not signs.readable:
+        if silence.since == silence.last_trusted:
+            silence.watched_until = signs.at - TICK_S
         silence.since = np.nan
     elif isnan(silence.since):
         silence.since = signs.at

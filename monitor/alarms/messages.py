@@ -52,7 +52,10 @@ def onset(name: str, metric: str, switch: Row, at: float) -> str:
     if value == math.inf and metric == "hr":
         return "over 300 bpm, which is out of range"
     if metric:
-        seen = _VALUES.get(metric, metric + " {:.3g}").format(value)
+        form = _VALUES.get(metric, metric + " {:.3g}")
+        if metric == "hr" and round(value) == switch["limit"]:
+            form = "{:.1f} bpm"
+        seen = form.format(value)
         return f"{seen}, {'below' if switch['is_lower'] else 'above'} {switch['limit']:g}"
     if switch["never_beat"]:
         return "no heartbeat has been seen yet; check the person and the electrodes"
