@@ -88,7 +88,7 @@ def add_context(timing: Singles, odds: Singles, label: int, out: Singles) -> Non
         context[k] = timing[k]
     context[4] = timing[BREAK]
     context[5], context[6] = odds[0] / 4, odds[LAG // 2] / 4
-    context[7], context[8] = label == Label.V.value, label == Label.P.value
+    context[7], context[8] = label == Label.V.value, label == Label.Q.value
 
 
 @fast

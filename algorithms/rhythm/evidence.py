@@ -17,13 +17,18 @@ Verdict = Literal["af", "not_af", "unreadable"]
 # Evidence is log-odds times seconds. These were chosen by cross-validation (docs/af.md).
 _MOST_ODDS = 3.0  # so that a few beats never outweigh many
 _START_ODDS = 0.0
-_STAY_ODDS = -1.0
+_STAY_ODDS = -1.5
 _SUPPORT_A_SECOND = 1.8  # of the minimum length: weaker evidence must last longer
 _SHORT_S, _LONG_S = 10.0, 30.0  # a minimum outside these needs the support of the nearer
 _DOUBT_TO_DROP = 8.0
 _DOUBT_TO_END = 30.0
+# Most wearers never have AF, so a first episode also needs evidence that is strong or long.
+_FIRST_STRENGTH = 2.4  # times the support that any episode needs
+_LEAST_STRENGTH, _MOST_STRENGTH = 0.7, 6.0  # bounds on the odds that count toward it
+# Steps between intervals of up to a tenth are also those of a young sinus node, so count for less.
+_MILD_STEP, _WILD_STEP = 0.06, 0.16
+_STEPS_AVERAGED = 12
 
-_AF_ODDS = 0.25  # on average, for a verdict without an episode
 _FEWEST_INTERVALS = 4
 _FEWEST_FOR_AF = 6  # a single premature beat disturbs two
 _SHORTEST_S = 4.0
@@ -35,6 +40,9 @@ EVIDENCE = record(
     needed="f8",
     support="f8",
     doubt="f8",
+    strength="f8",
+    step="f8",  # the running mean of the relative steps
+    last_s="f8",
     # The run that is, or may become, an episode; `_s` values are readings of `analysed_s`.
     onset="f8",
     onset_s="f8",
@@ -66,12 +74,13 @@ def weigh(run: Row, t: float, seconds: float, odds: float) -> None:
     """Take the log-odds of the interval that ends at `t`."""
     if not run.active and run.support == 0:
         run.onset = t - seconds if t - seconds > run.end else run.end
-        run.onset_s = run.analysed_s
+        run.onset_s, run.strength = run.analysed_s, 0.0
     run.intervals += 1
     run.analysed_s += seconds
     run.af_like_s += seconds * (odds > 0)
-    run.total += seconds * _bounded(odds)
-    evidence = seconds * _bounded(odds - (_STAY_ODDS if run.active else _START_ODDS))
+    run.total += seconds * _bounded(odds, _MOST_ODDS)
+    run.strength += seconds * _bounded(odds, _most_strength(run, seconds))
+    evidence = seconds * _bounded(odds - (_STAY_ODDS if run.active else _START_ODDS), _MOST_ODDS)
     run.doubt -= evidence
     if run.doubt <= 0:
         run.doubt, run.end, run.end_s = 0.0, t, run.analysed_s
@@ -84,15 +93,25 @@ def weigh(run: Row, t: float, seconds: float, odds: float) -> None:
 
 
 @inner
-def _bounded(odds: float) -> float:
-    return _MOST_ODDS if odds > _MOST_ODDS else -_MOST_ODDS if odds < -_MOST_ODDS else odds
+def _most_strength(run: Row, seconds: float) -> float:
+    step = abs(seconds - run.last_s) / seconds if run.intervals > 1 else 0.0
+    run.step += (step - run.step) / min(run.intervals, _STEPS_AVERAGED)
+    run.last_s = seconds
+    most = _MOST_STRENGTH * (run.step - _MILD_STEP) / (_WILD_STEP - _MILD_STEP)
+    return float(min(max(most, _LEAST_STRENGTH), _MOST_STRENGTH))
+
+
+@inner
+def _bounded(odds: float, most: float) -> float:
+    return most if odds > most else -_MOST_ODDS if odds < -_MOST_ODDS else odds
 
 
 @inner
 def decide(run: Row, at: float, ends: bool, changes: Table) -> None:
     """Open or close an episode if the evidence now suffices. `ends` closes the run regardless."""
     long_enough = run.end_s - run.onset_s >= run.min_episode_s
-    if not run.active and run.support >= run.needed and run.doubt == 0 and long_enough:
+    strong = run.episodes > 0 or run.strength >= _FIRST_STRENGTH * run.needed
+    if not run.active and run.support >= run.needed and run.doubt == 0 and long_enough and strong:
         run.active = True
         run.episodes += 1
         _announce(run, run.onset, at, changes)
@@ -126,7 +145,7 @@ def verdict_of(run: Row) -> Verdict:
     needed_s = max(_SHORTEST_S, min(_LEAST_SHARE * run["beating_s"], _ENOUGH_S))
     if run["intervals"] < _FEWEST_INTERVALS or run["analysed_s"] < needed_s:
         return "unreadable"
-    if run["total"] <= _AF_ODDS * run["analysed_s"]:
+    if run["total"] <= 0:
         return "not_af"
     return "af" if run["intervals"] >= _FEWEST_FOR_AF else "unreadable"
 

@@ -115,7 +115,7 @@ def _read(state: Row, leads: Table, nets: Row, beat: Row, wave: Singles, first: 
     """One network reads the interval, and another corrects it from each clean lead."""
     scratch, net, odds = nets.scratch, nets.timing, state.odds[:]
     timing, work = scratch.timing[:], scratch.work[:]
-    describe_timing(state.history[:], state.seen, beat.rr, not state.unbroken, timing)
+    describe_timing(state.history[:], state.seen, beat.rr, not state.unbroken, timing, work)
     advance(net.embed[:], net.gates[:], net.read[:], timing, state.memory[:], work)
     for lag in range(_LAGS):
         odds[lag], scratch.added[lag] = work[lag], 0

@@ -16,6 +16,12 @@ def exaggerate(rng: Generator, rr: Floats) -> Floats:
     return trend * np.exp(gain * swing)
 
 
+def quicken_breath(rng: Generator, rr: Floats) -> Floats:
+    """Give a real sinus rhythm fewer beats to a breath, as in the young. It gets shorter."""
+    places = np.arange(0, len(rr) - 1, rng.uniform(1.2, 2.2))
+    return np.interp(places, np.arange(len(rr)), rr)
+
+
 def with_ectopy(rng: Generator, rr: Floats) -> Floats:
     """Add premature beats: scattered, or as bigeminy, trigeminy or quadrigeminy; some in runs."""
     n = len(rr)

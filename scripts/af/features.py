@@ -18,10 +18,10 @@ from ecgmon.algorithms.tables import Row, Singles, Table
 @kernel()
 def timing_features(rr: Floats, breaks: np.ndarray) -> Singles:
     """`[beat, feature]` for one stream."""
-    history = np.zeros(HISTORY, np.float32)
+    history, work = np.zeros(HISTORY, np.float32), np.zeros(HISTORY, np.float32)
     out = np.empty((len(rr), TIMING_FEATURES), np.float32)
     for beat in range(len(rr)):
-        describe_timing(history, beat, rr[beat], breaks[beat], out[beat])
+        describe_timing(history, beat, rr[beat], breaks[beat], out[beat], work)
     return out
 
 

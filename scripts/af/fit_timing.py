@@ -1,6 +1,7 @@
 """Fits the network that reads intervals."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,30 +13,39 @@ from scripts.af.sequences import draw_sequences
 from scripts.training.folds import FOLDS
 from scripts.training.loop import Schedule, fit, seeded
 
-SCHEDULE = Schedule(steps=6000, rate=0.008, decay=0.03, max_gradient=0.5)
+SCHEDULE = Schedule(steps=9000, rate=0.008, decay=0.015, max_gradient=0.5, muon_rate=0.025)
+FOLD_SCHEDULE = SCHEDULE._replace(steps=5000)
 SEQUENCES = 12_000  # from each fold
 
 _WIDTH = 32
 _BATCH = 64
 
 
-def draw_material(records: Sequence[Record], seed: int, count: int = SEQUENCES) -> list[Batch]:
-    """Sequences for each fold, spliced from its people alone so that they can be held out."""
-    folds = [[record for record in records if record.fold == fold] for fold in range(FOLDS)]
-    return [Batch(*draw_sequences(one, count, seed + fold)) for fold, one in enumerate(folds)]
+class Material(NamedTuple):
+    """Sequences, and the fold of each. One is spliced from the people of its fold alone."""
+
+    folds: np.ndarray
+    features: np.ndarray
+    labels: np.ndarray
 
 
-def fit_timing(material: Sequence[Batch], seed: int, schedule: Schedule = SCHEDULE) -> Layers:
-    """A network fitted on the sequences of these folds."""
-    rng = seeded(seed)
+def draw_material(records: Sequence[Record], count: int = SEQUENCES) -> Material:
+    people = ([record for record in records if record.fold == fold] for fold in range(FOLDS))
+    drawn = [draw_sequences(own, count, seed=fold) for fold, own in enumerate(people)]
+    features, labels = map(np.concatenate, zip(*drawn, strict=True))
+    return Material(np.repeat(np.arange(FOLDS), count), features, labels)
+
+
+def fit_timing(material: Material, held_out: int, schedule: Schedule) -> Layers:
+    """A network fitted on every fold but `held_out`, which is also its seed."""
+    rng = seeded(held_out)
     model = Recurrent(TIMING_FEATURES, _WIDTH, TIMING_UNITS)
+    allowed = np.flatnonzero(material.folds != held_out)
 
     def batches() -> Iterator[Batch]:
         while True:
-            drawn = [material[k] for k in rng.integers(len(material), size=_BATCH)]
-            rows = rng.integers(len(drawn[0].labels), size=_BATCH)
-            pairs = [(one.features[k], one.labels[k]) for one, k in zip(drawn, rows, strict=True)]
-            yield Batch(*map(np.stack, zip(*pairs, strict=True)))
+            rows = rng.choice(allowed, _BATCH)
+            yield Batch(material.features[rows], material.labels[rows])
 
     fit(model, losses(model, batches()), schedule)
     return model.arrays()

@@ -36,29 +36,31 @@ def made_up_sinus(rng: Generator, n: int) -> Floats:
 def made_up_youth(rng: Generator, n: int) -> Floats:
     """A young heart at rest: each quick, uneven breath ends in a vagal burst that slows it."""
     base = rng.uniform(560, 1000)
-    breath_s = max(rng.uniform(2, 6), 2.5 * base / 1000)
+    breath_s = log_uniform(rng, 2.4, 6) * base / 1000
     count = int(2 * n * base / 1000 / breath_s) + 3
-    breaths = np.cumsum(breath_s * np.exp(rng.uniform(0.08, 0.3) * drift(rng, count, 0.3)))
-    depths = log_uniform(rng, 0.06, 0.3) * np.exp(rng.uniform(0.15, 0.55) * drift(rng, count, 0.5))
+    breaths = np.cumsum(breath_s * np.exp(rng.uniform(0.12, 0.35) * drift(rng, count, 0.2)))
+    depths = log_uniform(rng, 0.08, 0.28) * np.exp(rng.uniform(0.15, 0.55) * drift(rng, count, 0.5))
     place = np.interp(np.arange(n) * base / 1000, breaths - breaths[0], np.arange(count))
     crest = rng.uniform(0.2, 0.55)
     burst = np.sin(np.interp(place % 1, [0, crest, 1], [0, 0.5, 1]) * np.pi) ** rng.uniform(1.5, 4)
-    slow = rng.uniform(0.01, 0.06) * drift(rng, n, rng.uniform(0.6, 0.96))
-    white = rng.uniform(0.005, 0.025) * rng.normal(size=n)
+    slow = rng.uniform(0, 0.045) * drift(rng, n, rng.uniform(0.5, 0.95))
+    white = rng.uniform(0.01, 0.04) * rng.normal(size=n)
     return base * (1 + np.minimum(depths[place.astype(int)], 0.7) * burst + slow + white)
 
 
 def made_up_atrial_ectopy(rng: Generator, n: int) -> Floats:
     """Premature beats from many foci, alone, in runs and blocked, with few sinus cycles between."""
-    wobble = log_uniform(rng, 0.006, 0.035) * drift(rng, n, rng.uniform(0, 0.7))
-    sinus = rng.uniform(560, 1250) * np.exp(rng.uniform(0, 0.05) * drift(rng, n, 0.97) + wobble)
-    earliest = rng.uniform(0.4, 0.7)
-    coupling = rng.uniform(earliest, rng.uniform(earliest + 0.08, 0.93), n)
+    wobble = rng.uniform(0.008, 0.05) * drift(rng, n, rng.uniform(0, 0.7))
+    sinus = log_uniform(rng, 520, 1250) * np.exp(
+        rng.uniform(0, 0.05) * drift(rng, n, 0.97) + wobble
+    )
+    earliest = rng.uniform(0.45, 0.75)
+    coupling = rng.uniform(earliest, rng.uniform(earliest + 0.12, 0.95), n)
     # The sinus node is reset, and the earlier the beat, the longer it takes to come back.
     delay = rng.uniform(0, 0.15) + rng.uniform(0, 0.5) * (0.9 - coupling)
-    recovery = 1 + delay + log_uniform(rng, 0.005, 0.05) * rng.normal(size=n)
-    chance = rng.uniform(0.2, 0.8) + rng.uniform(0, 0.2) * drift(rng, n, 0.9)
-    again, blocked = rng.choice([0.03, 0.15, 0.3, 0.5]), rng.choice([0, 0, 0, 0.15])
+    recovery = 1 + delay + rng.uniform(0.01, 0.07) * rng.normal(size=n)
+    chance = rng.uniform(0.25, 0.9) + rng.uniform(0, 0.2) * drift(rng, n, 0.9)
+    again, blocked = rng.choice([0.05, 0.2, 0.35, 0.55]), rng.choice([0, 0, 0, 0.15])
     draws, rr, was_early = rng.random((n, 2)), sinus.copy(), False
     for i in range(1, n):
         early = draws[i, 0] < (again if was_early else chance[i])
@@ -121,15 +123,22 @@ def from_dry_strap(rng: Generator, n: int) -> Floats:
 
 
 def from_loose_strap(rng: Generator, n: int) -> Floats:
-    """An exercising heart as a strap reports it when it mistimes beats, and loses some for long."""
-    pace = rng.uniform(0.02, 0.16) * drift(rng, 2 * n, 0.99)
+    """An exercising heart as a strap reports it when it mistimes beats, and at times loses them.
+
+    While the contact is at its worst, what is reported has nothing to do with the heart.
+    """
+    size = 2 * n
+    pace = rng.uniform(0.02, 0.2) * drift(rng, size, 0.99)
     rr = rng.uniform(380, 800) * np.exp(lfilter([0.2], [1, -0.8], pace))
-    trouble = np.exp(rng.uniform(0.2, 0.9) * drift(rng, 2 * n, rng.uniform(0.8, 0.97)))
-    error = np.minimum(log_uniform(rng, 15, 80) * trouble, 0.27 * rr)
-    errs = rng.random(2 * n) < rng.uniform(0.4, 1.3)
-    beats = np.cumsum(rr) + errs * error * drift(rng, 2 * n, rng.uniform(-0.3, 0.7))
-    lost = rng.random(2 * n) < np.minimum(log_uniform(rng, 0.005, 0.1) * trouble**2, 0.7)
-    false = beats[rng.random(2 * n) < rng.choice([0, 0.03, 0.08]) * trouble]
-    false += rng.uniform(250, 500, len(false))
-    reported = np.sort(np.append(beats[~lost], false))
+    looseness = drift(rng, size, rng.uniform(0.9, 0.985))
+    error = np.minimum(log_uniform(rng, 15, 70) * np.exp(rng.uniform(0.2, 0.9) * looseness), rr / 4)
+    errs = rng.random(size) < rng.uniform(0.4, 1.3)
+    beats = np.cumsum(rr) + errs * error * drift(rng, size, rng.uniform(-0.3, 0.7))
+    adrift = looseness > rng.uniform(0, 2)
+    beats += adrift * rng.uniform(0.1, 0.35) * rr * drift(rng, size, rng.uniform(0.3, 0.9))
+    lost = rng.random(size) < np.where(adrift, rng.uniform(0.05, 0.3), rng.uniform(0, 0.06))
+    for start in np.flatnonzero(rng.random(size) < np.where(adrift, rng.uniform(0.03, 0.1), 0.004)):
+        lost[start : start + rng.integers(2, 8)] = True
+    false = beats[rng.random(size) < adrift * rng.uniform(0, 0.2)]
+    reported = np.sort(np.append(beats[~lost], false + rng.uniform(250, 500, len(false))))
     return np.diff(reported[np.diff(reported, prepend=-1e3) > 250])[:n]

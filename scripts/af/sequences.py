@@ -15,18 +15,18 @@ from scripts.af.records import Record, is_possible
 LENGTH = 240
 
 # Hard cases are drawn far more often than they occur.
-_REAL = {"af": 0.36, "irregular": 0.13, "ectopic": 0.08, "calm": 0.16, "change": 0.05}
+_REAL = {"af": 0.38, "irregular": 0.12, "ectopic": 0.07, "calm": 0.14, "change": 0.05}
 _MADE_UP = {
-    rhythms.made_up_sinus: 0.07,
-    rhythms.made_up_youth: 0.04,
-    rhythms.made_up_atrial_ectopy: 0.05,
+    rhythms.made_up_sinus: 0.06,
+    rhythms.made_up_youth: 0.06,
+    rhythms.made_up_atrial_ectopy: 0.06,
     rhythms.made_up_block: 0.03,
     rhythms.made_up_af: 0.03,
 }
 _KINDS = [*_REAL, *_MADE_UP]
 _CUMULATIVE = np.cumsum([*_REAL.values(), *_MADE_UP.values()])
 _ADDED_ECTOPY = {"calm": 0.5, rhythms.made_up_sinus: 0.25}
-_STRAP_SHARE = 0.08
+_STRAP_SHARE = 0.09
 
 
 class Stretches:
@@ -72,7 +72,9 @@ def draw_piece(rng: Generator, stretches: Stretches, n: int) -> tuple[Floats, Fl
         rr, af = stretches.draw(rng, kind, n)
         rr = rr * np.exp(rng.normal(0, 0.12))
     if kind == "calm" and not af.any() and rng.random() < 0.3:
-        rr = augment.exaggerate(rng, rr)
+        if rng.random() < 0.4:
+            rr = augment.quicken_breath(rng, rr)
+        rr, af = augment.exaggerate(rng, rr), af[: len(rr)]
     if not af.any() and rng.random() < _ADDED_ECTOPY.get(kind, 0.05):
         rr = augment.with_ectopy(rng, rr)
     if (af == 1).all() and rng.random() < 0.3:
@@ -86,7 +88,7 @@ def _sequence(rng: Generator, stretches: Stretches) -> tuple[Floats, Floats]:
         n = LENGTH if rng.random() < 0.6 else rng.integers(25, 170)
         rr, af = draw_piece(rng, stretches, n)
         if rng.random() < _STRAP_SHARE:
-            rr = (rhythms.from_dry_strap, rhythms.from_loose_strap)[rng.integers(2)](rng, n)
+            rr = (rhythms.from_dry_strap, rhythms.from_loose_strap)[int(rng.random() < 0.6)](rng, n)
             af = np.zeros(len(rr))
         elif rng.random() < 0.2 and len(rr) > 8:
             rr, af = augment.with_faults(rng, rr, af, worst=0.12 if af.any() else 0.35)

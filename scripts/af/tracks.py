@@ -11,8 +11,9 @@ from scipy.ndimage import median_filter
 
 from ecgmon.algorithms.beats.sensing import BeatFinder
 from ecgmon.algorithms.kernel import Floats
+from ecgmon.algorithms.labels.labeller import Labeller
 from ecgmon.algorithms.rhythm.atria import SHAPE_MEMORY
-from ecgmon.algorithms.tables import LABEL, Singles
+from ecgmon.algorithms.tables import Singles
 from ecgmon.drivers.simulator.beats import ATRIAL, NORMAL, VENTRICULAR, Beats, Episode
 from ecgmon.drivers.simulator.waveform import Morphology, render
 from ecgmon.monitor.evaluation.af_verdicts import read_labels
@@ -55,9 +56,7 @@ def all_tracks(records: Sequence[Record]) -> list[Track]:
 def find_track(source: str, fold: int, ecg: Floats, fs: float, speed: float = 1.0) -> Track:
     """Play `ecg` at `speed`. Times are those of the original, and no beat is marked as AF."""
     sensed = BeatFinder(fs * speed).push(ecg)
-    beats = np.zeros(len(sensed.beats), LABEL)
-    for name in set(LABEL.names) & set(sensed.beats.dtype.names):
-        beats[name] = sensed.beats[name]
+    beats = Labeller(fs * speed).push(sensed)
     usable = beats["usable"] & is_possible(beats["rr"])
     beats, breaks = beats[usable], ~np.append(False, usable[:-1])[: len(usable)][usable]
     timing = timing_features(beats["rr"].copy(), breaks)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ecgmon.algorithms.rhythm.detector import NETWORKS, WEIGHTS
 from ecgmon.algorithms.rhythm.lstm import LAYERS
-from scripts.af.fit_timing import draw_material, fit_timing
+from scripts.af.fit_timing import FOLD_SCHEDULE, SCHEDULE, draw_material, fit_timing
 from scripts.af.fit_waveform import fit_waveform
 from scripts.af.held_out import FITTED_ON, weights_without
 from scripts.af.network import Layers
@@ -31,14 +31,14 @@ def main(args: list[str]) -> None:
     )
     options = parser.parse_args(args)
     records = read_records()
-    material = [] if options.waveform_only else draw_material(records, seed=0)
+    material = None if options.waveform_only else draw_material(records)
     tracks = all_tracks(records)
     for held_out in range(FOLDS + 1):  # the last round holds out nobody
         print(f"Fitting {_path(held_out)}", flush=True)
-        if options.waveform_only:
+        if material is None:
             timing = _stored_timing(held_out)
         else:
-            timing = fit_timing(material[:held_out] + material[held_out + 1 :], seed=held_out)
+            timing = fit_timing(material, held_out, FOLD_SCHEDULE if held_out < FOLDS else SCHEDULE)
         allowed = [track for track in tracks if track.fold != held_out]
         store(held_out, timing, fit_waveform(allowed, timing, seed=held_out))
 

@@ -40,7 +40,7 @@ def test_an_episode_is_announced_promptly_and_dated_back(hr):
     assert (onset["on"], ending["on"]) == (True, False)
     assert onset["t"] == pytest.approx(start, abs=5)
     assert ending["t"] == pytest.approx(end, abs=5)
-    assert 30 <= onset["at"] - onset["t"] <= 48
+    assert onset["t"] + 30 <= onset["at"] <= start + 48
     assert detector.verdict() == "af"
     assert detector.burden_pct == pytest.approx(100 * (end - start) / beats.times[-1], abs=2)
 
@@ -92,6 +92,16 @@ def test_a_few_regular_beats_do_not_split_an_episode(minimum):
     _, changes = finished(beats.times, min_episode_s=minimum)
     assert changes["on"].tolist() == [True, False]
     assert changes["t"][0] < 5
+
+
+def test_a_doubtful_rhythm_needs_longer_for_a_first_episode_than_for_a_later_one():
+    mild = atrial_fibrillation(300, 120, irregularity=0.08)
+    [first] = feed(AfDetector(), mild.times)
+    detector = AfDetector()
+    assert len(feed(detector, paroxysm(60).times)) == 2
+    [later] = feed(detector, 400 + mild.times)
+    assert first["at"] > later["at"] - 400 + 10
+    assert first["t"] == pytest.approx(later["t"] - 400, abs=1)
 
 
 def test_an_episode_outlasts_a_short_loss_and_ends_where_a_long_one_began():

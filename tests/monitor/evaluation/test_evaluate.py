@@ -97,6 +97,11 @@ def test_labels_of_whole_records_are_scored(folder, evaluate):
     assert (verdicts["se"], verdicts["sp"]) == (0, 100)
 
 
+def test_beats_go_on_from_the_second_lead_when_the_first_is_flat(folder, evaluate):
+    write(folder, "c", np.c_[np.zeros(330 * FS), render(BEATS, FS)], BEATS.times)
+    assert json.loads(evaluate(folder / "c", "--json")[1])["pooled"]["beats"]["se"] > 99
+
+
 def test_the_classic_detector_can_be_scored(folder, evaluate):
     noisy = render(BEATS, FS, artefacts=[Artefact("motion", 60, 200, 1.0)])
     write(folder, "c", np.c_[noisy, noisy], BEATS.times)

@@ -5,11 +5,14 @@ import pytest
 
 from ecgmon.algorithms.rhythm.lstm import LAG
 from ecgmon.drivers.files.annotations import Annotations
+from ecgmon.drivers.simulator.rhythms import atrial_fibrillation, join, sinus, with_ectopy
 from scripts.af.features import odds_of
-from scripts.af.records import annotated_record, labels_at
+from scripts.af.records import Record, annotated_record, labels_at
+from scripts.training.folds import FOLDS
 
 torch = pytest.importorskip("torch")
 
+from scripts.af.fit_timing import draw_material, fit_timing  # noqa: E402
 from scripts.af.network import CHUNK, Batch, Recurrent, losses  # noqa: E402
 from scripts.training.loop import Schedule, fit, seeded  # noqa: E402
 
@@ -40,6 +43,24 @@ def test_each_output_learns_the_label_of_so_many_beats_ago():
     for lag in (0, 1, 2):
         then = x[LAG - lag : len(x) - lag]
         assert (np.sign(odds[:, lag]) == then[:, 0])[then[:, 1] > 0].mean() > 0.9
+
+
+def test_a_network_owes_nothing_to_the_fold_that_it_is_kept_from():
+    def record(fold, seed):
+        beats = join(
+            sinus(200, seed=seed), with_ectopy(sinus(200), every=2), atrial_fibrillation(200)
+        )
+        times = beats.times[1:]
+        af = (times > beats.episodes[0].start).astype(float)
+        return Record(fold, times, beats.rr_ms, af, (times > 200) & (af == 0))
+
+    others = [record(fold, seed=fold) for fold in range(1, FOLDS)]
+    materials = [draw_material([record(0, seed), *others], count=8) for seed in (10, 11)]
+    for held_out, alike in ((0, True), (1, False)):
+        one, two = (
+            fit_timing(m, held_out, Schedule(steps=2, warmup=1))["gates"] for m in materials
+        )
+        assert np.array_equal(one, two) == alike
 
 
 def test_a_ventricular_label_within_af_leaves_the_atria_unknown():
