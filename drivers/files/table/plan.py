@@ -44,7 +44,7 @@ _Verdict = tuple[bool, str]  # whether it is a waveform, and why
 
 
 @dataclass(frozen=True)
-class Plan:
+class ReadingPlan:
     """The columns, what they mean, and in `info.plan` each guess with its reason and flag."""
 
     info: SourceInfo
@@ -68,7 +68,7 @@ class Plan:
 
 def make_plan(
     columns: Sequence[Column], choice: Choice, first: Rows, hints: Hints, options: ReadOptions
-) -> Plan:
+) -> ReadingPlan:
     """Decide from the first rows of the chosen columns."""
     info = SourceInfo(
         content="rr", format="RR text", channel=choice.value.name, channels=choice.channels
@@ -113,7 +113,7 @@ def make_plan(
         plan=tuple(hints.guesses),
         identity=hints.identity,
     )
-    return Plan(info, choice.without_samples(), meaning, tuple(hints.warnings))
+    return ReadingPlan(info, choice.without_samples(), meaning, tuple(hints.warnings))
 
 
 def _one_a_row(rows: Rows, choice: Choice) -> Rows:

@@ -17,7 +17,7 @@ from ecgmon.drivers.files.table.choice import Choice
 from ecgmon.drivers.files.table.columns import Column
 from ecgmon.drivers.files.table.dialect import is_comment, is_total, split_line
 from ecgmon.drivers.files.table.layout import filled
-from ecgmon.drivers.files.table.sniff import Table
+from ecgmon.drivers.files.table.sniff import SniffedTable
 from ecgmon.drivers.files.text.encoding import decode_narrow
 from ecgmon.drivers.files.text.numbers import PADDING, is_missing, number_list
 from ecgmon.drivers.files.text.vocabulary import Role, role_of
@@ -34,7 +34,7 @@ _NOTHING: _Line = (math.nan, (), None)
 class RowReader:
     """Turns lines into rows, and counts those that it cannot read."""
 
-    def __init__(self, table: Table, choice: Choice) -> None:
+    def __init__(self, table: SniffedTable, choice: Choice) -> None:
         choice = choice.without_samples()
         self.layout, self.clock, self.marker = table.layout, choice.clock, choice.remarks
         self.value, *self._others = choice.numbers

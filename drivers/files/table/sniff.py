@@ -34,7 +34,7 @@ _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|
 
 
 @dataclass(frozen=True)
-class Table:
+class SniffedTable:
     """In a log of mixed events, `selector` is the column of labels and the recording's label."""
 
     layout: TableLayout
@@ -42,7 +42,7 @@ class Table:
     selector: tuple[Column, str] | None = None
 
 
-def sniff(lines: Sequence[str], hints: Hints, options: ReadOptions) -> Table:
+def sniff(lines: Sequence[str], hints: Hints, options: ReadOptions) -> SniffedTable:
     """Describe the table that these lines begin. What its title says goes into the hints."""
     layout = find_layout(lines, options.decimal)
     recognise(layout.title, layout.names, layout.units, hints)
@@ -54,7 +54,7 @@ def sniff(lines: Sequence[str], hints: Hints, options: ReadOptions) -> Table:
         if hints.format == "OpenHRV":
             raise hints.no_beats("no InterBeatInterval rows")
         _read_constants(columns, hints)
-        return Table(layout, _untitled(columns))
+        return SniffedTable(layout, _untitled(columns))
     labels, label = selector
     rows = [
         row for row in rows if row[labels.index :] and row[labels.index].strip(PADDING) == label
@@ -63,7 +63,7 @@ def sniff(lines: Sequence[str], hints: Hints, options: ReadOptions) -> Table:
     free = [c for c in columns if c.role is Role.UNKNOWN and len(c.values) and not c.counts]
     if value := next((c for c in free if not c.rises), free[0] if free else None):
         columns[value.index] = replace(value, name=label, role=labels.role)
-    return Table(layout, columns, selector)
+    return SniffedTable(layout, columns, selector)
 
 
 def _tell_layout(layout: TableLayout, columns: Sequence[Column], hints: Hints) -> None:
