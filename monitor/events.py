@@ -84,7 +84,8 @@ class ExerciseMetrics(Metrics):
 class Alert:
     """An alert going on or off. `t` is when the condition began or ended.
 
-    Only `ventricular` has a `kind`: `tachycardia` or `fibrillation`.
+    The `kind` of `ventricular` is `tachycardia` or `fibrillation`. In a fleet, `no_data` may be of
+    the kind `silent_sender`, and an alert is `late` if its signal was held up on the way.
     """
 
     type: ClassVar[Literal["alert"]] = "alert"
@@ -95,6 +96,7 @@ class Alert:
     at: float
     message: str
     kind: str | None = None
+    late: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,8 +135,8 @@ def as_dict(event: Event) -> dict[str, Detail]:
     if isinstance(event, Status):
         del fields["details"]
         fields |= {key: value for key, value in event.details.items() if key not in fields}
-    elif isinstance(event, Alert) and event.kind is None:
-        del fields["kind"]
+    elif isinstance(event, Alert):
+        fields = {k: v for k, v in fields.items() if v or k not in ("kind", "late")}
     return {key: None if _undefined(value) else value for key, value in fields.items()}
 
 

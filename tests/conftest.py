@@ -14,11 +14,15 @@ os.environ["ECGMON_DATA"] = str(REFERENCE)
 os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent/ecgmon-test-bus"
 
 
+def skip_without(what, is_there):
+    """In CI nothing skips."""
+    if not is_there:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no {what}")
+
+
 def _reference(name):
     path = REFERENCE / name
-    if not path.exists():
-        reason = f"no reference {name}: set ECGMON_DATA to the folder that holds it"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    skip_without(f"reference {name}: set ECGMON_DATA to the folder that holds it", path.exists())
     return path
 
 

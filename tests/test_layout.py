@@ -19,6 +19,7 @@ LAYERS = [
         "session",
         "notify",
         "runtime",
+        "fleet",
         "review",
         "export",
         "batch",

@@ -26,12 +26,16 @@ COMMANDS = {
     "scan": "list straps and serial ports, each with the command that opens it",
     "emulate": "play a recording as a serial device on a pseudo-terminal",
     "ward": "watch several people on one screen",
+    "send": "monitor a device or a file, and send it into a fleet",
+    "worker": "run the pipelines of a share of a fleet",
+    "fleet": "try out a fleet on this machine, with synthetic people",
     "info": "say what a file holds",
     "export": "convert a recording to EDF+, WFDB, RR text or CSV",
-    "analyze": "run the full nonlinear analysis, as a table, JSON, CSV or an HTML report",
+    "analyze": "give the Holter summary and the nonlinear analysis, also as PDF, HTML or JSON",
+    "review": "browse and correct a whole recording in the browser",
     "history": "list your recordings and their findings, and free space",
     "compare": "compare two groups, or paired conditions",
-    "evaluate": "score beats and AF against WFDB annotations",
+    "evaluate": "score beats, labels, AF and alarms against WFDB annotations",
 }
 
 

@@ -10,6 +10,7 @@ from ecgmon.monitor.display.screen import is_interactive
 from ecgmon.monitor.runtime.lines import LineWriter, open_event_file, own_descriptor
 from ecgmon.monitor.runtime.outputs import Output
 from ecgmon.monitor.runtime.person import Monitored
+from ecgmon.monitor.settings import Settings
 from ecgmon.monitor.text import printable
 
 _FLUSH_S = 3.0  # for a stuck reader, once the run has been told to end
@@ -62,6 +63,9 @@ class Streams:
 
     def plain_lines(self, person: Monitored) -> list[Output]:
         """The display of a person where there is no screen."""
+        return self.plain_lines_of(person.label, person.bed.settings)
+
+    def plain_lines_of(self, label: str | None, settings: Settings) -> list[Output]:
         stdout = self._stdout
         if stdout is None or self._jsonl == "-":
             return []
@@ -69,7 +73,7 @@ class Streams:
         def emit(line: str) -> None:
             stdout.offer(line)
 
-        lines = PlainLines(person.label, person.bed.settings, emit)
+        lines = PlainLines(label, settings, emit)
         return [Output("the plain display", lines, stdout.outbox)]
 
     def fall_back(self, people: Iterable[Monitored]) -> None:

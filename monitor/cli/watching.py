@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
+from typing import Protocol
 
 from ecgmon.drivers.descriptors import explain_shortage
 from ecgmon.drivers.errors import InputError
@@ -20,6 +21,8 @@ from ecgmon.monitor.events import EVENT_TYPES
 from ecgmon.monitor.notify.notifier import Notifier
 from ecgmon.monitor.runtime.liveness import check_heartbeat_url
 from ecgmon.monitor.runtime.monitoring import Monitoring
+from ecgmon.monitor.runtime.outputs import Output
+from ecgmon.monitor.runtime.person import Monitored
 from ecgmon.monitor.runtime.plan import CROWD, Bed, Plan
 from ecgmon.monitor.runtime.signals import (
     Terminated,
@@ -31,20 +34,37 @@ from ecgmon.monitor.runtime.signals import (
 Choose = Callable[[Beds], list[BedRequest]]
 
 
-def monitor(args: argparse.Namespace, choose: Choose, *, ward: bool = False) -> int:
+class Forwarding(Protocol):
+    """A further destination of a person's signal."""
+
+    def attach(self, person: Monitored) -> None: ...
+
+    def finish(self, run: Monitoring) -> list[str]:
+        """Called once the run is closed. Returns what made it a failure."""
+
+
+def monitor(
+    args: argparse.Namespace,
+    choose: Choose,
+    *,
+    ward: bool = False,
+    forwarding: Forwarding | None = None,
+) -> int:
     """Monitor the chosen beds until they end or the user quits. Returns the exit status."""
     if args.events and not args.jsonl:
         raise UsageError("--events chooses what --jsonl writes. Add `--jsonl -` or a path.")
     _check_measures(args.show or ())
     with ExitStack() as cleanup:
         cleanup.enter_context(interrupt_on_termination())
-        command = _Command(args, cleanup)
+        command = _Command(args, cleanup, forwarding)
         return command.run(command.start(choose, ward))
 
 
 class _Command:
-    def __init__(self, args: argparse.Namespace, cleanup: ExitStack) -> None:
-        self._args, self._cleanup = args, cleanup
+    def __init__(
+        self, args: argparse.Namespace, cleanup: ExitStack, forwarding: Forwarding | None
+    ) -> None:
+        self._args, self._cleanup, self._forwarding = args, cleanup, forwarding
         self._streams = cleanup.enter_context(closing(Streams(args.jsonl)))
         self._notifier = Notifier(lambda text: self._streams.tell(text))
         self._urls: list[str] = list(args.notify or ())  # all that are known so far
@@ -73,6 +93,7 @@ class _Command:
                 self._show(run)
             finally:
                 problems = run.close()
+                problems += self._forwarding.finish(run) if self._forwarding else []
                 self._web.close()
                 remarks = self._notifier.close()
             streams.close_outputs(lambda: run.was_quit)
@@ -100,7 +121,7 @@ class _Command:
         made = [self._own(beds.make(request, streams.say)) for request in requests]
         streams.open(crowded=plan.crowded)
         run = Monitoring(
-            replace(plan, events=streams.events), self._notifier, streams.say, streams.plain_lines
+            replace(plan, events=streams.events), self._notifier, streams.say, self._outputs
         )
         self._cleanup.callback(run.close)
         streams.tell, streams.quit = run.tell_everyone, run.quit
@@ -114,6 +135,11 @@ class _Command:
         run.start()
         self._web.serve(run, ward=plan.ward, say=streams.say)
         return run
+
+    def _outputs(self, person: Monitored) -> list[Output]:
+        if self._forwarding:
+            self._forwarding.attach(person)
+        return self._streams.plain_lines(person)
 
     def _plan(self, beds: Beds, count: int) -> Plan:
         args = self._args

@@ -110,6 +110,7 @@ class AlertSink:
 
     def _post(self, alert: Alert) -> None:
         text, when = self._prefix + printable(alert.message), self._when(alert.t)
+        text += " (late: its signal was held up)" * alert.late
         is_on = alert.state == "on"
         began = f"{text}. Began {when} ({alert.name}, {alert.priority} priority)."
         body, priority = (began, alert.priority) if is_on else (f"{text} {when}.", None)

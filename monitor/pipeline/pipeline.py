@@ -94,7 +94,7 @@ class Pipeline:
             *self.alarms.finish(self.now),
         ]
         statuses.append(Status(self.now, self.now, "end"))
-        step.latest = self._latest()
+        step.latest = self.latest()
         return step
 
     def _run(
@@ -102,7 +102,7 @@ class Pipeline:
     ) -> Step:
         beats, ticks, wave = sensed
         if not len(beats) and not len(ticks):
-            return Step(block, start, self.now, statuses=statuses, latest=self._latest())
+            return Step(block, start, self.now, statuses=statuses, latest=self.latest())
         labels = self.labeller.push(sensed)
         rhythm, af_changes = self.rhythm.push(labels, ticks, wave)
         clear_early_beats(labels, rhythm)
@@ -118,10 +118,11 @@ class Pipeline:
         _, self._hr, self._signal = vitals.item(-1)
         return Step(
             *(block, start, self.now, beats, ticks, labels, findings, intervals, vitals, metrics),
-            *(alerts, statuses, self._latest(), self.exercise is not None),
+            *(alerts, statuses, self.latest(), self.exercise is not None),
         )
 
-    def _latest(self) -> Latest:
+    def latest(self) -> Latest:
+        """The state after the last block."""
         if self._signal != Signal.GOOD:
             return Latest(_SIGNAL_WORDS[self._signal], af_burden_pct=self.rhythm.burden_pct)
         return Latest("good", self._hr, self.rhythm.likelihood, self.rhythm.burden_pct)

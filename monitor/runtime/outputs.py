@@ -3,13 +3,18 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import Protocol
 
 from ecgmon.drivers.source import SourceInfo
-from ecgmon.monitor.outbox import Outbox
 from ecgmon.monitor.pipeline.step import Sink, Step
 
 _REPEAT_AFTER_S = 300.0
+
+
+class Room(Protocol):
+    """A queue that a file can wait for."""
+
+    def wait_for_room(self, give_up: Callable[[], bool]) -> None: ...
 
 
 class Output:
@@ -18,7 +23,7 @@ class Output:
     A sink that fails is given later steps all the same: one bad step must not silence it.
     """
 
-    def __init__(self, name: str, sink: Sink, outbox: Outbox[Any] | None = None) -> None:
+    def __init__(self, name: str, sink: Sink, outbox: Room | None = None) -> None:
         self.name, self.sink, self.outbox = name, sink, outbox
         self.on_failure: Callable[[str], None] = lambda text: None
         self._unannounced: SourceInfo | None = None

@@ -37,7 +37,7 @@ from ecgmon.algorithms.tables import (
 from ecgmon.drivers.blocks import Samples
 from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.pipeline.pipeline import Pipeline
-from ecgmon.monitor.settings import Settings
+from ecgmon.monitor.settings import DETECTORS, Settings
 from ecgmon.monitor.text import say
 
 _MOST_PROCESSES = 4
@@ -97,6 +97,11 @@ def warm_up(profiles: Iterable[Settings]) -> None:
     """Have every kernel of these pipelines ready, so that none is compiled in mid-stream."""
     for settings in profiles:
         _warm_up("treadmill" if settings.profile == "treadmill" else "bedside", settings.detector)
+
+
+def warm_up_everything() -> None:
+    """For a process that may be handed any person's settings."""
+    warm_up(Settings.for_profile("treadmill", detector=detector) for detector in DETECTORS)
 
 
 @cache
