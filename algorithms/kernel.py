@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgmon.algorithms.kernel_cache import keep_on_disk
-from ecgmon.algorithms.kernel_linking import LINK_ONLY
+from ecgmon.algorithms.kernel_linking import IS_TRIED, as_part, as_whole
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -19,11 +19,12 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def kernel(**options: Any) -> Callable[[_Function], _Function]:
     """Compile with Numba on first use, cache on disk, and keep the signature for mypy."""
 
+    options = {"error_model": "numpy", **options}
+
     def compile_lazily(function: _Function) -> _Function:
-        if LINK_ONLY and options.get("no_cpython_wrapper"):
-            linked = numba.njit(error_model="numpy", pipeline_class=LINK_ONLY, **options)
-            return cast(_Function, linked(function))
-        dispatcher = numba.njit(error_model="numpy", **options)(function)
+        if IS_TRIED and options.get("no_cpython_wrapper"):
+            return cast(_Function, as_part(function, options))
+        dispatcher = as_whole(function, options) if IS_TRIED else numba.njit(function, **options)
         keep_on_disk(dispatcher, function)
         return cast(_Function, dispatcher)
 

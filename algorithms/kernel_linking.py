@@ -1,42 +1,82 @@
 """Compiling a kernel that only other kernels call no further than they need.
 
-Numba optimises every kernel and makes machine code of it, and then does both again inside each of
-its callers. Skipping the first time saves about a third of a first run. That takes Numba's
-internals, so it is done only on the versions that it has been tried with.
+Numba optimises every function and makes machine code of it, together with all that it calls, so in
+a deep call tree most code is built many times over. Here inner kernels are only translated, and
+their entry point builds them all at once, which halves a first run. That takes Numba's internals,
+so it is done only on the versions that it has been tried with.
 """
 
-from types import SimpleNamespace
+import gc
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, types
 
-_TRIED_WITH = {(0, 68)}
+IS_TRIED = numba.version_info.short in {(0, 68)}
 
 
-class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
-    """Keeps its LLVM module for its callers, and never enters the execution engine."""
+def as_part(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """A kernel that exists only to be linked into those of `as_whole`."""
+    dispatcher = numba.njit(function, pipeline_class=_PartCompiler, **options)
+    resolve = dispatcher.get_call_template
+    # Or else each constant that it is called with would be a version of its own.
+    dispatcher.get_call_template = lambda given, named: resolve(
+        tuple(map(types.unliteral, given)), named
+    )
+    return dispatcher
 
-    @property
-    def codegen(self) -> Any:
-        return SimpleNamespace(set_env=lambda name, environment: None)
 
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
+def as_whole(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """A kernel that Python can call."""
+    return numba.njit(function, pipeline_class=_WholeCompiler, **options)
 
-    def _optimize_final_module(self) -> None:
-        """The caller's module is optimised, with this one in it."""
 
-    def _finalize_final_module(self) -> None:
+class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
         self._finalized = True
 
+    @property
+    def codegen(self) -> "_Part":
+        return self
 
-class _LinkOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
-    def compile_extra(self, function: Any) -> Any:
-        generator = self.state.targetctx.codegen()
-        self.state.library = _LinkOnlyLibrary(generator, function.__qualname__)
-        return super().compile_extra(function)
+    def set_env(self, name: str, environment: Any) -> None:
+        """Only code that Python calls has use for an environment."""
 
 
-LINK_ONLY: Any = _LinkOnlyCompiler if numba.version_info.short in _TRIED_WITH else None
+class _Whole(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def finalize(self) -> None:
+        # The linker takes from a library only what is already called for.
+        self._linking_libraries = list(_callees_first(self, set()))[::-1]
+        super().finalize()
+
+
+def _callees_first(library: Any, seen: set[Any]) -> Iterator[Any]:
+    for callee in library._linking_libraries:
+        if callee not in seen:
+            seen.add(callee)
+            if isinstance(callee, _Part):
+                yield from _callees_first(callee, seen)
+            yield callee
+
+
+class _WholeCompiler(compiler.Compiler):  # type: ignore[misc]
+    library_class: Any = _Whole
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = self.library_class(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
+        was_collecting = gc.isenabled()
+        gc.disable()  # it would take a tenth of the time, and free next to nothing
+        try:
+            return super().compile_extra(function)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+
+class _PartCompiler(_WholeCompiler):
+    library_class = _Part
