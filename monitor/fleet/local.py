@@ -55,7 +55,9 @@ class LocalFleet(ExitStack):
             "--ports_file_dir",
             folder,
         ]
-        self.broker = self._run([program, "-js", *place, *self._options])
+        self.broker = self._run(
+            [program, "-js", *place, *self._options], self.folder / "broker.log"
+        )
         deadline = time.monotonic() + _START_S
         while self.broker.poll() is None and time.monotonic() < deadline:
             with suppress(OSError, ValueError, StopIteration):

@@ -58,11 +58,11 @@ def test_parcels_sent_twice_and_handed_over_give_a_solo_runs_events(info, make):
 
 
 def test_a_parcel_that_is_lost_becomes_a_gap_and_times_stay_true():
-    first, lost, *rest = parcels_of(ECG, eventful_ecg())
+    first, lost, *rest = parcels_of(ECG, [Samples(np.zeros(30_000))])
     events = follow([first, *rest])
     (gap,) = only(events, "status", reason="lost_in_transit")
     assert (gap["t"], gap["at"]) == pytest.approx((lost.t, rest[0].t))
-    assert events[-1]["t"] == pytest.approx(events_of(ECG, eventful_ecg())[-1]["t"])
+    assert events[-1]["t"] == pytest.approx(120)
 
 
 def test_a_backlog_past_its_limit_loses_its_oldest_signal_as_a_gap():
