@@ -24,11 +24,25 @@ from ecgmon.drivers.files.witnesses import pulse_of, slopes
 from ecgmon.drivers.source import MIN_FS
 
 _LONGEST_PATTERN = 1 << 22  # samples after which the interleaving of the channels repeats
+_MOST_READS = 400_000  # of headers; each marker takes two
 _SEGMENT = "apnd"
 # AcqKnowledge's own analysis marks every wave of every beat.
 _WAVES = frozenset(
     {"qrsb", "qrs ", "qrse", "tbeg", "t   ", "tend", "pbeg", "p   ", "pend", "q   ", "s   "}
 )
+
+
+class _Rationed:
+    """A file that allows so many reads. A damaged count would keep the library at it for hours."""
+
+    def __init__(self, file: IO[bytes], reads: int) -> None:
+        self._file, self._left, self.seek, self.tell = file, reads, file.seek, file.tell
+
+    def read(self, size: int = -1) -> bytes:
+        self._left -= 1
+        if self._left < 0:
+            raise RuntimeError("its headers do not end")
+        return self._file.read(size)
 
 
 def read_acq(file: IO[bytes], options: ReadOptions) -> Reading:
@@ -37,9 +51,10 @@ def read_acq(file: IO[bytes], options: ReadOptions) -> Reading:
     size = file_size(file)
     notes: list[str] = []
     with decoding("Biopac file", "bioread"):
-        reader = library.Reader(file)
+        reader = library.Reader(_Rationed(file, min(_MOST_READS, 2000 + size // 10)))
         with suppress(Exception):  # the markers and journal come last, and a cut file has neither
             reader._read_headers()
+        reader.acq_file = file
         if reader.datafile is None or len(reader.datafile.channels) > MAX_CHANNELS:
             raise ValueError("its headers cannot be read")
         stored = reader.datafile.channels
