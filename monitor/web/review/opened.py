@@ -86,13 +86,17 @@ class OpenRecording:
         """Work that is under way stops at its next report of progress."""
         if not self._is_closed:
             self._is_closed = True
-            self._worker.submit(lambda: self._revision and self._revision.result.close())
+            self._worker.submit(self._release)
             self._worker.shutdown(wait=False)
 
     def progress(self, _phase: str, share: float) -> None:
         if self._is_closed:
             raise InputError("This recording was closed. Load the page again.")
         self.share = share
+
+    def _release(self) -> None:
+        if self._revision:
+            self._revision.result.close()
 
     def _current(self) -> Revision:
         self.opening.result()

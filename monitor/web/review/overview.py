@@ -103,4 +103,5 @@ def _cover(stretches: Floats, edges: Floats) -> Floats:
     total = np.cumsum(stretches[:, 1] - stretches[:, 0])
     so_far = np.column_stack([np.append(0, total[:-1]), total]).ravel()
     corners = np.maximum.accumulate(stretches.ravel())
-    return np.diff(np.interp(edges, corners, so_far)) / np.diff(edges)
+    shares: Floats = np.diff(np.interp(edges, corners, so_far)) / np.diff(edges)
+    return shares

@@ -1,4 +1,5 @@
 import http.client
+import os
 import shutil
 import socket
 import ssl
@@ -115,7 +116,7 @@ def test_idle_connections_are_bounded_and_lock_nobody_out(url, cleanup, capfd):
 
 def test_tls(live, tmp_path):
     if not shutil.which("openssl"):
-        pytest.skip("openssl is not installed")
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("openssl is not installed")
     files = {"certificate": tmp_path / "cert.pem", "key": tmp_path / "key.pem"}
     words = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=ecgmon"
     words += " -addext subjectAltName=IP:127.0.0.1 -out cert.pem -keyout key.pem"
