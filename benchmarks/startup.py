@@ -1,10 +1,13 @@
-"""How long `--help` takes, beside a bare interpreter. `benchmarks.display` times the first frame.
+"""How long `--help` and the very first run take. `benchmarks.display` times the first frame.
 
 python -m benchmarks.startup
 """
 
+import os
+import resource
 import subprocess
 import sys
+import tempfile
 import time
 from functools import partial
 
@@ -12,9 +15,20 @@ from benchmarks.common import ECGMON, best_time
 from ecgmon.monitor.cli.main import COMMANDS
 
 
-def seconds(*command):
-    run = partial(subprocess.run, command, stdout=subprocess.DEVNULL, check=True)
-    return best_time(run, clock=time.perf_counter)
+def seconds(*command, repeats=5, **options):
+    quiet = subprocess.DEVNULL
+    run = partial(subprocess.run, command, stdout=quiet, stderr=quiet, check=True, **options)
+    return best_time(run, repeats, clock=time.perf_counter)
+
+
+def first_run():
+    with tempfile.TemporaryDirectory() as cache:
+        demo = [*ECGMON, "demo", "--speed", "max", "--duration", "10"]
+        for name in ("first run", "second run"):
+            before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+            wall = seconds(*demo, repeats=1, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+            cpu = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+            print(f"{name:15} {wall:.1f} s, with {cpu:.1f} s of CPU on {os.cpu_count()} cores")
 
 
 if __name__ == "__main__":
@@ -22,3 +36,4 @@ if __name__ == "__main__":
     print(f"python -c pass  {seconds(sys.executable, '-c', 'pass'):.3f} s")
     print(f"ecgmon --help   {seconds(*ECGMON, '--help'):.3f} s")
     print(f"slowest --help  {slowest[0]:.3f} s ({slowest[1]})")
+    first_run()
