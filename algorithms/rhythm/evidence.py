@@ -22,8 +22,9 @@ _SUPPORT_A_SECOND = 1.8  # of the minimum length: weaker evidence must last long
 _SHORT_S, _LONG_S = 10.0, 30.0  # a minimum outside these needs the support of the nearer
 _DOUBT_TO_DROP = 8.0
 _DOUBT_TO_END = 30.0
-# Most wearers never have AF, so a first episode also needs evidence that is strong or long.
-_FIRST_STRENGTH = 2.4  # times the support that any episode needs
+# Most wearers never have AF, so a first episode also needs evidence that is strong or long: so
+# many times the support that any episode needs. Intervals alone show neither noise nor P waves.
+_FIRST_FROM_WAVEFORM, _FIRST_FROM_INTERVALS = 1.5, 2.4
 _LEAST_STRENGTH, _MOST_STRENGTH = 0.7, 6.0  # bounds on the odds that count toward it
 # Steps between intervals of up to a tenth are also those of a young sinus node, so count for less.
 _MILD_STEP, _WILD_STEP = 0.06, 0.16
@@ -58,6 +59,7 @@ EVIDENCE = record(
     episodes="i8",
     changes="i8",  # rows written in this push
     active="?",
+    has_waveform="?",  # at the latest beat
 )
 
 
@@ -110,7 +112,8 @@ def _bounded(odds: float, most: float) -> float:
 def decide(run: Row, at: float, ends: bool, changes: Table) -> None:
     """Open or close an episode if the evidence now suffices. `ends` closes the run regardless."""
     long_enough = run.end_s - run.onset_s >= run.min_episode_s
-    strong = run.episodes > 0 or run.strength >= _FIRST_STRENGTH * run.needed
+    first = _FIRST_FROM_WAVEFORM if run.has_waveform else _FIRST_FROM_INTERVALS
+    strong = run.episodes > 0 or run.strength >= first * run.needed
     if not run.active and run.support >= run.needed and run.doubt == 0 and long_enough and strong:
         run.active = True
         run.episodes += 1

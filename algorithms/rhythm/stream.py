@@ -133,6 +133,7 @@ def _read(state: Row, leads: Table, nets: Row, beat: Row, wave: Singles, first: 
     for lag in range(_LAGS if used else 0):
         odds[lag] += scratch.added[lag] / used
 
+    state.evidence.has_waveform = used > 0
     slot = state.seen % _LAGS
     state.ends[slot], state.seconds[slot] = beat.t, beat.rr / 1000
     state.seen += 1

@@ -3,7 +3,7 @@ import pytest
 
 from scripts import train
 from scripts.training.folds import FOLDS, fold_of, person_of
-from scripts.training.weights import origin_of, save_weights
+from scripts.training.weights import origin_of, save_weights, shipped_weights
 
 ORIGIN = {"data": ["mitdb"], "split": "everyone", "seed": 3, "command": "python -m scripts.train x"}
 
@@ -56,6 +56,12 @@ def test_the_loop_learns_a_known_function_and_repeats_itself(muon_rate):
     hidden = np.maximum(x @ first[:-1] + first[-1], 0)
     np.testing.assert_allclose(hidden @ last[:-1] + last[-1], [[1.0], [0.5]], atol=0.08)
     np.testing.assert_array_equal(fitted()[0], first)
+
+
+def test_every_shipped_weights_file_says_where_it_came_from():
+    origins = [origin_of(path) for path in shipped_weights()]
+    assert len(origins) == len(train.models())
+    assert all(origin and origin.keys() == ORIGIN.keys() for origin in origins)
 
 
 def test_models_are_found_by_their_folders():
