@@ -161,7 +161,7 @@ def _look(lead: Row, raw: Singles, networks: Row, work: Row, index: int) -> None
 @inner
 def _misfits(lead: Row, peak: Row, work: Row) -> tuple[float, float]:
     trace_rise(lead, peak.r, work.rise, 0, CORE_START + CORE)
-    return misfits(lead.mean_beat, work.rise)
+    return misfits(lead.mean_beat, work)
 
 
 @inner

@@ -8,7 +8,7 @@ from ecgmon.algorithms.beats.vectors import at, mean
 from ecgmon.algorithms.tables import Quality, Row, Singles
 
 _JUMP = 0.9  # times the beats' span in a second: the amplifier may be blind for a while
-_OVERLOAD = 4.0  # the same, as when an electrode is lifted
+_OVERLOAD = 3.0  # the same, as when an electrode is lifted
 _RAIL = 1.1  # times the beats' span: further from the baseline than any beat goes
 _HALF_CYCLE_S = 0.009
 _FLAT_SHARE = 0.8  # of the time between ticks

@@ -9,7 +9,16 @@ import math
 import numpy as np
 
 from ecgmon.algorithms.beats.compiling import inner
-from ecgmon.algorithms.beats.state import HISTORY, LONG_AGO, MEAN_R, NEVER, PATTERN, RATE, SURE_BEAT
+from ecgmon.algorithms.beats.state import (
+    HISTORY,
+    LOBE_REACH,
+    LONG_AGO,
+    MEAN_R,
+    NEVER,
+    PATTERN,
+    RATE,
+    SURE_BEAT,
+)
 from ecgmon.algorithms.beats.vectors import TINY, at, products, share
 from ecgmon.algorithms.tables import Row, Singles
 
@@ -43,16 +52,31 @@ def compare(rise: Singles, mean_rise: Singles, start: int, count: int) -> tuple[
 
 
 @inner
-def misfits(mean_beat: Row, rise: Singles) -> tuple[float, float]:
-    """The share of a complex left unexplained by the P wave as it is, and by a QRS of any size."""
-    as_p = as_qrs = 1.0
-    for start in range(MEAN_R + 8 - CORE + 1):
-        both, own, usual = products(rise, CORE_START, mean_beat.atrial, start, CORE)
-        as_p = min(as_p, (own + usual - 2 * both + TINY) / (own + TINY))
-    for start in range(CORE_START - 8, CORE_START + 9):
-        both, own, usual = products(rise, CORE_START, mean_beat.rise, start, CORE)
-        as_qrs = min(as_qrs, 1 - both * both / ((own + TINY) * (usual + TINY)))
-    return max(as_p, 0.0), max(as_qrs, 0.0)
+def _slide_core(work: Row, usual: Singles, first: int, count: int) -> None:
+    """At each shift of `usual`: its product with the core in `matches`, its energy in `wider`."""
+    rise, products_at, energies = work.rise, work.matches, work.wider
+    for shift in range(count):  # this loop is the one that vectorises
+        both = energy = np.float32(0.0)
+        for k in range(CORE):
+            value = at(usual, first + shift + k)
+            both += value * rise[CORE_START + k]
+            energy += value * value
+        products_at[shift], energies[shift] = both, energy
+
+
+@inner
+def misfits(mean_beat: Row, work: Row) -> tuple[float, float]:
+    """The share of `work.rise` unexplained by the P wave as it is, and by a QRS of any size."""
+    own = products(work.rise, CORE_START, work.rise, CORE_START, CORE)[0] + TINY
+    as_p = as_qrs = 0.0  # the energy that each explains
+    shifts = len(mean_beat.atrial) - CORE + 1
+    _slide_core(work, mean_beat.atrial, 0, shifts)
+    for shift in range(shifts):
+        as_p = max(as_p, 2.0 * work.matches[shift] - work.wider[shift])
+    _slide_core(work, mean_beat.rise, CORE_START - LOBE_REACH, 2 * LOBE_REACH + 1)
+    for shift in range(2 * LOBE_REACH + 1):
+        as_qrs = max(as_qrs, work.matches[shift] / (work.wider[shift] + TINY) * work.matches[shift])
+    return max(1 - as_p / own, 0.0), max(1 - as_qrs / own, 0.0)
 
 
 @inner
@@ -109,7 +133,7 @@ def _blend(lead: Row, rise: Singles) -> None:
 
 
 @inner
-def _blend_pattern(lead: Row, r: float, rate: float) -> None:
+def _blend_pattern(lead: Row, r: float, rate: np.float32) -> None:
     """The slope of the band-passed complex, by parabolic interpolation."""
     band, pattern, offset = lead.traces.band, lead.mean_beat.pattern, r - round(r)
     early, late = np.float32(0.5 * offset * (offset - 1)), np.float32(0.5 * offset * (offset + 1))

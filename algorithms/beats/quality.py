@@ -18,7 +18,7 @@ _LOOK_BACK = 192
 _T_WAVE = 45
 _CALM = 0.2  # of the beats' envelope: a calm signal stays below this most of the time
 _RECOVERY, _LONG_RECOVERY = 4 * RATE, 15 * RATE  # from a jump of the baseline, and an overload
-_HUM = 0.15  # times the beats' span
+_HUM = 0.12  # times the beats' span
 _MOST_ABSENCES = 2  # a lead that has missed more beats than this is off, however quiet it looks
 
 

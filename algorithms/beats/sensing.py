@@ -108,5 +108,5 @@ class BeatFinder:
             ticks,
             wave,
         )
-        wave = wave[: self.leads * width].reshape(self.leads, width)
-        return Sensed(beats[:n_beats], ticks[:n_ticks], Wave(wave, first))
+        rows = wave[: self.leads * width].reshape(self.leads, width)
+        return Sensed(beats[:n_beats], ticks[:n_ticks], Wave(rows, first))

@@ -218,6 +218,8 @@ TIMELINE = record(
     last_beat="f8",  # seconds
     last_blind="f8",
     last_noise="f8",
+    noise_since="f8",  # the first tick of the last noisy stretch
+    earlier_noise="f8",  # the last tick of the one before
     last_rr="f8",  # ms
 )
 

@@ -10,6 +10,7 @@ from ecgmon.algorithms.live.grid import TICKS_PER_MS
 from ecgmon.algorithms.tables import Quality, Row, Table
 
 _HIDES_A_BEAT = 1.6  # times the last interval: this long, with noise in it
+_TICK_S = 0.5
 _LONGEST_USUAL_MS = 2000.0
 
 
@@ -17,7 +18,8 @@ def prepare_timeline(timeline: Table, fs: float) -> None:
     timeline["anchor"]["fs"] = timeline["earlier_anchor"]["fs"] = fs
     timeline["tick_spacing"], timeline["next_tick"] = fs / 2, math.ceil(fs / 2)
     timeline["last_rr"] = 1000.0
-    timeline["last_blind"] = timeline["last_noise"] = -math.inf
+    for name in ("last_blind", "last_noise", "noise_since", "earlier_noise"):
+        timeline[name] = -math.inf
 
 
 @inner
@@ -62,7 +64,9 @@ def _interval_to(timeline: Row, t: float) -> float:
     rr = np.rint((t - timeline.last_beat) * 1000 * TICKS_PER_MS) / TICKS_PER_MS
     is_long = rr > _HIDES_A_BEAT * timeline.last_rr
     timeline.last_rr = min(rr, _LONGEST_USUAL_MS)
-    return math.nan if is_long and timeline.last_noise > timeline.last_beat else float(rr)
+    # A doubtful beat is reported late, and noise that began after it hid nothing before it.
+    noise = timeline.last_noise if timeline.noise_since < t + _TICK_S else timeline.earlier_noise
+    return math.nan if is_long and noise > timeline.last_beat else float(rr)
 
 
 @inner
@@ -80,6 +84,8 @@ def report_tick(timeline: Row, leads: Table, settled: float, tick: Row) -> None:
     if is_blind(tick.quality) or timeline.device_off:
         timeline.last_blind = tick.at
     elif tick.quality == Quality.NOISY.value or tick.quality == Quality.TOO_FAST.value:
+        if tick.at - timeline.last_noise > 1.5 * _TICK_S:
+            timeline.earlier_noise, timeline.noise_since = timeline.last_noise, tick.at
         timeline.last_noise = tick.at
 
 

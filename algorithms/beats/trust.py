@@ -106,7 +106,8 @@ def trust_beat(lead: Row, peak: Row) -> None:
     trust.run = trust.run + 1 if peak.trusted else 0
     if trust.run < _SETS_THE_SCALE or not lead.sure.established:
         return
-    lead.condition.overload = LONG_AGO
+    if peak.r > lead.condition.overload + RATE:
+        lead.condition.overload = LONG_AGO
     # A ventricular tachycardia dwindles before it stops, and would take the scale with it.
     if not (trust.height and _is_fast_and_wide(lead, peak)):
         rate = 0.125 if trust.height else 1.0

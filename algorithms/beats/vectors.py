@@ -128,7 +128,7 @@ def share_above(values: Singles, start: int, stop: int, limit: float) -> float:
 @reduction
 def greatest_bend(values: Singles, start: int, stop: int) -> float:
     """The greatest size of the second difference; 0 if there is none."""
-    return 2.0 * greatest_kink(values, start, stop, np.int64(1))
+    return 2.0 * greatest_kink(values, start, stop, 1)
 
 
 @reduction

@@ -41,7 +41,7 @@ def match_pattern(work: Row, pattern: Singles, count: int, matches: Singles) -> 
 
 @inner
 def _slide(
-    slope: Singles, whole: Singles, half: Singles, energy: float, count: int, matches: Singles
+    slope: Singles, whole: Singles, half: Singles, energy: np.float32, count: int, matches: Singles
 ) -> None:
     for lag in range(count):
         on = between = own = np.float32(0.0)
@@ -82,7 +82,7 @@ def _best_train(wider: Singles, before: int, after: int) -> tuple[float, int]:
     for period in range(_PERIODS[0], _PERIODS[1]):
         total, count = at(wider, BEHIND + min(period, AHEAD - 8)), 1
         if period > after:
-            total, count = np.float32(0.0), 0
+            total, count = 0.0, 0
         for k in range(1, 4):
             if k * period <= before:
                 total, count = total + at(wider, BEHIND - k * period), count + 1

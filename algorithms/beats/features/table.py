@@ -90,8 +90,9 @@ PAIRING = _group("apart rival_odds next_odds wait")
 def _with_vector(**groups: np.dtype[np.void]) -> np.dtype[np.void]:
     """These groups in a row, with a field `vector` that lies over them all."""
     table = record(**groups)
-    fields: dict[str, Any] = dict(table.fields or {})
-    return np.dtype({**fields, "vector": (("f4", (table.itemsize // 4,)), 0)}, align=True)
+    fields: Any = {**(table.fields or {}), "vector": (("f4", (table.itemsize // 4,)), 0)}
+    overlaid: np.dtype[np.void] = np.dtype(fields, align=True)
+    return overlaid
 
 
 _FIRST = {

@@ -126,7 +126,7 @@ def test_fibrillation_has_no_trusted_beats():
 def test_a_small_fast_heart_is_followed(speed, hr):
     beats = rhythms.sinus(60, hr)
     found = trusted_times(render(beats, FS), speed * FS)
-    assert_same_beats(found, beats.times / speed, 2, 59 / speed)
+    assert_same_beats(found, beats.times / speed, 2, 59 / speed, within=0.08)
 
 
 @pytest.mark.parametrize("hr", [66, 80, 110])
