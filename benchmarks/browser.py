@@ -28,7 +28,8 @@ PEOPLE, PAGES, WATCH_S = 50, 10, 20
 
 # Gives the wall time of the first frame in which the selector matches.
 _WHEN = """(selector) => { window.seen = new Promise((resolve) => {
-  const look = () => document.querySelector(selector) ? resolve(Date.now()) : requestAnimationFrame(look);
+  const look = () =>
+    document.querySelector(selector) ? resolve(Date.now()) : requestAnimationFrame(look);
   look();
 }) }"""
 # Times from a jump, and from a correction, to the frame after the strip has come.
@@ -120,7 +121,7 @@ def ward(folder):
             await asyncio.sleep(5)
             used, began = cpu_s(command.process), time.monotonic()
             await asyncio.sleep(WATCH_S)
-            assert not any(task.done() for task in tasks)
+            assert all(task.cancel() for task in tasks)  # none has failed
             return (cpu_s(command.process) - used) / (time.monotonic() - began)
 
     with Command("ward", "--config", config, "--web", 0) as command:

@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
 
     choices = {flag: getattr(args, flag) for flag in ("profile", "config", "detector")}
     try:
-        request = make_request(reading=read_options(args), **choices)
+        request = make_request(measures="hr", reading=read_options(args), **choices)
     except ValueError as error:
         raise UsageError(str(error)) from None
     folder = _folder(args.file)

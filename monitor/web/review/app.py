@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 from aiohttp import web
 
+from ecgmon.algorithms.measures import MEASURES
 from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.analysis.analyze import Analysed
 from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.history.entries import read_history
 from ecgmon.monitor.recording.naming import SUFFIX
-from ecgmon.monitor.report.writing import write_report
 from ecgmon.monitor.review import store
 from ecgmon.monitor.review.corrections import Correction
 from ecgmon.monitor.web.messages import Message, decode, encode, finite, number
@@ -137,7 +137,7 @@ class ReviewPages:
     async def _report(self, request: web.Request) -> web.Response:
         recording, kind = self._named(request), request.match_info["kind"]
         result = await recording.run(lambda revision: revision.result)
-        full = replace(self._request, report=True)
+        full = replace(self._request, keys=tuple(MEASURES), report=True)
         result = await asyncio.to_thread(result.revised, None, full, recording.progress)
         body = await recording.run(lambda _: _report_bytes(result, kind))
         stem = re.sub(r"[^-\w.]+", "_", Path(recording.name).stem, flags=re.ASCII)
@@ -189,6 +189,8 @@ def _stepped(word: str, correction: Correction | None) -> Message:
 
 
 def _report_bytes(result: Analysed, kind: str) -> bytes:
+    from ecgmon.monitor.report.writing import write_report  # slow to load, and rarely wanted
+
     with tempfile.TemporaryDirectory(prefix="ecgmon-") as folder:
         path = Path(folder, f"report.{kind}")
         write_report(result, path)

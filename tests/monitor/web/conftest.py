@@ -50,7 +50,7 @@ def review(faults, cleanup):
 
     def serve(path):
         named = {"folder": path} if path.is_dir() else {"file": str(path)}
-        pages = cleanup.enter_context(closing(ReviewPages(make_request(), **named)))
+        pages = cleanup.enter_context(closing(ReviewPages(make_request(measures="hr"), **named)))
         server = WebServer(open_site(), pages.app, faults.append)
         return cleanup.enter_context(closing(server)).site.url
 

@@ -4,7 +4,6 @@ import re
 import signal
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from ecgmon.monitor.recording.recorder import Recorder
@@ -218,22 +217,20 @@ def test_review_by_mouse(review, visit, record):
     assert "1 beat added, 1 beat moved, 6 s marked" in download.value.path().read_text("utf-8")
 
 
-@pytest.mark.parametrize(("plot", "corner"), [("tachogram", (0.5, 0)), ("poincare", (0.75, 0.8))])
-def test_the_history_leads_to_a_recording_and_a_point_to_its_beat(
-    review, visit, tmp_path, plot, corner
-):
+def test_the_history_leads_to_a_recording_and_a_point_to_its_beat(review, visit, tmp_path):
     path = tmp_path / f"{MARKUP}.ecgmon"
     recorder = Recorder(path, Settings.for_profile(), print, print)
-    series = np.insert(resting(200), 100, 1900)
-    Wearer(fs=None, sinks=[recorder]).intervals(series).finish()
+    Wearer(fs=None, sinks=[recorder]).intervals(np.insert(resting(200), 100, 1900)).finish()
     recorder.close()
     page = visit(review(tmp_path), viewport=PHONE)
     assert fits(page)
     page.get_by_role("link", name=MARKUP).click()
     expect(page.locator("h1")).to_have_text(path.name)
-    canvas = page.locator(f"#{plot}")
-    page.wait_for_function(f"() => document.getElementById('{plot}').width !== 300")
+    page.wait_for_function("() => poincare.width !== 300")  # as it is until it is drawn
     assert fits(page)
-    box = canvas.bounding_box()
-    canvas.click(position={"x": corner[0] * box["width"] + 18, "y": corner[1] * box["height"] + 8})
-    expect(page.locator("#chosen")).to_contain_text("1900 ms")
+    for plot, across, down in (("#tachogram", 0.55, 0.05), ("#poincare", 0.8, 0.83)):
+        page.keyboard.press("Escape")
+        expect(page.locator("#chosen")).to_contain_text("Click a beat")
+        box = page.locator(plot).bounding_box()
+        page.click(plot, position={"x": across * box["width"], "y": down * box["height"]})
+        expect(page.locator("#chosen")).to_contain_text("1900 ms")

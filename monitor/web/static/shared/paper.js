@@ -69,12 +69,14 @@ export class Paper {
     const band = (surface.height - LABEL_ROW - bottom) / names.length;
     names.forEach((name, lead) => {
       const top = LABEL_ROW + band * lead;
-      const [low, middle, high] = levels(runs, lead);
+      const [low, middle, high] = levels(runs)[lead] ?? [];
       const zero =
         top + band / 2 + clamp(((low + high) / 2 - middle) * gain * MM, -band / 4, band / 4);
       for (const run of runs) {
-        const values = run.leads[lead];
-        const x = (/** @type {number} */ i) => this.x(run.start + i * run.period);
+        const [first, last] = [this.start, this.end].map((t) => (t - run.start) / run.period);
+        const skipped = Math.max(Math.floor(first), 0);
+        const values = run.leads[lead].subarray(skipped, Math.max(last + 2, 0));
+        const x = (/** @type {number} */ i) => this.x(run.start + (skipped + i) * run.period);
         const y = (/** @type {number} */ i) => zero - (values[i] - middle) * gain * MM;
         surface.line(colour("ink"), this.scale < STANDARD / 2 ? 1 : 1.3, values.length, x, y);
       }
@@ -100,13 +102,21 @@ export class Paper {
   }
 }
 
-/** A lead's usual lowest, middle and highest values. @param {Run[]} runs @param {number} lead */
-function levels(runs, lead) {
-  const some = runs.flatMap(({ leads }) => {
-    const stride = 2 * Math.floor(leads[lead].length / 8000) + 1; // odd, for pairs of extremes
-    return [...leads[lead].filter((_, i) => i % stride === 0)];
-  });
-  return [0.005, 0.5, 0.995].map((share) => quantile(some, share));
+/** @type {WeakMap<Run[], number[][]>} */
+const measured = new WeakMap();
+
+/** Each lead's usual lowest, middle and highest value. @param {Run[]} runs */
+function levels(runs) {
+  const ofLead = (/** @type {unknown} */ _, /** @type {number} */ lead) => {
+    const some = runs.flatMap(({ leads }) => {
+      const stride = 2 * Math.floor(leads[lead].length / 4000) + 1; // odd, for pairs of extremes
+      return [...leads[lead].filter((_, i) => i % stride === 0)];
+    });
+    return [0.005, 0.5, 0.995].map((share) => quantile(some, share));
+  };
+  const found = measured.get(runs) ?? (runs[0]?.leads ?? []).map(ofLead);
+  measured.set(runs, found);
+  return found;
 }
 
 /**
@@ -114,8 +124,12 @@ function levels(runs, lead) {
  * @param {Run[]} runs @param {string} unit @param {number} band the pixels that a lead has
  */
 export function fittingGain(runs, unit, band) {
-  const spans = (runs[0]?.leads ?? []).map((_, lead) => levels(runs, lead));
-  const span = Math.max(0, ...spans.map(([low, , high]) => high - low).filter(isFinite));
+  const span = Math.max(
+    0,
+    ...levels(runs)
+      .map(([low, , high]) => high - low)
+      .filter(isFinite),
+  );
   if (!span) return 10;
   const fits = band / MM / span;
   return unit === "mV" && fits >= 8 ? 10 : 1 / roundUp(1 / fits);

@@ -32,7 +32,7 @@ export class Surface {
       Object.assign(canvas, { width, height });
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
     pen.clearRect(0, 0, this.width, this.height);
-    Object.assign(pen, { lineJoin: "round", textBaseline: "middle" });
+    Object.assign(pen, { lineJoin: "bevel", textBaseline: "middle" });
     return true;
   }
 
