@@ -4,7 +4,6 @@ Without --folds the shipped weights are scored, which were fitted on these peopl
 """
 
 import argparse
-import pickle
 from contextlib import closing
 from functools import cache
 from pathlib import Path
@@ -24,6 +23,7 @@ from ecgmon.monitor.evaluation.classes import ROWS, ClassScore, score_classes
 from ecgmon.monitor.evaluation.playing import play
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.settings import Settings
+from scripts.labels.examples import as_intervals
 from scripts.labels.recordings import DS2, PACED, fold
 from scripts.training.datasets import dataset, headers
 
@@ -97,6 +97,7 @@ def accuracy(folds: Path | None) -> None:
             f"Paced beats, {given}: {counts[Label.P]} P and {counts[Label.V]} V of {counts.sum()}"
         )
     shapes(mitdb + groups["svdb"], folds)
+    healthy_straps()
 
 
 def shapes(records: list[Path], folds: Path | None) -> None:
@@ -113,6 +114,13 @@ def shapes(records: list[Path], folds: Path | None) -> None:
         f"V shapes in {len(counts)} records with 20 V beats or more: median {np.median(shown):.0f},"
         f" at most {shown.max():.0f}; the three largest hold a median {np.median(covered):.0f} %"
     )
+
+
+def healthy_straps() -> None:
+    """Healthy people sitting and exercising, on whom nothing was fitted."""
+    straps = [as_intervals(np.loadtxt(path) / 250) for path in dataset("gudb").glob("*/*.tsv")]
+    labels = np.concatenate([Labeller(None).push(strap)["label"] for strap in straps])
+    print(f"gudb: {(labels == Label.E).sum()} E among {len(labels):,} beats")
 
 
 def _label_all(pushes: list[Sensed]) -> None:
@@ -132,7 +140,7 @@ def cost() -> None:
     print(
         f"{1e6 * best_time(lambda: _label_all(small), 3) / len(small):.1f} µs a push of 73 samples"
     )
-    print(f"{len(pickle.dumps(Labeller(360.0))) / 1000:.1f} kB of state")
+    print(f"{(Labeller(360.0).state.nbytes + Labeller(360.0).leads.nbytes) / 1000:.1f} kB of state")
 
 
 def main() -> None:

@@ -11,16 +11,15 @@ OUTLINE, KINKS, P_SKETCH = 16, 8, 8
 
 
 def _table(*scalars: str, **vectors: int) -> np.dtype[np.void]:
-    fields: list[Any] = [(name, "f4") for name in scalars]
-    packed = np.dtype(fields + [(name, "f4", size) for name, size in vectors.items()])
-    names = packed.names or ()
-    return np.dtype(
-        {
-            "names": [*names, "all"],
-            "formats": [*(packed[name] for name in names), ("f4", packed.itemsize // 4)],
-            "offsets": [*((packed.fields or {})[name][1] for name in names), 0],
-        }
-    )
+    sizes = [1] * len(scalars) + list(vectors.values())
+    layout: Any = {
+        "names": [*scalars, *vectors, "all"],
+        "formats": ["f4"] * len(scalars)
+        + [f"{size}f4" for size in (*vectors.values(), sum(sizes))],
+        "offsets": [4 * sum(sizes[:k]) for k in range(len(sizes))] + [0],
+    }
+    table: np.dtype[np.void] = np.dtype(layout)
+    return table
 
 
 # The beat among its neighbours. Intervals are log ratios, to this beat's unless named otherwise.
@@ -29,8 +28,8 @@ CONTEXT = _table(
     "rr_unknown",
     "next",
     "next_unknown",
-    "pair",  # the mean of this interval and the next, against the median
-    "merged",  # their sum, against the median: near 0 if this beat is false
+    "metronome",
+    "merged",  # this interval plus the next, against the median: near 0 if this beat is false
     "merged_before",
     "recent",
     "steady",

@@ -12,8 +12,6 @@ from ecgmon.algorithms.labels.state import LEAD, LEAD_WORK, STATE, WORK
 from ecgmon.algorithms.labels.stream import label_beats
 from ecgmon.algorithms.tables import LABEL, Sensed, Table, no_rows
 
-KNOBS = [0.6, 0.5, 0.7, 0.5, 0.5, 0.8, 0.3, 24, 0, 0, 0, 0]
-
 
 class Labeller:
     """Labels each beat when the next one comes, and within 2 s in any case.
@@ -30,7 +28,6 @@ class Labeller:
         self.weights = None if weights is None else str(weights)
         self.state = np.zeros(1, STATE)
         self.state["last_at"] = -math.inf
-        self.state["knobs"] = KNOBS
         self.leads = np.zeros(leads, LEAD)
 
     def push(self, sensed: Sensed) -> Table:

@@ -55,13 +55,10 @@ def learn_shape(state: Row, leads: Table, rooms: Table, work: Row, slot: int, cu
 
 
 @inner
-def learn_rhythm(state: Row, cues: Row, usual: bool, early: float) -> None:
+def learn_rhythm(state: Row, cues: Row, usual: bool) -> None:
     state.usual_streak = state.usual_streak + 1 if usual else 0
     if not cues.rr_unknown:
         add_interval(state.timing, float(cues.rr), state.usual_streak >= 3)
-    state.rush_early += (early - state.rush_early) / min(
-        max(state.timing.rush, 1.0), state.knobs[7]
-    )
     state.last_t, state.last_trusted = state.beat.t, cues.trusted
     state.distrust += 0.1 * (1.0 - cues.trusted - state.distrust)
     state.since_gap += 1
@@ -142,7 +139,7 @@ def _note_beat(state: Row, slot: int, cues: Row, fit: float, chances: Singles) -
     template.fit += rate * (fit - template.fit)
     template.trusted += rate * (cues.trusted - template.trusted)
     template.ventricular += rate * (chances[VENTRICULAR] - template.ventricular)
-    template.paced += rate * (chances[PACED] - template.paced)
+    template.paced += min(2 * rate, 1.0) * (chances[PACED] - template.paced)
     rate = 1 / min(state.beats, 64.0)
     for k in range(TEMPLATES):
         state.templates[k].share += rate * ((k == slot) - state.templates[k].share)
@@ -169,7 +166,7 @@ def _choose_reference(state: Row, slot: int, cues: Row, chances: Singles) -> Non
     for k in range(TEMPLATES):
         state.templates[k].credit += rate * ((k == slot) - state.templates[k].credit)
     if template.credit > 1.2 * state.templates[best].credit + 0.01:
-        state.reference = slot
+        state.reference, state.routine_left = slot, 0
 
 
 @inner
@@ -181,8 +178,11 @@ def shape_number(state: Row, work: Row, slot: int, kind: int) -> int:
         for k in range(TEMPLATES):
             if work.fits[k] > nearest and state.templates[k].numbers[kind] > 0:
                 nearest, template.numbers[kind] = work.fits[k], state.templates[k].numbers[kind]
-    worth_one = template.count >= 3 or (kind == VENTRICULAR and state.distrust < 0.02)
-    if template.numbers[kind] == 0 and worth_one and kind != ARTEFACT:
+    # The more numbers there are, the more beats a new one needs, so a day does not end in hundreds.
+    needed = (1 if kind == VENTRICULAR and state.distrust < 0.02 else 3) + min(
+        state.shapes // 5, 12
+    )
+    if template.numbers[kind] == 0 and template.count >= needed and kind != ARTEFACT:
         state.shapes += 1
         template.numbers[kind] = state.shapes
     return int(template.numbers[kind]) - 1

@@ -63,7 +63,7 @@ def _kinks(window: Singles, height: float, cues: Singles) -> None:
         sharpest = np.float32(0.0)
         for i in range(CENTRE - 21 + 3 * k, CENTRE - 18 + 3 * k):
             sharpest = max(sharpest, abs(window[i - 1] + window[i + 1] - window[i] - window[i]))
-        cues[k] = math.sqrt(min(sharpest / height, 1.0))
+        cues[k] = math.sqrt(min(float(sharpest) / height, 1.0))
 
 
 @inner

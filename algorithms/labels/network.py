@@ -62,7 +62,7 @@ def _apply(weights: Singles, layer: int, inputs: Singles, outputs: Singles, floo
 
 @inner
 def evaluate(weights: Singles, context: Row, looks: Table, work: Row) -> None:
-    """Leave the chance of each class in `work.chances`. A lead whose `weight` is 0 does not show the beat."""
+    """Fill in `work.chances`. A lead whose `weight` is 0 does not show the beat."""
     inputs, hidden, deeper, total = work.inputs[:], work.hidden[:], work.deeper[:], 0.0
     for i in range(CONTEXT_CUES + SUMMARY):
         inputs[i] = context.all[i] if i < CONTEXT_CUES else 0.0

@@ -6,7 +6,7 @@ Lengths count points of the wave, at 128 Hz.
 from ecgmon.algorithms.kernel import kernel
 from ecgmon.algorithms.tables import BEAT, record
 
-# No kernel here allocates, and only one is called from Python. Saying so halves compilation.
+# Sums may be reordered, since none has a length that depends on how the input is cut up.
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "fastmath": {"contract", "reassoc", "nsz"}}
 entry = kernel(**_OPTIONS)
 inner = kernel(**_OPTIONS, no_cpython_wrapper=True)
@@ -50,6 +50,7 @@ TIMING = record(
     slow="f8",
     unrest="f8",  # the size of successive differences between beats of the reference shape
     even="f8",  # the share of successive intervals that are nearly equal
+    metronome="f8",  # and of the last few that are as exactly equal as a pacemaker's
     rush="f8",  # beats since an abrupt rise in rate that has not ended; 0 if there is none
     rush_from="f8",
     rush_step="f8",
@@ -77,7 +78,6 @@ STATE = record(
     routine_left="i8",  # routine beats that may yet take `routine_class` without the network
     routine_class="i8",
     rush_early="f8",  # the mean chance, over the present rush, that its beats are early
-    knobs=("f8", 12),
     shapes="i4",
     timing=TIMING,
     templates=(TEMPLATE, TEMPLATES),
@@ -100,7 +100,7 @@ LEAD = record(
 
 # Room for the work on one beat.
 LEAD_WORK = record(
-    cut=("f4", CUT),
+    cut=("f4", CUT),  # around the next beat
     next_present="?",
     present="?",
     weight="f8",

@@ -13,10 +13,10 @@ from ecgmon.algorithms.labels.describing import (
 )
 from ecgmon.algorithms.labels.learning import learn_rhythm, learn_shape, shape_number
 from ecgmon.algorithms.labels.network import evaluate
-from ecgmon.algorithms.labels.state import ARTEFACT, CLASSES, EARLY, entry, inner
+from ecgmon.algorithms.labels.state import ARTEFACT, CLASSES, entry, inner
 from ecgmon.algorithms.labels.templates import SAME, recognise
 from ecgmon.algorithms.labels.timing import describe_timing, on_time
-from ecgmon.algorithms.labels.verdict import note_routine, spare_usual_shape, verdict
+from ecgmon.algorithms.labels.verdict import note_routine, spare_usual_shape, steady_run, verdict
 from ecgmon.algorithms.labels.windows import cut_out
 from ecgmon.algorithms.tables import Label, Quality, Row, Singles, Table
 
@@ -58,9 +58,9 @@ def label_beats(
             if not _look_at_tick(work.ahead, ticks[k - 1], state.beat.t):
                 continue
         if state.waiting:
-            cues, row = context[min(count, len(context) - 1)], min(count, len(context) - 1)
-            _prepare(state, leads, rooms, work.ahead, wave, first, cues)
-            _decide(state, leads, rooms, work, weights, cues, looks[row], labels[count])
+            row = min(count, len(context) - 1)
+            _prepare(state, leads, rooms, work.ahead, wave, first, context[row])
+            _decide(state, leads, rooms, work, weights, context[row], looks[row], labels[count])
             _release(state, work.ahead, labels[count])
             count += 1
         if arrived:
@@ -99,7 +99,7 @@ def _prepare(
     if ahead.at > state.beat.t + LATEST_S:  # a strap is silent until its next beat
         at = max(state.beat.t + LATEST_S, state.beat.at, state.last_at)
         silence_ms = 1000 * LATEST_S if ahead.rr == ahead.rr else math.nan
-        _look_ahead(ahead, at, np.int64(_NO_WAVE), silence_ms)
+        _look_ahead(ahead, at, _NO_WAVE, silence_ms)
     if ahead.known != _NO_WAVE and len(wave):
         _cut_leads(state.beat.index, ahead.known, wave, first, leads)
     place_in_rhythm(state, ahead.rr, not ahead.arrived, cues)
@@ -148,10 +148,11 @@ def _decide(
         evaluate(weights, cues, looks, work)
         if shown:
             spare_usual_shape(state, work.fits[state.reference], work.chances[:])
+        steady_run(state, rr, shown > 0, work.chances[:])
         kind = verdict(state, slot, work.chances[:])
         if routine:
             note_routine(state, kind, work.chances[:])
-    learn_rhythm(state, cues, slot == state.reference or not shown, float(work.chances[EARLY]))
+    learn_rhythm(state, cues, slot == state.reference or not shown)
     if shown:
         slot = learn_shape(state, leads, rooms, work, slot, cues)
         label.label, label.shape = _WITH_WAVE[kind], shape_number(state, work, slot, kind)

@@ -9,7 +9,7 @@ from ecgmon.algorithms.labels.windows import at
 from ecgmon.algorithms.tables import LONGEST_MS, SHORTEST_MS, Row, Singles
 
 _ABRUPT = 0.14
-_EVEN, _NEAR = 0.035, np.float32(0.07)
+_EXACT, _EVEN, _NEAR = 0.01, 0.035, np.float32(0.07)
 _LONGEST_RUSH = 2000
 _RANKS = np.array([1, 7, 15, 24, 30])
 _NEXT_TO, _LATELY, _LONGER = np.array([1, 8, INTERVALS - 4])
@@ -71,7 +71,7 @@ def describe_timing(timing: Row, rr: float, following: float, cues: Row, room: S
     cues.merged = math.log(math.exp(rr) + math.exp(following)) - median
     cues.merged_before = math.log(math.exp(rr) + math.exp(past[0])) - median
     pair = cues.merged + median - math.log(2)
-    cues.pair, cues.pair_off_last = _off(pair - median), _off(pair - past[0])
+    cues.metronome, cues.pair_off_last = timing.metronome, _off(pair - past[0])
     cues.off_mode, cues.next_off_mode = _off(rr - mode), _off(following - mode)
     cues.pair_off_mode = _off(pair - mode)
     for apart in range(1, 5):
@@ -116,7 +116,7 @@ def _mode(past: Singles) -> tuple[float, float]:
             crowd += max(_NEAR - abs(at(past, k) - past[i]), np.float32(0.0))
         if crowd > most:
             mode, most = past[i], crowd
-    return mode, most / _NEAR
+    return mode, float(most / _NEAR)
 
 
 @inner
@@ -134,6 +134,7 @@ def add_interval(timing: Row, rr: float, usual_shapes: bool) -> None:
     past = timing.past
     timing.count += 1
     step = abs(rr - past[0])
+    timing.metronome += 0.125 * (max(1.0 - step / _EXACT, 0.0) - timing.metronome)
     if usual_shapes:
         rate = 1 / min(timing.count + 2, 16.0)
         timing.unrest += rate * (min(step, 2 * timing.unrest + 0.01) - timing.unrest)

@@ -1,11 +1,15 @@
 """From the network's chances to a label, and which beats can do without the network."""
 
+import math
+
 from ecgmon.algorithms.labels.state import ARTEFACT, EARLY, NORMAL, PACED, VENTRICULAR, inner
 from ecgmon.algorithms.tables import Row, Singles
 
 _ROUTINE_BEATS = 11  # that may follow a sure verdict on a routine beat before the next is asked for
 _SURE = 0.97
 _CLOSE, _AT_REST_S, _LONG = 0.92, 0.55, 20
+_ONSET_BEATS = 12
+_TACHYCARDIA = math.log(0.5)
 
 
 @inner
@@ -23,25 +27,41 @@ def spare_usual_shape(state: Row, fit: float, chances: Singles) -> None:
 
 
 @inner
+def steady_run(state: Row, rr: float, with_wave: bool, chances: Singles) -> None:
+    """Share the chance of a conducted beat between early and normal as its run's beats have.
+
+    Only its onset shows that a tachycardia is not of the sinus node. So one that set in abruptly
+    with early beats stays early for as long as it keeps its rate.
+    """
+    timing, conducted = state.timing, chances[EARLY] + chances[NORMAL]
+    early = chances[EARLY] / max(conducted, 1e-30)
+    fast = rr < min(_TACHYCARDIA, timing.rush_from - 0.3) and abs(rr - timing.rush_level) < 0.25
+    settled = timing.rush > _ONSET_BEATS and fast and timing.rush_unrest < 0.06 and with_wave
+    if not (settled and state.rush_early > 0.7):
+        state.rush_early += (early - state.rush_early) / min(max(timing.rush, 1.0), 24.0)
+    if timing.rush >= 3:
+        early += (0.8 if state.rush_early > early else 0.2) * (state.rush_early - early)
+        chances[EARLY], chances[NORMAL] = conducted * early, conducted * (1.0 - early)
+
+
+@inner
 def verdict(state: Row, slot: int, chances: Singles) -> int:
     """The class of a beat, from its own chances and those of the beats like it."""
-    ventricular, early, paced = float(chances[VENTRICULAR]), float(chances[EARLY]), 0.0
-    if slot >= 0 and state.templates[slot].count >= 3:
+    ventricular, paced = chances[VENTRICULAR], 0.0
+    if slot >= 0 and state.templates[slot].count >= 2:
         template = state.templates[slot]
         paced = template.paced
-        if slot != state.reference:
-            ventricular += state.knobs[0] * (template.ventricular - ventricular)
-        elif state.streak >= 4:
-            ventricular += state.knobs[1] * (template.ventricular - ventricular)
-    if state.timing.rush >= 3:
-        early += state.knobs[2] * (state.rush_early - early)
+        if template.count >= 3 and (slot != state.reference or state.streak >= 4):
+            pull = 0.5 if slot == state.reference else 0.7
+            ventricular += pull * (template.ventricular - ventricular)
     if chances[ARTEFACT] > 0.5:
         return ARTEFACT
-    if ventricular > state.knobs[3]:
+    if ventricular > 0.48 + 0.15 * state.distrust:
         return VENTRICULAR
-    if early > state.knobs[4] * (early + chances[NORMAL] + chances[PACED]):
+    if chances[EARLY] > chances[NORMAL] + chances[PACED]:
         return EARLY
-    return PACED if paced > state.knobs[5] and chances[PACED] > state.knobs[6] else NORMAL
+    # Pacing withholds variability and rests on few people, so it has to be nearly certain.
+    return PACED if paced > 0.93 and chances[PACED] > 0.5 else NORMAL
 
 
 @inner

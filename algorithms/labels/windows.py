@@ -66,8 +66,8 @@ def compare_slopes(
         both += a * b
         ones += a * a
         others += b * b
-    energy, other_energy = ones + TINY, others + TINY
-    return both / math.sqrt(energy * other_energy), energy, other_energy
+    energy, other_energy = float(ones) + TINY, float(others) + TINY
+    return float(both) / math.sqrt(energy * other_energy), energy, other_energy
 
 
 @inner

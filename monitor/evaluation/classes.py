@@ -40,7 +40,7 @@ class ClassScore:
 
     def as_dict(self) -> dict[str, float]:
         """The figures, with shares in per cent and NaN where undefined."""
-        # A fusion or unknown beat that is labelled V does not count against V, nor unknown against S.
+        # Fusion and unknown beats do not count against V, nor unknown ones against S.
         figures = {
             **self._figures("v", [_V], [Label.V], [_N, _S, _FALSE]),
             **self._figures("s", [_S], [Label.S], [_N, _V, _F, _FALSE]),
@@ -88,7 +88,7 @@ class ClassScore:
     def table(self) -> list[str]:
         """The beats by annotated class and label, as lines of text."""
         rows = [["Annotated", *COLUMNS[:-1], "Missed"]]
-        for name, counts in zip([*ROWS][:-1] + ["No beat"], self.beats.tolist(), strict=True):
+        for name, counts in zip([*list(ROWS)[:-1], "No beat"], self.beats.tolist(), strict=True):
             rows.append([name, *(f"{count:,}" for count in counts)])
         return [f"{name:9}" + "".join(f"{cell:>10}" for cell in cells) for name, *cells in rows]
 
@@ -112,7 +112,7 @@ def score_classes(
     given[found] = labels[true]
     score = ClassScore()
     np.add.at(score.beats, (rows[scored], given[scored]), 1)
-    np.add.at(score.beats, (_FALSE, labels[~true & counted]), 1)
+    np.add.at(score.beats[_FALSE], labels[~true & counted], 1)
     for runs, kinds, label in zip(score.runs, ([_V, _F], [_S]), (Label.V, Label.S), strict=True):
         annotated, labelled = np.isin(rows, kinds) & scored, (labels == label) & counted
         runs[:, :2] = _runs_met(reference, annotated, times, labelled)
@@ -133,7 +133,7 @@ def _runs(marks: Marks) -> Ints:
 
 
 def _runs_met(times: Floats, marks: Marks, other_times: Floats, other_marks: Marks) -> Ints:
-    """For each length, the runs of `marks`, and how many hold a run of that length of the other's."""
+    """For each length: the runs of `marks`, and those that hold such a run of the other's."""
     counts = np.zeros((len(RUNS), 2), np.int64)
     runs = _runs(marks)
     for first, end in runs[runs[:, 1] - runs[:, 0] >= 2].tolist():

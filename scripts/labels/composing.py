@@ -22,7 +22,7 @@ from scripts.labels.rhythms import (
 _OFFSETS = np.arange(-38, 70)  # of a drawn beat's points from its mark
 _QRS_START, _QRS_END = -9, 12
 _BEFORE_QRS = np.clip((_QRS_START + 2 - _OFFSETS) / 3, 0, 1)
-_KINDS = {"usual": "NLR", "ventricular": "VE", "blocked": "LR", "paced": "/"}
+KINDS = {"usual": "NLR", "narrow": "N", "ventricular": "VE", "blocked": "LR", "paced": "/"}
 
 
 class Beats(NamedTuple):
@@ -34,7 +34,7 @@ class Beats(NamedTuple):
 
 
 def beats_of(recording: Recording, kind: str) -> Beats | None:
-    clip, wanted = recording.clip, np.isin(recording.symbols, list(_KINDS[kind]))
+    clip, wanted = recording.clip, np.isin(recording.symbols, list(KINDS[kind]))
     rr = np.diff(clip.times, prepend=0.0, append=clip.seconds)
     clear = (rr[:-1] > (0.36 if kind == "ventricular" else 0.5)) & (rr[1:] > 0.52)
     inside = (clip.times > 1) & (clip.times < clip.seconds - 1)
@@ -85,9 +85,14 @@ def _with_other_p(rng: np.random.Generator, shapes: np.ndarray, gain: Floats) ->
 def _spike(rng: np.random.Generator, shapes: np.ndarray) -> np.ndarray:
     """A pacemaker's pulse, as a recorder's filters leave it, where the complex sets in."""
     steep = np.abs(np.diff(shapes.mean(axis=0))).sum(axis=0)
-    onset = _OFFSETS[np.argmax(steep > 0.25 * steep.max())] - rng.uniform(0.5, 5)
-    sizes = log_uniform(rng, 0.3, 2) * rng.choice([1, -1], (2, 1)) * rng.uniform(0.5, 1, (2, 1))
+    onset = _OFFSETS[np.argmax(steep > 0.25 * steep.max())] - rng.uniform(0, 4.5)
+    sizes = log_uniform(rng, 0.2, 1.6) * rng.choice([1, -1], (2, 1)) * rng.uniform(0.5, 1, (2, 1))
     return sizes * np.exp(-0.5 * ((_OFFSETS - onset) / 0.6) ** 2)
+
+
+def _opens_fast(rhythm: Rhythm) -> bool:
+    """So fast that wide conducted beats could not be told from ventricular tachycardia."""
+    return rhythm.rr[:10].mean() < 0.42
 
 
 def _anyone(rng: np.random.Generator, people: list[Beats]) -> Beats:
@@ -111,21 +116,20 @@ def _paced(rng: np.random.Generator, count: int, donors: dict) -> np.ndarray:
 
 def _aberrant(rng: np.random.Generator, shapes: np.ndarray) -> np.ndarray:
     """An early beat is conducted a little differently. It starts as usual, but may end slowly."""
-    shapes = shapes + log_uniform(rng, 0.02, 0.2) * rng.standard_normal((2, 2)) @ shapes
-    if rng.random() < 0.2:
+    shapes = shapes + log_uniform(rng, 0.02, 0.17) * rng.standard_normal((2, 2)) @ shapes
+    if rng.random() < 0.07:
         slur = np.exp(-0.5 * ((_OFFSETS - rng.uniform(4, 8)) / rng.uniform(2, 3.2)) ** 2)
         shapes += rng.random((len(shapes), 1, 1)) * 0.35 * rng.standard_normal((2, 1)) * slur
     return shapes
 
 
 def _shapes(rng: np.random.Generator, rhythm: Rhythm, host: Beats, donors: dict) -> np.ndarray:
-    rr, kinds = rhythm
-    last = len(host.shapes) - 1
+    kinds, last = rhythm.kinds, len(host.shapes) - 1
     to_and_fro = np.abs((rng.integers(last) + np.arange(len(kinds))) % (2 * last) - last)
     shapes = host.shapes[to_and_fro].astype(np.float64)
     for kind, gain in ((ATRIAL, rng.uniform(-1, 1.2, 2)), (FIBRILLATING, np.zeros(2))):
         shapes[kinds == kind] = _with_other_p(rng, shapes[kinds == kind], gain)
-    if rng.random() < 0.18 and rr[:10].mean() > 0.42:  # faster, it could not be told from VT
+    if rng.random() < 0.18 and not _opens_fast(rhythm):
         shapes = _blocked(rng, shapes, donors)
     for kind in np.unique(kinds):
         here, count = kinds == kind, int((kinds == kind).sum())
@@ -137,7 +141,7 @@ def _shapes(rng: np.random.Generator, rhythm: Rhythm, host: Beats, donors: dict)
             shapes[here] = _paced(rng, count, donors)
         elif kind in (FOCUS, SECOND_FOCUS):
             focus = _alike(rng, _anyone(rng, donors["ventricular"]), count)
-            likeness = rng.uniform(0.2, 0.6) * (rng.random() < 0.25)  # to the conducted beats
+            likeness = rng.uniform(0.2, 0.6) * (rng.random() < 0.2)  # to the conducted beats
             conducted = likeness * shapes[here] * (1 - _BEFORE_QRS)
             shapes[here] = conducted + (1 - likeness) * _turned(rng, focus, 0.6, 2.2)
     return shapes
@@ -146,7 +150,8 @@ def _shapes(rng: np.random.Generator, rhythm: Rhythm, host: Beats, donors: dict)
 def compose(rng: np.random.Generator, rhythm: Rhythm, donors: dict) -> Clip:
     """The host's own beats for those that are conducted, and donors' for the rest."""
     rr, kinds = rhythm
-    host = _anyone(rng, donors["usual"])
+    host = _anyone(rng, donors["narrow" if _opens_fast(rhythm) else "usual"])
+    widening = 1.2 if rng.random() < 0.33 and not _opens_fast(rhythm) else 1.0
     times = np.cumsum(rr) - rr[0] + rng.uniform(0.35, 0.8)
     marks = np.rint(times * FS).astype(int)
     ventricular = (kinds == FOCUS) | (kinds == SECOND_FOCUS)
@@ -154,7 +159,7 @@ def compose(rng: np.random.Generator, rhythm: Rhythm, donors: dict) -> Clip:
     level = np.convolve(np.r_[[rr[0]] * 5, rr], np.full(6, 1 / 6), "valid")
     pace = np.maximum(np.sqrt(host.rr / level), 0.9)[:, None]
     offsets = _OFFSETS - (times * FS - marks)[:, None]
-    offsets /= np.where(ventricular, rng.uniform(0.95, 1.25), rng.choice([1, 1, 1.2]))[:, None]
+    offsets /= np.where(ventricular, rng.uniform(0.95, 1.35), widening)[:, None]
     offsets += (pace - 1) * (
         np.maximum(offsets - _QRS_END, 0) + np.minimum(offsets - _QRS_START, 0)
     )

@@ -59,7 +59,7 @@ def _add_noise(rng: np.random.Generator, signal: np.ndarray, noises: list[np.nda
     heights = np.nanmedian(np.ptp(seconds, axis=2), axis=1)
     for _ in range(rng.integers(1, 4)):
         count = min(int(log_uniform(rng, 2, 90) * FS), signal.shape[1])
-        first, size = rng.integers(signal.shape[1] - count + 1), log_uniform(rng, 0.025, 0.3)
+        first, size = rng.integers(signal.shape[1] - count + 1), log_uniform(rng, 0.03, 0.4)
         fade = np.clip(np.minimum(np.arange(count), np.arange(count)[::-1]) / 30, 0, 1)
         for lead, height in zip(signal, heights, strict=True):
             if len(signal) == 1 or rng.random() < 0.7:

@@ -12,7 +12,7 @@ from ecgmon.algorithms.labels.network import LOOK_CUES
 from ecgmon.algorithms.tables import BEAT, NO_WAVE, TICK, Sensed, Table
 from scripts.labels import recordings
 from scripts.labels.clip import ANY, FS, FUSION, Clip, N, P, Q, S, V, log_uniform
-from scripts.labels.composing import beats_of, compose
+from scripts.labels.composing import KINDS, beats_of, compose
 from scripts.labels.disturbances import disturb
 from scripts.labels.recordings import FOLDS, Recording, fold
 from scripts.labels.rhythms import classes_of, recorded_rhythm, scripted_rhythm
@@ -73,10 +73,7 @@ def _composed_clips(
     rng: np.random.Generator, sources: Sources, number: int, count: int
 ) -> Iterator[Clip]:
     people, days = _of_fold(sources.annotated, number), _of_fold(sources.days, number)
-    donors = {
-        kind: [beats for r in people if (beats := beats_of(r, kind))]
-        for kind in ("usual", "ventricular", "blocked", "paced")
-    }
+    donors = {kind: [beats for r in people if (beats := beats_of(r, kind))] for kind in KINDS}
     donors["blocked"] = donors["blocked"] or donors["usual"]
     for _ in range(count):
         if rng.random() < 0.35:
@@ -141,11 +138,11 @@ def wave_examples(
     for number in range(FOLDS):
         for recording in _of_fold(sources.annotated + sources.unmarked, number):
             for clip in _recorded_clips(rng, recording, passes):
-                disturb(rng, clip, sources.noises, 0.35)
+                disturb(rng, clip, sources.noises, 0.45)
                 parts.append((*_from_clip(rng, clip, guide), number, False))
         if _of_fold(sources.days, number):
-            for clip in _composed_clips(rng, sources, number, int(150 * passes)):
-                disturb(rng, clip, sources.noises, 0.45)
+            for clip in _composed_clips(rng, sources, number, int(140 * passes)):
+                disturb(rng, clip, sources.noises, 0.5)
                 parts.append((*_from_clip(rng, clip, guide), number, True))
     return _joined(parts)
 

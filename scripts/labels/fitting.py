@@ -1,10 +1,15 @@
-"""The network of `algorithms/labels/network.py` in PyTorch, and how it is fitted."""
+"""The network of `algorithms/labels/network.py` in PyTorch, and how it is fitted.
+
+There are few people to learn shapes from. So that the network cannot learn who they are, noise is
+added to the cues of shape and to its hidden units.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 import torch
 
+from ecgmon.algorithms.labels.cues import CONTEXT
 from ecgmon.algorithms.labels.network import LAYERS
 from ecgmon.algorithms.labels.state import CLASSES
 from scripts.labels.clip import FUSION, S, V
@@ -12,10 +17,8 @@ from scripts.labels.examples import Examples
 from scripts.training.loop import Schedule, fit, layer_array, seeded
 
 _BATCH = 1024
-_RATES = dict(rate=0.006, decay=0.1, muon_rate=0.012)
-_MADE_UP = 0.5
-_DROP = 0.0
-_JITTER = 0.3  # noise on the cues, in standard deviations, so that no person can be recognised
+_SHAPE_NOISE, _TIMING_NOISE = 0.3, 0.05  # in standard deviations of each cue
+_UNIT_NOISE = 0.5
 
 
 class LabelNetwork(torch.nn.Module):
@@ -29,51 +32,58 @@ class LabelNetwork(torch.nn.Module):
         self.scales = {f"{self.head}_1": _scale(examples.context[rows])}
         if self.head == "wave":
             self.scales["look_1"] = _scale(examples.looks[rows, 0])
-        self.noise = torch.randn(4 * _BATCH * 256)
-        self.gains = (1 + _DROP * self.noise).bfloat16()
+        self.cue_noise = {"look_1": torch.tensor(_SHAPE_NOISE), "wave_1": _context_noise()}
+        self.noise = torch.randn(1024 * _BATCH)  # drawn once, since drawing is slow
+        self.gains = (1 + _UNIT_NOISE * self.noise).bfloat16()
 
     def _standard(self, name: str, cues: torch.Tensor) -> torch.Tensor:
         mean, spread = self.scales[name]
-        cues = cues.sub_(mean).div_(spread)
-        if self.training:
-            first = int(torch.randint(len(self.noise) - cues.numel(), ()))
-            cues.add_(self.noise[first : first + cues.numel()].view_as(cues), alpha=_JITTER)
+        cues = (cues.float() - mean).div_(spread)
+        if name in self.cue_noise:
+            cues.addcmul_(_somewhere_in(self.noise, cues), self.cue_noise[name])
         return cues
 
-    def _thinned(self, values: torch.Tensor) -> torch.Tensor:
-        if not self.training or not _DROP:
-            return values
-        first = int(torch.randint(len(self.noise) - values.numel(), ()))
-        return values * self.gains[first : first + values.numel()].view_as(values)
+    def _first(self, name: str, inputs: torch.Tensor) -> torch.Tensor:
+        units = self.layers[name](inputs).relu()
+        return units * _somewhere_in(self.gains, units) if self.head == "wave" else units
+
+    def _summary(self, looks: torch.Tensor) -> torch.Tensor:
+        shown = looks[:, :, 0] > 0
+        units = self._first("look_1", self._standard("look_1", looks[shown]))
+        each = self.layers["look_2"](units).float()
+        beat, weight = shown.nonzero()[:, 0], each[:, -1:].clamp(-20, 20).exp()
+        sums = torch.zeros(len(looks), each.shape[1] + 1)
+        sums = sums.index_add(0, beat, torch.cat([each.relu() * weight, weight], 1))
+        return sums[:, :-1] / sums[:, -1:]
 
     def forward(self, context: torch.Tensor, looks: torch.Tensor) -> torch.Tensor:
-        layers, inputs = self.layers, self._standard(f"{self.head}_1", context.float())
+        """The log odds as they are while fitting, with noise."""
+        first, second, last = (f"{self.head}_{number}" for number in (1, 2, 3))
+        inputs = self._standard(first, context)
         if self.head == "wave":
-            shown = looks[:, :, 0] > 0
-            each = layers["look_2"](
-                self._thinned(
-                    layers["look_1"](self._standard("look_1", looks[shown].float())).relu()
-                )
-            )
-            each = each.float()
-            beat, weight = shown.nonzero()[:, 0], each[:, -1:].clamp(-20, 20).exp()
-            sums = torch.zeros(len(looks), each.shape[1] + 1)
-            sums = sums.index_add(0, beat, torch.cat([each.relu() * weight, weight], 1))
-            inputs = torch.cat([inputs, sums[:, :-1] / sums[:, -1:]], 1)
-        hidden = layers[f"{self.head}_2"](
-            self._thinned(layers[f"{self.head}_1"](inputs).relu())
-        ).relu()
-        return layers[f"{self.head}_3"](hidden)
+            inputs = torch.cat([inputs, self._summary(looks)], 1)
+        return self.layers[last](self.layers[second](self._first(first, inputs)).relu())
 
     def arrays(self) -> dict[str, np.ndarray]:
         """The layers as the kernel reads them, which take the cues as they come."""
-        arrays = {
-            name: layer_array(layer.weight, layer.bias) for name, layer in self.layers.items()
-        }
+        arrays = {name: layer_array(each.weight, each.bias) for name, each in self.layers.items()}
         for name, (mean, spread) in self.scales.items():
             arrays[name][: len(mean)] /= spread.numpy()[:, None]
             arrays[name][-1] -= mean.numpy() @ arrays[name][: len(mean)]
         return arrays
+
+
+def _somewhere_in(noise: torch.Tensor, like: torch.Tensor) -> torch.Tensor:
+    first = int(torch.randint(len(noise) - like.numel(), ()))
+    return noise[first : first + like.numel()].view_as(like)
+
+
+def _context_noise() -> torch.Tensor:
+    sizes = np.zeros((), CONTEXT)
+    sizes["all"] = _TIMING_NOISE
+    for name in CONTEXT.names[CONTEXT.names.index("misfit") : CONTEXT.names.index("past")]:
+        sizes[name] = _SHAPE_NOISE
+    return torch.from_numpy(sizes["all"].copy())
 
 
 def _scale(cues: np.ndarray) -> tuple[torch.Tensor, torch.Tensor]:
@@ -96,11 +106,11 @@ def _losses(model: LabelNetwork, examples: Examples, rows: np.ndarray) -> Iterat
 def fitted(examples: Examples, held_out: list[int], steps: int, seed: int) -> dict[str, np.ndarray]:
     """The layers, fitted on every fold that is not held out."""
     rng, classes = seeded(seed), examples.classes
-    weights = np.select([classes & FUSION > 0, (classes == S) | (classes == V)], [0.3, 1.3], 1.0)
-    weights *= np.where(examples.made_up, _MADE_UP, 1.0) * ~np.isin(examples.folds, held_out)
-    rows = rng.permutation(
-        np.repeat(np.arange(len(weights)), rng.multinomial(steps * _BATCH, weights / weights.sum()))
-    )
+    weights = np.select([classes & FUSION > 0, (classes == S) | (classes == V)], [0.4, 1.3], 1.0)
+    weights *= np.where(examples.made_up, 0.5, 1.0) * ~np.isin(examples.folds, held_out)
+    draws = rng.multinomial(steps * _BATCH, weights / weights.sum())
+    rows = rng.permutation(np.repeat(np.arange(len(weights)), draws))
     model = LabelNetwork(examples, rows[:20_000])
-    fit(model, _losses(model, examples, rows), Schedule(steps, **_RATES))
+    schedule = Schedule(steps, rate=0.006, decay=0.1, muon_rate=0.012)
+    fit(model, _losses(model, examples, rows), schedule)
     return model.arrays()

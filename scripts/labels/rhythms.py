@@ -1,4 +1,4 @@
-"""Series of beats with no signal: taken from day-long recordings, or made up around sinus rhythm."""
+"""Series of beats with no signal: from day-long recordings, or made up around sinus rhythm."""
 
 from typing import NamedTuple
 
@@ -86,44 +86,54 @@ def _run(rng: np.random.Generator, rhythm: Rhythm, first: int, beats: int, kind:
         kinds[part][rng.random(beats) < 0.4] = SECOND_FOCUS
 
 
-def _somewhere(rng: np.random.Generator, beats: int, opening: float) -> int:
-    return 0 if rng.random() < opening else int(rng.integers(8, beats - 20))
+def _conduct(rng: np.random.Generator, rhythm: Rhythm) -> None:
+    """Now and then: bundle branch block or pacing that comes and goes, or dropped beats."""
+    (rr, kinds), beats = rhythm, len(rhythm.rr)
+    if rng.random() < 0.2:
+        kinds[wander(rng, beats, rng.uniform(15, 80)) > rng.uniform(-1, 0.7)] = BLOCKED
+    elif rng.random() < 0.14 and rr.mean() > 0.55:
+        paced = wander(rng, beats, rng.uniform(10, 60)) > rng.uniform(-2, 0.5)
+        kinds[paced] = PACING
+        if rng.random() < 0.8:
+            rr[paced] = min(rr.mean() * rng.uniform(1, 1.3), 1.3)
+    elif rng.random() < 0.1:
+        rr[rng.random(beats) < log_uniform(rng, 0.01, 0.15)] *= rng.uniform(1.7, 2.1)
+
+
+def _open_in_tachycardia(rng: np.random.Generator, rhythm: Rhythm) -> None:
+    beats = rng.integers(20, len(rhythm.rr))
+    rhythm.kinds[:beats] = FOCUS
+    rhythm.rr[:beats] = rng.normal(1, 0.015, beats) * 60 / rng.uniform(150, 240)
+
+
+def _atrial_bursts(rng: np.random.Generator, rhythm: Rhythm) -> None:
+    """An atrial focus that leads the heart for most of the time."""
+    rr, kinds = rhythm
+    level, first = rr.mean() * rng.uniform(0.35, 0.7), int(rng.integers(3, 30))
+    while first < len(rr) - 20 and level > 0.3:
+        burst = slice(first, first + int(log_uniform(rng, 1, 18)))
+        rr[burst] = level * np.exp(0.03 * rng.standard_normal(len(rr[burst])))
+        kinds[burst], first = ATRIAL, burst.stop + int(log_uniform(rng, 1, 8))
 
 
 def scripted_rhythm(rng: np.random.Generator, beats: int) -> Rhythm:
-    """Sinus rhythm at rest or in exercise, with a few of the things that are scarce in recordings."""
-    rhythm = rr, kinds = Rhythm(_sinus(rng, beats), np.full(beats, SINUS))
-    if rng.random() < 0.2:  # bundle branch block that comes and goes
-        kinds[wander(rng, beats, rng.uniform(15, 80)) > rng.uniform(-1, 0.7)] = BLOCKED
-    elif rng.random() < 0.14 and rr.mean() > 0.55:
-        paced = wander(rng, beats, rng.uniform(10, 80)) > rng.uniform(-3, 0)
-        kinds[paced] = PACING
-        if rng.random() < 0.8:
-            rr[paced] = min(rr.mean() * rng.uniform(1, 1.25), 1.2)
-    elif rng.random() < 0.1:  # dropped beats
-        rr[rng.random(beats) < log_uniform(rng, 0.01, 0.15)] *= rng.uniform(1.7, 2.1)
-    if rng.random() < 0.3:
-        first, every = _somewhere(rng, beats, 0.6), rng.choice([2, 2, 3])
-        places = np.arange(first + rng.integers(2), first + rng.integers(10, 140), every)
+    """Sinus rhythm at rest or in exercise, with a few of the things that recordings lack."""
+    rhythm = Rhythm(_sinus(rng, beats), np.full(beats, SINUS))
+    _conduct(rng, rhythm)
+    if rng.random() < 0.3:  # bigeminy or trigeminy, often from the first beat
+        first = rng.integers(2 if rng.random() < 0.6 else beats)
+        places = np.arange(first, first + rng.integers(10, 140), rng.choice([2, 2, 3]))
         _early(rng, rhythm, places, rng.choice([FOCUS, FOCUS, ATRIAL]))
     for kind, chance, longest in ((FOCUS, 0.45, 150), (ATRIAL, 0.3, 400)):
         for turn in range(rng.integers(1, 4) if rng.random() < chance else 0):
-            first = _somewhere(rng, beats, 0.15 * (kind == FOCUS))
-            _run(rng, rhythm, first, int(log_uniform(rng, 2, 10 if turn else longest)), kind)
-    if rng.random() < 0.08:  # an atrial focus that fires in bursts, most of the time
-        level, first = rr.mean() * rng.uniform(0.35, 0.7), int(rng.integers(3, 30))
-        while first < beats - 20 and level > 0.3:
-            burst = slice(first, first + int(log_uniform(rng, 1, 18)))
-            rr[burst] = level * np.exp(0.03 * rng.standard_normal(len(rr[burst])))
-            kinds[burst], first = ATRIAL, burst.stop + int(log_uniform(rng, 1, 8))
+            length = int(log_uniform(rng, 2, 10 if turn else longest))
+            _run(rng, rhythm, int(rng.integers(8, beats - 20)), length, kind)
+    if rng.random() < 0.22:
+        (_open_in_tachycardia if rng.random() < 0.6 else _atrial_bursts)(rng, rhythm)
     for kind in (FOCUS, SECOND_FOCUS, ATRIAL):
         if rng.random() < 0.45:
-            _early(
-                rng,
-                rhythm,
-                np.unique(rng.integers(0, beats // 3, int(log_uniform(rng, 1, 70)))) * 3,
-                kind,
-            )
+            places = np.unique(rng.integers(0, beats // 3, int(log_uniform(rng, 1, 70))))
+            _early(rng, rhythm, 3 * places, kind)
     return rhythm
 
 

@@ -24,8 +24,8 @@ DATA = (
     "nsrdb",
     "nstdb",
 )
-_PASSES, _STEPS = 3, 3000
-_INTERVAL_PASSES, _INTERVAL_STEPS = 3, 2000
+_PASSES, _STEPS = 8, 3000
+_INTERVAL_PASSES, _INTERVAL_STEPS = 3, 1500
 
 
 def fit_guide(sources: Sources, folder: Path, seed: int) -> Path:
@@ -54,7 +54,7 @@ def main(args: list[str]) -> None:
     parser = argparse.ArgumentParser(prog="python -m scripts.train labels", description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
-        "--folds", type=Path, metavar="FOLDER", help="fit without each fold instead, into FOLDER"
+        "--folds", type=Path, metavar="FOLDER", help="also fit without each fold, into FOLDER"
     )
     options = parser.parse_args(args)
     sources, rng = read_sources(), np.random.default_rng(options.seed)
@@ -65,7 +65,7 @@ def main(args: list[str]) -> None:
     paths: dict[int | None, Path] = {None: SHIPPED}
     if options.folds:
         options.folds.mkdir(parents=True, exist_ok=True)
-        paths = {number: options.folds / f"fold{number}.npz" for number in range(FOLDS)}
+        paths |= {number: options.folds / f"fold{number}.npz" for number in range(FOLDS)}
     for number, path in paths.items():
         held_out = [] if number is None else [number]
         layers = fitted(waves, held_out, _STEPS, options.seed)
