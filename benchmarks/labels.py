@@ -38,7 +38,7 @@ _V, _PACED_ROW = list(ROWS).index("V"), list(ROWS).index("Q")
 @cache
 def labels_of(header: Path, given: str, folds: Path | None) -> Table:
     with closing(open_file(header, INPUTS[given])) as source:
-        pipeline = Pipeline(source.info, Settings(), metrics=False)
+        pipeline = Pipeline(source.info, Settings.for_profile(), metrics=False)
         weights = folds and folds / f"fold{fold(header.parent.name, header.stem)}.npz"
         pipeline.labeller = Labeller(source.info.fs, len(pipeline.labeller.leads), weights)
         return play(pipeline, source.blocks()).labels

@@ -8,7 +8,8 @@ from ecgmon.algorithms.tables import Row, Singles
 _ROUTINE_BEATS = 11  # that may follow a sure verdict on a routine beat before the next is asked for
 _SURE = 0.97
 _CLOSE, _AT_REST_S, _LONG = 0.92, 0.55, 20
-_ONSET_BEATS = 12
+_SHORT_RUN, _ONSET_BEATS, _BLIND_RUN = 6, 12, 40
+_EARLIER, _JUMP, _SPEEDING = 0.06, 0.25, 0.15  # log ratios of intervals
 _TACHYCARDIA = math.log(0.5)
 
 
@@ -41,7 +42,23 @@ def steady_run(state: Row, rr: float, with_wave: bool, chances: Singles) -> None
         state.rush_early += (early - state.rush_early) / min(max(timing.rush, 1.0), 24.0)
     if timing.rush >= 3:
         early += (0.8 if state.rush_early > early else 0.2) * (state.rush_early - early)
-        chances[EARLY], chances[NORMAL] = conducted * early, conducted * (1.0 - early)
+    if not _may_be_early(timing, rr, with_wave):
+        early = 0.0
+    chances[EARLY], chances[NORMAL] = conducted * early, conducted * (1.0 - early)
+
+
+@inner
+def _may_be_early(timing: Row, rr: float, with_wave: bool) -> bool:
+    """False where a fast rhythm could be the sinus node's, which speeds up but never jumps.
+
+    Without P waves to look at, even a run that began with a jump is given up after a while.
+    """
+    if rr < max(timing.past[0], timing.recent) - _EARLIER or 0 < timing.rush <= _SHORT_RUN:
+        return True
+    if timing.rush == 0:
+        return with_wave
+    jumped = timing.rush_from - timing.rush_level > _JUMP and rr > timing.rush_level - _SPEEDING
+    return bool(jumped and (with_wave or (timing.rush < _BLIND_RUN and rr < timing.steady - _JUMP)))
 
 
 @inner
