@@ -10,6 +10,7 @@ from ecgmon.drivers.devices import check_raw, is_device
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.source import MAX_FS, MIN_FS
 from ecgmon.monitor.config.alarms import change_alarms
+from ecgmon.monitor.config.analysis import read_study
 from ecgmon.monitor.config.table import Table
 from ecgmon.monitor.settings import DETECTORS, MAX_WINDOW, MIN_WINDOW, PROFILES, Settings
 
@@ -52,7 +53,10 @@ class Config:
     def __init__(self, path: Path | None = None) -> None:
         self.version = self.version_of(path) if path else None
         self._top = Table.read(path) if path else Table({}, Path(), [])
-        self._top.allow_only((*_SETTING_KEYS, "profiles", "people", "heartbeat", "heartbeat_every"))
+        self._top.allow_only(
+            (*_SETTING_KEYS, "profiles", "people", "heartbeat", "heartbeat_every", "analysis")
+        )
+        self.study = read_study(self._top.table("analysis"))
         self.heartbeat = self._top.text("heartbeat")
         self.heartbeat_every = self._top.number("heartbeat_every", 1, 86_400) or 60.0
         self._check_profiles()
