@@ -12,7 +12,7 @@ from ecgmon.drivers.live.options import DeviceOptions
 if TYPE_CHECKING:  # `--help` imports this module, and must not wait for NumPy
     from ecgmon.drivers.source import Source
 
-__all__ = ["DeviceOptions", "check_raw", "is_device", "open_device"]
+__all__ = ["DeviceOptions", "check_raw", "is_device", "open_device", "shown_name"]
 
 BOARDS = ("text", "olimex", "bmd101", "protocentral", "cyton", "bitalino", "berry", "raw")
 SERIAL_PROTOCOLS = (*BOARDS, "rr")
@@ -24,6 +24,11 @@ _BARE_PORT = re.compile(r"/dev/(tty|cu\.|rfcomm|pts/|serial/).+|COM\d+|(socket|r
 def is_device(spec: str) -> bool:
     """Whether `spec` names a live source rather than a file."""
     return _parse(spec) is not None
+
+
+def shown_name(spec: str) -> str:
+    """A source's name without the user and password that its address may hold."""
+    return re.sub(r"^(\w+://).*@", r"\1", spec)
 
 
 def open_device(
@@ -43,7 +48,9 @@ def open_device(
     if parsed is None:
         replay = f" To play the file, use `ecgmon replay {spec}`." if _is_file(spec) else ""
         raise InputError(
-            f"{spec!r} is not a device. Give ble, ble:NAME, serial:PORT or - for standard input; "
+            f"{spec!r} is not a device. Give ble[:NAME], serial:PORT, lsl[:NAME], "
+            "mqtt://HOST/TOPIC, or - for standard input; "
+            f""
             f"`ecgmon scan` lists what is there.{replay}"
         )
     if options.fs is not None and not MIN_FS <= options.fs <= MAX_FS:
@@ -65,6 +72,15 @@ def open_device(
 
         _check_protocol(options, SERIAL_PROTOCOLS, "standard input")
         return open_stdin(options, cancel)
+    if kind == "lsl":
+        from ecgmon.drivers.network.lsl import open_lsl
+
+        return open_lsl(address, options, report, cancel)
+    if kind in ("mqtt", "mqtts"):
+        from ecgmon.drivers.network.mqtt import open_mqtt
+
+        _check_protocol(options, SERIAL_PROTOCOLS, "an MQTT topic")
+        return open_mqtt(spec, options, report, cancel)
     from ecgmon.drivers.live.plugins import open_plugin
 
     return open_plugin(kind, address, options)
@@ -79,7 +95,7 @@ def check_raw(table: Mapping[str, object]) -> None:
 
 def _parse(spec: str) -> tuple[str, str] | None:
     kind, _, address = spec.partition(":")
-    if spec == "-" or kind in ("ble", "serial"):
+    if spec == "-" or kind in ("ble", "serial", "lsl", "mqtt", "mqtts"):
         return kind, address
     if _BARE_PORT.fullmatch(spec):
         return "serial", spec

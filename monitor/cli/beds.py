@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ecgmon.drivers.devices import shown_name
 from ecgmon.drivers.errors import InputError
 from ecgmon.drivers.folders import recordings_folder
 from ecgmon.drivers.simulator.demos import DEMOS
@@ -109,7 +110,9 @@ class Beds:
         )
         urls = [*self.shared_urls(), *(self.config.notify_urls(person) if person else ())]
         spec = replace(spec, step=_WARD_STEP_S) if self.ward else spec
-        return BedRequest(name, spec, self._settings(person), tuple(dict.fromkeys(urls)), person)
+        return BedRequest(
+            shown_name(name), spec, self._settings(person), tuple(dict.fromkeys(urls)), person
+        )
 
     def _settings(self, person: Person | None, fallback: Settings | None = None) -> Settings:
         args = self._args
@@ -137,4 +140,6 @@ def _check_ward(specs: Sequence[SourceSpec]) -> None:
         raise UsageError(f"a ward takes at most {_MOST_SOURCES} sources. Run several wards.")
     for source, count in Counter(spec.source for spec in specs if spec.is_device).items():
         if count > 1:
-            raise UsageError(f"the device {source} is named {count} times. Name each device once.")
+            raise UsageError(
+                f"the device {shown_name(source)} is named {count} times. Name each device once."
+            )

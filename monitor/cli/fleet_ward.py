@@ -28,6 +28,7 @@ _FOR_SENDERS = (
     "config",
     "show",
     "heartbeat",
+    "lsl_out",
 )
 
 

@@ -58,6 +58,7 @@ def _add_output_arguments(parser: argparse.ArgumentParser, *, devices: bool, fol
     add(
         "--notify", action="append", metavar="URL", help="send alerts to an Apprise URL; repeatable"
     )
+    add("--lsl-out", metavar="NAME", help="publish beats, metrics and alerts as LSL streams")
     add("--heartbeat", metavar="URL", help="request this URL each minute while all is well")
 
 

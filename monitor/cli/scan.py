@@ -24,6 +24,7 @@ class _Entry(NamedTuple):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--seconds", type=positive_number, default=4.0, help="how long to look (default: 4)")
+    add("--no-lsl", action="store_true", help="do not ask the network for LSL streams")
     add("--json", action="store_true", help="write one JSON object for each device")
 
 
@@ -34,13 +35,15 @@ def run(args: argparse.Namespace) -> int:
     except InputError as error:
         say(f"Cannot look for straps: {error}")
         straps, no_straps = [], "not available"
-    ports = _ports()
+    ports, streams = _ports(), [] if args.no_lsl else _streams()
     if args.json:
-        for entry in straps + ports:
+        for entry in straps + ports + streams:
             print(json.dumps(entry._asdict() | {"command": entry.command}))
     else:
         _show("Bluetooth straps", straps, no_straps)
         _show("Serial ports", ports, "none; `ecgmon emulate` makes one to try")
+        if streams:
+            _show("LSL streams", streams, "none")
     return 0
 
 
@@ -55,6 +58,19 @@ def _ports() -> list[_Entry]:
     from ecgmon.drivers.serial.ports import list_ports
 
     return [_Entry("serial", port.description, f"serial:{port.path}") for port in list_ports()]
+
+
+def _streams() -> list[_Entry]:
+    """None without the extra."""
+    from ecgmon.drivers.network.lsl_library import numeric_streams
+
+    try:
+        found = numeric_streams(1.0)
+    except InputError:
+        return []
+    return [
+        _Entry("lsl", f"{s.name()} ({s.type()}, {s.hostname()})", f"lsl:{s.name()}") for s in found
+    ]
 
 
 def _show(title: str, entries: list[_Entry], instead: str) -> None:

@@ -139,7 +139,13 @@ class _Command:
     def _outputs(self, person: Monitored) -> list[Output]:
         if self._forwarding:
             self._forwarding.attach(person)
-        return self._streams.plain_lines(person)
+        outputs = self._streams.plain_lines(person)
+        if name := self._args.lsl_out:
+            from ecgmon.monitor.runtime.lsl_out import LslOutlets
+
+            outlets = LslOutlets(f"{name}-{person.label}" if person.label else name)
+            outputs.append(Output("publishing on LSL", outlets))
+        return outputs
 
     def _plan(self, beds: Beds, count: int) -> Plan:
         args = self._args

@@ -132,7 +132,7 @@ def test_several_straps_are_listed_and_other_devices_are_not(bluez, ecgmon):
     bluez(*straps, speaker)
     with pytest.raises(InputError) as refusal:
         Watch("ble")
-    listing = ecgmon("scan", "--seconds", "0.5").stdout
+    listing = ecgmon("scan", "--no-lsl", "--seconds", "0.5").stdout
     for text in (str(refusal.value), listing):
         assert all(f"ecgmon live ble:{strap.address}" in text for strap in straps)
         assert "Speaker" not in text

@@ -34,7 +34,7 @@ def broker(port, folder, anonymous="true"):
             assert any("running" in line for line in process.stderr)
             yield
         finally:
-            process.terminate()
+            process.kill()
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Devices that come over a network: Lab Streaming Layer and MQTT."""
