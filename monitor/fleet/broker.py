@@ -65,11 +65,10 @@ class Stored(NamedTuple):
 
 
 class Broker:
-    """One connection, which reconnects for ever. `connections` counts how often it has."""
+    """One connection, which reconnects for ever."""
 
     def __init__(self, address: BrokerAddress, *, inbox: str = "_INBOX") -> None:
         self.address, self._inbox = address, inbox
-        self.connections = 0
         self.last_error = ""
         self._client = Client()
 
@@ -87,14 +86,10 @@ class Broker:
             if is_final and not refused.done():
                 refused.set_result(None)
 
-        async def count() -> None:
-            self.connections += 1
-
         connecting = asyncio.ensure_future(
             self._client.connect(
                 self.address.servers,
                 error_cb=note,
-                reconnected_cb=count,
                 inbox_prefix=self._inbox,
                 max_reconnect_attempts=-1,
                 reconnect_time_wait=0.25,  # type: ignore[arg-type]
@@ -110,7 +105,6 @@ class Broker:
             connecting.cancel()
         if not connecting.done() or connecting.exception():
             raise InputError(self._advice(refused.done(), connecting))
-        self.connections += 1
 
     async def close(self) -> None:
         with suppress(Exception):

@@ -139,11 +139,10 @@ class Follower:
         steps.append(step := self._still_step())
         shown = [each.alert for each in self.alerts.standing if each.alert.name == "no_data"]
         if alarm.enabled and all(alert.kind for alert in shown):  # the device's own may be on
-            state, text = ("on", _SILENT) if is_silent else ("off", "No data: ended")
-            alert = Alert(
-                "no_data", state, alarm.priority, step.end, step.end, text, "silent_sender"
-            )  # type: ignore[arg-type]
-            step.alerts = [alert]
+            t, kind = step.end, "silent_sender"
+            onset = Alert("no_data", "on", alarm.priority, t, t, _SILENT, kind)
+            ending = replace(onset, state="off", message="No data: ended")
+            step.alerts = [onset if is_silent else ending]
 
     def _still_step(self) -> Step:
         if self.pipeline is None:
