@@ -1,4 +1,4 @@
-"""The heart rates at which α1 passes 0.75 and 0.5 in a ramp test (Rogers et al. 2021).
+"""Finding a ramp test, and the rates at which α1 passes 0.75 and 0.5 in it (Rogers et al. 2021).
 
 α1 holds level at low effort, falls, and levels off again. A line is fitted to the fall, against
 the mean heart rate of the same two minutes.
@@ -15,7 +15,9 @@ from ecgmon.algorithms.kernel import Floats
 
 # What counts as a ramp. A step up to steady effort is over sooner, or is not straight.
 _SHORTEST_S, _LEAST_RISE_BPM, _STRAIGHTNESS = 360, 25, 0.95
-_WOBBLE_BPM = 4
+_WOBBLE_BPM, _DIP_BPM = 4, 8
+# A test may open with a leap from rest to its first stage. What follows must outclimb mere drift.
+_LATER_STRAIGHTNESS, _LEAST_BPM_PER_S = 0.9, 1 / 60
 
 _FALL = (1.0, 0.45)  # the part of α1's range that is fitted
 _LEAST_FIT_S = 120
@@ -46,8 +48,8 @@ class Ramp:
 def fit_ramp(hr: Floats, alpha: Floats, origin: int) -> Ramp | None:
     """None if the workout holds no ramp. The traces start at the second `origin`."""
     rate = trailing_mean(hr, WINDOW_S)
-    rise = _find_rise(rate, centred_mean(hr, 5))
-    if rise is None:
+    rise = find_rise(hr)
+    if isinstance(rise, str):
         return None
     start, end = rise
     seconds = np.arange(start, end + 1)[~np.isnan(alpha + rate)[start : end + 1]]
@@ -56,7 +58,7 @@ def fit_ramp(hr: Floats, alpha: Floats, origin: int) -> Ramp | None:
     if len(seconds) < _LEAST_FIT_S:
         return Ramp(*span, math.nan, math.nan, "poor", *[math.nan] * 5)
     x, y = rate[seconds], alpha[seconds]
-    slope, intercept, r_squared = _line(x, y)
+    slope, intercept, r_squared = fit_line(x, y)
     quality = "poor" if slope >= 0 or r_squared < _FAIR else "fair" if r_squared < _GOOD else "good"
     first, second = (
         _crossing(x, y, edge, slope, intercept) if quality != "poor" else math.nan
@@ -66,15 +68,15 @@ def fit_ramp(hr: Floats, alpha: Floats, origin: int) -> Ramp | None:
     return Ramp(*span, first, second, quality, r_squared, slope, intercept, *fitted)
 
 
-def _find_rise(rate: Floats, current: Floats) -> tuple[int, int] | None:
-    """The climb that ends at the highest two minutes, without level stretches at its ends."""
-    top = highest(rate)
-    if math.isnan(top):
-        return None
+def find_rise(hr: Floats) -> tuple[int, int] | str:
+    """The first and last second of the climb to the highest two minutes, or why it is no ramp."""
+    if not len(hr) or math.isnan(top := highest(rate := trailing_mean(hr, WINDOW_S))):
+        return "there is no ramp: too few beats were seen"
+    current = centred_mean(hr, 5)
     peak = int(np.argmax(rate == top))
     backwards = rate[peak::-1]
     lows = np.fmin.accumulate(backwards)
-    earlier_effort = np.flatnonzero(backwards > lows + _WOBBLE_BPM)
+    earlier_effort = np.flatnonzero(backwards > lows + _DIP_BPM)
     low = lows[earlier_effort[0] if len(earlier_effort) else -1]
     start = peak - int(np.argmax(backwards <= low + _WOBBLE_BPM))
     # The mean goes on rising for a while after the effort has stopped.
@@ -82,10 +84,19 @@ def _find_rise(rate: Floats, current: Floats) -> tuple[int, int] | None:
     level = start + int(np.argmax(rate[start:] >= top - 1))
     end = min(level, int(still_hard[-1])) if len(still_hard) else level
     seconds = np.arange(start, end + 1)[~np.isnan(rate[start : end + 1])]
-    if len(seconds) < _SHORTEST_S or top - low < _LEAST_RISE_BPM:
-        return None
-    is_straight = _line(seconds.astype(np.float64), rate[seconds])[2] >= _STRAIGHTNESS**2
-    return (start, end) if is_straight else None
+    if top - low < _LEAST_RISE_BPM:
+        return f"there is no ramp: the rate rose by {top - low:.0f} bpm, under {_LEAST_RISE_BPM}"
+    if len(seconds) < _SHORTEST_S:
+        return f"there is no ramp: the rate rose for {len(seconds)} s, under {_SHORTEST_S}"
+    if not _is_steady(seconds.astype(np.float64), rate[seconds]):
+        return "there is no ramp: the rate did not rise steadily"
+    return start, end
+
+
+def _is_steady(t: Floats, rate: Floats) -> bool:
+    slope, _, r_squared = fit_line(t[WINDOW_S:], rate[WINDOW_S:])
+    climbs_later = slope >= _LEAST_BPM_PER_S and r_squared >= _LATER_STRAIGHTNESS**2
+    return climbs_later or fit_line(t, rate)[2] >= _STRAIGHTNESS**2
 
 
 def _falling_part(alpha: Floats) -> slice:
@@ -99,7 +110,7 @@ def _falling_part(alpha: Floats) -> slice:
     return slice(int(high[-1]) if len(high) else 0, stop)
 
 
-def _line(x: Floats, y: Floats) -> tuple[float, float, float]:
+def fit_line(x: Floats, y: Floats) -> tuple[float, float, float]:
     """The slope, the intercept and R²."""
     dx, dy = x - x.mean(), y - y.mean()
     xx, xy, yy = float(dx @ dx), float(dx @ dy), float(dy @ dy)

@@ -1,4 +1,4 @@
-"""The figures of a workout: time in zones, stages, recovery and ramp thresholds."""
+"""The figures of a workout: time in zones, stages, recovery and thresholds."""
 
 import math
 from array import array
@@ -10,6 +10,7 @@ import numpy as np
 from ecgmon.algorithms.exercise.alpha import WINDOW_S, zone_of
 from ecgmon.algorithms.exercise.ramp import Ramp, fit_ramp
 from ecgmon.algorithms.exercise.recovery import Recovery, find_recovery
+from ecgmon.algorithms.exercise.thresholds import Thresholds, find_thresholds
 from ecgmon.algorithms.exercise.trace import highest, known_mean
 from ecgmon.algorithms.kernel import Floats
 
@@ -24,6 +25,7 @@ class Stage:
     """From one marker to the next. `alpha1` is the mean of the windows that lie within it.
 
     A stage shorter than a window takes the one centred on it. `zone` is that of `alpha1`.
+    Power and speed are means, where the source gives them.
     """
 
     label: str
@@ -33,6 +35,8 @@ class Stage:
     max_hr: float
     alpha1: float
     zone: int | None
+    watts: float
+    speed_m_s: float
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class WorkoutSummary:
     stages: tuple[Stage, ...]
     recovery: Recovery | None
     ramp: Ramp | None
+    thresholds: Thresholds
 
 
 class Workout:
@@ -57,6 +62,7 @@ class Workout:
         self.zone_s = [0, 0, 0]  # seconds in each zone; any thread may read them
         self._rows = array("f")
         self._origin = 0  # the second of the first row
+        self._efforts = array("d")  # time, watts and speed, at each change
         self._markers: deque[tuple[float, str]] = deque(maxlen=_MOST_MARKERS)
 
     def add(self, t: float, hr: float, alpha1: float, zone: int | None) -> None:
@@ -89,11 +95,18 @@ class Workout:
         """Begin a stage."""
         self._markers.append((t, label))
 
+    def set_effort(self, t: float, watts: float, speed_m_s: float) -> None:
+        """Take the power and the speed from now on. NaN is unknown."""
+        self._efforts.extend((t, watts, speed_m_s))
+        if len(self._efforts) > 3 * 2 * LONGEST_S:  # they change once a second at most
+            del self._efforts[: 3 * LONGEST_S]
+
     def summary(self) -> WorkoutSummary:
         """The figures so far. Unknown ones are NaN."""
         hr, alpha, _ = np.array(self._rows, dtype=np.float64).reshape(-1, _COLUMNS).T
         easy, moderate, hard = map(float, self.zone_s)
         markers = [t for t, _ in self._markers]
+        watts, speed = self._effort_traces(len(hr))
         return WorkoutSummary(
             start_s=float(self._origin),
             end_s=float(self._origin + len(hr)),
@@ -101,28 +114,36 @@ class Workout:
             max_hr=highest(hr),
             zone_s=(easy, moderate, hard),
             no_zone_s=len(hr) - easy - moderate - hard,
-            stages=self._stages(hr, alpha),
+            stages=self._stages(np.array([hr, alpha, watts, speed])),
             recovery=find_recovery(hr, self._origin, markers) if len(hr) else None,
             ramp=fit_ramp(hr, alpha, self._origin) if len(hr) else None,
+            thresholds=find_thresholds(hr, alpha, watts, speed),
         )
 
-    def _stages(self, hr: Floats, alpha: Floats) -> tuple[Stage, ...]:
+    def _effort_traces(self, seconds: int) -> tuple[Floats, Floats]:
+        changes = np.append([-math.inf, math.nan, math.nan], self._efforts[:]).reshape(-1, 3)
+        middles = self._origin + np.arange(seconds) + 0.5
+        current = changes[np.searchsorted(changes[:, 0], middles, "right") - 1]
+        return current[:, 1], current[:, 2]
+
+    def _stages(self, traces: Floats) -> tuple[Stage, ...]:
         markers = sorted(self._markers, key=lambda marker: marker[0])
         if not markers:
             return ()
         if markers[0][0] > self._origin + _STALE_S:
             markers.insert(0, (float(self._origin), "start"))
-        ends = [t for t, _ in markers[1:]] + [max(markers[-1][0], self._origin + len(hr))]
+        ends = [t for t, _ in markers[1:]] + [max(markers[-1][0], self._origin + traces.shape[1])]
         return tuple(
-            self._stage(label, start, float(end), hr, alpha)
+            self._stage(label, start, float(end), traces)
             for (start, label), end in zip(markers, ends, strict=True)
             if end > self._origin
         )
 
-    def _stage(self, label: str, start: float, end: float, hr: Floats, alpha: Floats) -> Stage:
+    def _stage(self, label: str, start: float, end: float, traces: Floats) -> Stage:
         first, stop = (max(0, math.ceil(t) - self._origin) for t in (start, end))
         centred = (first + stop + WINDOW_S) // 2
         windows = slice(min(first + WINDOW_S, centred), max(stop, centred + 1))
-        rates = hr[first:stop]
-        level = known_mean(alpha[windows]) if len(rates) else math.nan
-        return Stage(label, start, end, known_mean(rates), highest(rates), level, zone_of(level))
+        rates, _, watts, speed = traces[:, first:stop]
+        level = known_mean(traces[1, windows]) if len(rates) else math.nan
+        heart = known_mean(rates), highest(rates), level, zone_of(level)
+        return Stage(label, start, end, *heart, known_mean(watts), known_mean(speed))

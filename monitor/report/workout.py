@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ecgmon.algorithms.exercise.alpha import EVERY_S, WINDOW_S, WITHHOLD_PCT, ZONE_EDGES
-from ecgmon.algorithms.exercise.ramp import Ramp
+from ecgmon.algorithms.exercise.thresholds import PEAK_SHARE, Thresholds
 from ecgmon.algorithms.exercise.trace import trailing_mean
 from ecgmon.algorithms.exercise.workout import WorkoutSummary
 from ecgmon.algorithms.kernel import Floats
@@ -19,6 +19,7 @@ from ecgmon.monitor.report.charts import PAGE_INCHES, chart, figure
 from ecgmon.monitor.report.document import Card, Section, TextTable, Tile, Tiles, grid, section
 from ecgmon.monitor.report.drawing import BLUE, GREEN, INK, LINE, ORANGE, RED, SOFT
 from ecgmon.monitor.report.timeline import TimeAxis
+from ecgmon.monitor.session.workout import RANGES, effort_columns, effort_texts, range_text
 from ecgmon.monitor.wording import DASH, ZONES, duration, number, quantity
 
 _ZONE_COLOURS = (GREEN, ORANGE, RED)
@@ -50,7 +51,7 @@ def workout_section(workout: WorkoutSummary, result: Analysed, time: TimeAxis) -
         chart(lambda axes: _draw_zone_times(axes, workout), "Time in zones"),
         "Zones change where α1 passes {:g} and {:g}.".format(*ZONE_EDGES),
     )
-    cards = [zones, _ramp_card(workout.ramp, t, trailing_mean(hr, WINDOW_S), alpha)]
+    cards = [zones, _ramp_card(workout, t, trailing_mean(hr, WINDOW_S), alpha)]
     return section(
         "Workout", Tiles(list(_tiles(workout))), effort, grid(cards), _stages(workout, time)
     )
@@ -66,27 +67,17 @@ def _by_the_second(metrics: Table, workout: WorkoutSummary) -> tuple[Floats, Flo
 
 
 def _tiles(workout: WorkoutSummary) -> Iterator[Tile]:
-    ramp, recovery = workout.ramp, workout.recovery
+    thresholds, recovery = workout.thresholds, workout.recovery
     yield Tile("Highest rate", quantity(workout.max_hr, "bpm"))
-    rates = (ramp.first_threshold_hr, ramp.second_threshold_hr) if ramp else (math.nan,) * 2
-    for name, edge, rate in zip(("First", "Second"), ZONE_EDGES, rates, strict=True):
-        if ramp is None or ramp.quality == "poor":
-            detail = "withheld: a poor fit" if ramp else "needs a steady ramp"
-        else:
-            detail = f"α1 = {edge:g}" + (
-                " was not crossed" if math.isnan(rate) else f"; {_fit(ramp)}"
-            )
-        yield Tile(f"{name} threshold", quantity(rate, "bpm"), detail)
+    for name, found in (("First", thresholds.first), ("Second", thresholds.second)):
+        detail = found.reason or "; ".join([f"{range_text(found.bpm)} bpm", *effort_texts(found)])
+        yield Tile(f"{name} threshold", quantity(found.bpm.value, "bpm"), detail)
     if recovery is None:
         yield Tile("Recovery", DASH, "needs a minute of rest after hard effort")
         return
     later = quantity(recovery.drop_120s, "bpm")
     detail = f"down from {recovery.hr:.0f}" + f"; {later} in 2 min" * (later != DASH)
     yield Tile("Recovery in 1 min", quantity(recovery.drop_60s, "bpm"), detail)
-
-
-def _fit(ramp: Ramp) -> str:
-    return f"{ramp.quality} fit, R² {number(ramp.r_squared, 2)}"
 
 
 def _draw_rate(axes: Axes, t: Floats, hr: Floats, workout: WorkoutSummary) -> None:
@@ -123,30 +114,39 @@ def _draw_zone_times(axes: Axes, workout: WorkoutSummary) -> None:
     axes.grid(visible=False, axis="x")
 
 
-def _ramp_card(ramp: Ramp | None, t: Floats, rate: Floats, alpha: Floats) -> Card | None:
+def _ramp_card(workout: WorkoutSummary, t: Floats, rate: Floats, alpha: Floats) -> Card | None:
+    ramp, thresholds = workout.ramp, workout.thresholds
     if ramp is None:
         return None
     shown = (t >= ramp.start_s) & (t <= ramp.end_s) & (t % EVERY_S == 0)
-    fitted = shown & (t >= ramp.fit_start_s) & (t <= ramp.fit_end_s) & np.isfinite(rate + alpha)
 
     def draw(axes: Axes) -> None:
         _draw_zones(axes, alpha[shown])
-        axes.plot(rate[shown], alpha[shown], "o", color=SOFT, alpha=0.4, markeredgewidth=0)
-        axes.plot(rate[fitted], alpha[fitted], "o", color=BLUE, markeredgewidth=0)
-        axes.plot(rate[fitted], ramp.intercept + ramp.slope * rate[fitted], color=INK)
-        crossings = zip(
-            (ramp.first_threshold_hr, ramp.second_threshold_hr), ZONE_EDGES, strict=True
-        )
-        for place in (place for place in crossings if math.isfinite(place[0])):
-            axes.plot(*place, "o", color="white", markeredgecolor=INK, markersize=7)
-            axes.annotate(
-                f"{place[0]:.0f} bpm", place, (6, 12), textcoords="offset points", weight="bold"
-            )
+        axes.plot(rate[shown], alpha[shown], "o", color=BLUE, alpha=0.6, markeredgewidth=0)
+        _draw_thresholds(axes, thresholds)
         axes.set_xlabel("mean heart rate of the same two minutes (bpm)")
 
-    shows = f"α1 against heart rate in the ramp. The line is fitted to the blue dots: {_fit(ramp)}."
+    shows = (
+        "α1 against heart rate in the ramp. Rings mark where it was halfway from its easy level "
+        "to 0.5, and at 0.5. Bars are the estimates with their ranges."
+    )
+    if math.isfinite(thresholds.peak_bpm):
+        shows += f" The first is the mean of its ring and {PEAK_SHARE:.0%} of the highest rate."
     image = chart(draw, "α1 against heart rate", columns=2)
-    return Card("Thresholds", image, shows, "No threshold is extrapolated.", columns=2)
+    return Card("Thresholds", image, shows, f"None is extrapolated, and {RANGES}.", columns=2)
+
+
+def _draw_thresholds(axes: Axes, thresholds: Thresholds) -> None:
+    place = axes.get_xaxis_transform()
+    for found, height in ((thresholds.first, 0.07), (thresholds.second, 0.86)):
+        if found.reason:
+            continue
+        bpm = found.bpm
+        axes.plot(found.alpha1_bpm, found.alpha1, "o", mfc="white", mec=INK, markersize=7)
+        axes.plot([bpm.low, bpm.high], [height] * 2, "|-", color=INK, transform=place)
+        axes.plot(bpm.value, height, "D", color=INK, transform=place)
+        label = f"{bpm.value:.0f} bpm"
+        axes.text(bpm.value, height + 0.04, label, transform=place, ha="center", weight="bold")
 
 
 def _stages(workout: WorkoutSummary, time: TimeAxis) -> TextTable | None:
@@ -163,4 +163,8 @@ def _stages(workout: WorkoutSummary, time: TimeAxis) -> TextTable | None:
         for stage in workout.stages
     ]
     header = ["Stage", "From", "Lasted", "Mean bpm", "Highest bpm", "DFA α1", "Zone"]
-    return TextTable([header, *rows], "<>>>>><") if rows else None
+    efforts = effort_columns(workout.stages)
+    for heading, cells in efforts.items():
+        for row, cell in zip([header, *rows], [heading, *cells], strict=True):
+            row.append(cell)
+    return TextTable([header, *rows], "<>>>>><" + ">" * len(efforts)) if rows else None

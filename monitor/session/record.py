@@ -144,6 +144,11 @@ class SessionRecord:
             case "battery", {"percent": float(percent) | int(percent)}:
                 self.battery = percent if math.isfinite(percent) else None
                 return
+            case "effort", details:  # too frequent for the log
+                if self.workout:
+                    watts, speed = (_amount(details.get(key)) for key in ("watts", "speed_m_s"))
+                    self.workout.set_effort(status.t, watts, speed)
+                return
             case "gap", {"seconds": float(seconds) | int(seconds)}:
                 self._totals = replace(totals, gaps=totals.gaps + 1, gap_s=totals.gap_s + seconds)
             case "marker", details:
@@ -162,3 +167,7 @@ class SessionRecord:
         self._clips.want(t, RANK["high"])
         if self.workout:
             self.workout.mark(t, label)
+
+
+def _amount(value: object) -> float:
+    return float(value) if isinstance(value, int | float) and 0 <= value < 1e6 else math.nan

@@ -10,6 +10,8 @@ from ecgmon.drivers.source import SourceInfo
 from ecgmon.monitor.events import ExerciseMetrics
 from ecgmon.monitor.pipeline.pipeline import Pipeline, run_source
 from ecgmon.monitor.pipeline.step import events_of
+from ecgmon.monitor.session.history import WHOLE
+from ecgmon.monitor.session.record import SessionRecord
 from ecgmon.monitor.settings import Settings
 
 TREADMILL = Settings.for_profile("treadmill")
@@ -36,6 +38,30 @@ def beside_fatmaxxer(folder):
     logged_at = log["timestamp"] / 1000 - source.info.start.timestamp()
     clean = (log["filtered"] == 0) & (logged_at > 125)
     return ours[np.searchsorted(times, logged_at[clean], "right") - 1], log["alpha1"][clean]
+
+
+def cycling_tests(folder):
+    """For each person of ACTES: the workout, and the watts and the rates of both thresholds.
+
+    A threshold's rates are the means of the last minute, and of the whole, of the nearest stage.
+    """
+    for person in np.genfromtxt(folder / "people.csv", delimiter=",", names=True):
+        path = folder / f"{person['ID']:02.0f}.csv"
+        record = SessionRecord(TREADMILL, WHOLE)
+        for step in run_source(open_file(path), TREADMILL):
+            record.write(step)
+        rows = np.genfromtxt(path, delimiter=",", names=True)
+        watts = [person["P_vt1"], person["P_vt2"]]
+        yield record.workout.summary(), watts, [_stage_rates(rows, power) for power in watts]
+
+
+def _stage_rates(rows, watts):
+    stage = rows[rows["power"] == rows["power"][np.nanargmin(abs(rows["power"] - watts))]]
+    stage = stage[np.isfinite(stage["RR"])]
+    if not len(stage):
+        return np.nan, np.nan
+    last_minute = stage[stage["time"] > stage["time"][-1] - 60]
+    return 60_000 / last_minute["RR"].mean(), 60_000 / stage["RR"].mean()
 
 
 def simulated_ramp(seed):

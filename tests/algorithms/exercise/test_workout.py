@@ -149,3 +149,13 @@ def test_finds_the_thresholds_of_a_simulated_runner():
     assert found.ramp.first_threshold_hr == pytest.approx(147, abs=5)
     assert found.ramp.second_threshold_hr == pytest.approx(171, abs=7)
     assert found.recovery.drop_60s == pytest.approx(95 * (1 - math.exp(-60 / 75)), abs=5)
+
+
+def test_a_leap_to_the_first_stage_and_a_gap_do_not_hide_a_ramp():
+    hr = np.r_[level((70, 200)), np.linspace(130, 185, 1200)]
+    hr[900:1150] = np.nan
+    assert summary(hr).ramp.end_s == pytest.approx(1400, abs=5)
+
+
+def test_drift_at_a_steady_effort_is_no_ramp():
+    assert summary(np.r_[level((70, 200)), np.linspace(140, 155, 1800)]).ramp is None

@@ -104,7 +104,9 @@ def test_a_workout_has_its_stages_thresholds_and_recovery(tmp_path):
     blocks = [intervals(rr[:hard]), Notice("marker", {"label": "12 km/h"}), intervals(rr[hard:])]
     file = recording(tmp_path / "run.ecgmon", RR, blocks, "treadmill")
     page, workout = report(file, "hr"), analysed(file, "hr")["workout"]
-    assert page.after("First threshold") == f"{workout['ramp']['first_threshold_hr']:.0f} bpm"
+    assert (
+        page.after("First threshold") == f"{workout['thresholds']['first']['bpm']['value']:.0f} bpm"
+    )
     assert page.after("Recovery in 1 min") == f"{workout['recovery']['drop_60s']:.0f} bpm"
     assert page.row("12 km/h")[2] == f"{workout['stages'][1]['mean_hr']:.0f}"
     assert {"Time in zones", "α1 against heart rate"} <= {name for name, _ in page.pictures}
