@@ -1,4 +1,4 @@
-"""`ecgmon history`: your recordings, their findings and the resting trend."""
+"""`ecgmon history`: your recordings, their findings, the resting trend and readiness."""
 
 import argparse
 import shlex
@@ -13,6 +13,7 @@ from ecgmon.monitor.text import printable, say
 
 if TYPE_CHECKING:
     from ecgmon.monitor.history.entries import HistoryEntry
+    from ecgmon.monitor.history.readiness import Readiness
 
 _OFFERED_DAYS = 90
 
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", nargs="?", type=Path, metavar="FOLDER", help="default: where `live` records")
     add("--json", action="store_true", help="print one JSON object a line for each recording")
+    add("--readiness", action="store_true", help="only the readings of `rest`, for each person")
     add = parser.add_argument_group("freeing space").add_argument
     add(
         "--delete-older-than",
@@ -39,14 +41,23 @@ def run(args: argparse.Namespace) -> int:
     deleting = args.delete_older_than is not None
     if (args.json and deleting) or ((args.yes or args.even_notable) and not deleting):
         raise UsageError("--yes and --even-notable go with --delete-older-than; --json does not.")
+    if args.readiness and deleting:
+        raise UsageError("--delete-older-than deletes recordings only. Leave --readiness out.")
     from ecgmon.drivers.folders import recordings_folder
     from ecgmon.monitor.history.entries import read_history
+    from ecgmon.monitor.history.readiness import readiness_of
+    from ecgmon.monitor.history.readings import load_readings
 
     if args.folder and not args.folder.is_dir():
         raise InputError(f"{args.folder} is not a folder. Name one that holds .ecgmon files.")
     folder, problems = args.folder or recordings_folder(), list[str]()
-    entries = read_history(folder, problems.append)
-    if not entries:
+    entries = [] if args.readiness else read_history(folder, problems.append)
+    with_readiness = args.readiness or not (deleting or args.json)
+    people = readiness_of(load_readings(folder, problems.append)) if with_readiness else []
+    if args.readiness:
+        if not people:
+            say(f"There are no resting readings in {folder}. `ecgmon rest` takes them.")
+    elif not entries:
         say(f"There are no recordings in {folder}. `ecgmon live` makes them.")
     elif deleting:
         _delete(entries, args)
@@ -54,9 +65,21 @@ def run(args: argparse.Namespace) -> int:
         _print_json(entries)
     else:
         _print_table(entries, folder, args)
+    _print_readiness(people, as_json=args.json)
     for problem in problems:
         say(f"ecgmon: {problem}")
     return 1 if problems else 0
+
+
+def _print_readiness(people: Sequence["Readiness"], *, as_json: bool) -> None:
+    from ecgmon.monitor.analysis.output.as_json import to_json
+    from ecgmon.monitor.history.readiness import readiness_lines
+
+    for readiness in people:
+        if as_json:
+            print(to_json(vars(readiness) | {"days": [day.as_dict() for day in readiness.days]}))
+        else:
+            print("", *readiness_lines(readiness), sep="\n")
 
 
 def _print_json(entries: Sequence["HistoryEntry"]) -> None:

@@ -22,6 +22,7 @@ COMMANDS = {
     "demo": "show a bundled synthetic recording in the live display",
     "replay": "play a recording through the monitor",
     "live": "monitor a chest strap, a serial device or standard input",
+    "rest": "take a resting reading, and see it against your own baseline",
     "mark": "set a marker in the monitor that is running",
     "scan": "list straps and serial ports, each with the command that opens it",
     "emulate": "play a recording as a serial device on a pseudo-terminal",
@@ -33,7 +34,7 @@ COMMANDS = {
     "export": "convert a recording to EDF+, WFDB, RR text or CSV",
     "analyze": "give the Holter summary and the nonlinear analysis, also as PDF, HTML or JSON",
     "review": "browse and correct a whole recording in the browser",
-    "history": "list your recordings and their findings, and free space",
+    "history": "list your recordings, their findings and your readiness, and free space",
     "compare": "compare two groups, or paired conditions",
     "evaluate": "score beats, labels, AF and alarms against WFDB annotations",
 }

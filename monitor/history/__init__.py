@@ -1,1 +1,1 @@
-"""The recordings in a folder: what each holds, the resting trend, and freeing space."""
+"""The recordings in a folder: what each holds, the resting trend, readiness, and freeing space."""

@@ -1,6 +1,7 @@
 // The history is rendered by the server. This draws its trends.
 import { Chart } from "../shared/chart.js";
 import { bindKeys } from "../shared/keys.js";
+import { colour } from "../shared/theme.js";
 
 const DAY_MS = 86_400_000;
 const dates = new Intl.DateTimeFormat(undefined, {
@@ -11,20 +12,23 @@ const dates = new Intl.DateTimeFormat(undefined, {
 
 for (const node of document.querySelectorAll("div")) {
   if (!node.dataset.points) continue;
-  /** @type {[number[], (number | null)[]]} */
-  const [days, values] = JSON.parse(node.dataset.points);
+  /** @type {[number[], (number | null)[], (number | null)[]?, number[]?]} */
+  const [days, values, means, range = []] = JSON.parse(node.dataset.points);
   const tick = (/** @type {number} */ day) => dates.format(day * DAY_MS);
   const steps = [1, 2, 7, 14, 28, 91, 182, 364];
-  const chart = new Chart(node, { ink: "accent", least: 10, dots: true, tick, steps });
+  const least = Number(node.dataset.least ?? 10);
+  const chart = new Chart(node, { ink: "accent", least, dots: true, tick, steps });
   const span = /** @type {[number, number]} */ ([
     Math.floor(days[0]),
-    Math.ceil(Math.max(...days)),
+    Math.floor(Math.max(...days)) + 1,
   ]);
-  chart.show(
-    days,
-    values.map((value) => value ?? NaN),
-    span,
-  );
+  chart.levels = range;
+  chart.show(days, [...values.map((value) => value ?? NaN), ...range], span); // all stay in view
+  if (means) {
+    chart.plot.series[1].paths = () => null;
+    chart.plot.addSeries({ stroke: () => colour("trace"), width: 2, points: { show: false } });
+  }
+  chart.plot.setData(means ? [days, values, means] : [days, values]);
 }
 
 /** @param {string} key */
