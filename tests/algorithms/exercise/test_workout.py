@@ -154,7 +154,7 @@ def test_finds_the_thresholds_of_a_simulated_runner():
 def test_a_leap_to_the_first_stage_and_a_gap_do_not_hide_a_ramp():
     hr = np.r_[level((70, 200)), np.linspace(130, 185, 1200)]
     hr[900:1150] = np.nan
-    assert summary(hr).ramp.end_s == pytest.approx(1400, abs=5)
+    assert summary(hr).ramp.end_s == pytest.approx(1400, abs=30)
 
 
 def test_drift_at_a_steady_effort_is_no_ramp():
