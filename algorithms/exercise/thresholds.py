@@ -16,7 +16,7 @@ from ecgmon.algorithms.exercise.ramp import find_rise, fit_line
 from ecgmon.algorithms.exercise.trace import centred_mean, highest, trailing_mean
 from ecgmon.algorithms.kernel import Floats
 
-# `benchmarks.exercise` fits these four on ramps with gas exchange.
+# Rounded from what `benchmarks.exercise` finds on ramps with gas exchange.
 PEAK_SHARE = 0.7
 _FIRST_MARGIN_BPM, _ALPHA_ALONE_MARGIN_BPM, _SECOND_MARGIN_BPM = 16, 23, 12
 RANGE_PCT = 80

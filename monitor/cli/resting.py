@@ -84,7 +84,7 @@ def _take(name: str, args: argparse.Namespace) -> RestingReading:
         else:
             for step in steps:
                 meter.write(step)
-    label = name if spec.is_device else Path(name).name
+    label = "stdin" if name == "-" else name if spec.is_device else Path(name).name
     return meter.reading(start.replace(microsecond=0, tzinfo=None), args.person, label)
 
 

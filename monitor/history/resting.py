@@ -65,7 +65,7 @@ def _problem(seconds: float, intervals: Table, labels: Table, metrics: Table) ->
     covered = float(labels["rr"][labels["usable"]].sum()) / seconds / 10
     if covered < _LEAST_COVERED_PCT:
         return f"it was too noisy: clean beats cover {covered:.0f} % of it. Check the electrodes"
-    if np.count_nonzero(metrics["af_likelihood"] > 0.5) > len(metrics) / 4:
+    if np.count_nonzero(metrics["af_likelihood"] > 0.5) > len(metrics) / 2:
         return "the rhythm was irregular, as in AF, where these figures say nothing of recovery"
     ectopic = 100 * float(np.isin(labels["label"], [Label.N, Label.Q], invert=True).mean())
     if ectopic > _MOST_ECTOPIC_PCT:

@@ -131,7 +131,7 @@ def _ramp_card(workout: WorkoutSummary, t: Floats, rate: Floats, alpha: Floats) 
         "to 0.5, and at 0.5. Bars are the estimates with their ranges."
     )
     if math.isfinite(thresholds.peak_bpm):
-        shows += f" The first is the mean of its ring and {PEAK_SHARE:.0%} of the highest rate."
+        shows += f" The first is the mean of its ring and {PEAK_SHARE:g} × the highest rate."
     image = chart(draw, "α1 against heart rate", columns=2)
     return Card("Thresholds", image, shows, f"None is extrapolated, and {RANGES}.", columns=2)
 
