@@ -32,7 +32,7 @@ _EFFORT_R_SQUARED = 0.64
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Ranged:
     """A value, and the range that holds the true one in about `RANGE_PCT` % of people."""
 
     value: float = math.nan
@@ -47,9 +47,9 @@ class Threshold:
     Without an estimate, `reason` names the condition that failed.
     """
 
-    bpm: Estimate = Estimate()
-    watts: Estimate = Estimate()
-    speed_m_s: Estimate = Estimate()
+    bpm: Ranged = Ranged()
+    watts: Ranged = Ranged()
+    speed_m_s: Ranged = Ranged()
     alpha1: float = math.nan
     alpha1_bpm: float = math.nan
     reason: str | None = None
@@ -92,7 +92,7 @@ def find_thresholds(hr: Floats, alpha: Floats, watts: Floats, speed: Floats) -> 
             return Threshold(alpha1=level, reason=crossing)
         passed, doubt = crossing
         value = passed if math.isnan(peak) else (passed + PEAK_SHARE * peak) / 2
-        bpm = Estimate(value, value - margin - doubt, value + margin + doubt)
+        bpm = Ranged(value, value - margin - doubt, value + margin + doubt)
         power, pace = (_effort_at(bpm, rate[ramp], effort) for effort in efforts)
         return Threshold(bpm, power, pace, level, passed)
 
@@ -146,14 +146,14 @@ def _crossing(fall: _Fall, level: float) -> tuple[float, float] | str:
     return bpm, max(hole - 1, 0) / 2
 
 
-def _effort_at(bpm: Estimate, rate: Floats, effort: Floats) -> Estimate:
+def _effort_at(bpm: Ranged, rate: Floats, effort: Floats) -> Ranged:
     """The power or speed at these rates, if it rose with them. The range ends with the ramp's."""
     known = ~np.isnan(rate + effort)
     if known.sum() < WINDOW_S:
-        return Estimate()
+        return Ranged()
     rate, effort = rate[known], effort[known]
     slope, _, r_squared = fit_line(rate, effort)
     if slope <= 0 or r_squared < _EFFORT_R_SQUARED or not rate.min() <= bpm.value <= rate.max():
-        return Estimate()
+        return Ranged()
     found = np.interp([bpm.value, bpm.low, bpm.high], np.sort(rate), np.sort(effort))
-    return Estimate(*found.tolist())
+    return Ranged(*found.tolist())

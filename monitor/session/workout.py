@@ -8,7 +8,7 @@ from rich.cells import set_cell_size
 from ecgmon.algorithms.exercise.alpha import ZONE_EDGES
 from ecgmon.algorithms.exercise.ramp import Ramp
 from ecgmon.algorithms.exercise.recovery import Recovery
-from ecgmon.algorithms.exercise.thresholds import RANGE_PCT, Estimate, Threshold, Thresholds
+from ecgmon.algorithms.exercise.thresholds import RANGE_PCT, Ranged, Threshold, Thresholds
 from ecgmon.algorithms.exercise.workout import Stage, WorkoutSummary
 from ecgmon.monitor.text import printable
 from ecgmon.monitor.wording import DASH, ZONES, duration, number, quantity
@@ -43,7 +43,7 @@ def threshold_fields(workout: WorkoutSummary) -> dict[str, object]:
     reasons = []
     for name, threshold in _named(workout.thresholds):
         for unit in ("bpm", "watts", "speed_m_s"):
-            estimate: Estimate = getattr(threshold, unit)
+            estimate: Ranged = getattr(threshold, unit)
             ends = [estimate.low, estimate.high] if math.isfinite(estimate.value) else None
             fields |= {f"{name}_{unit}": estimate.value, f"{name}_{unit}_range": ends}
         reasons += [threshold.reason] if threshold.reason else []
@@ -59,7 +59,7 @@ def effort_texts(threshold: Threshold) -> Iterator[str]:
         yield f"{_pace(speed.value)} /km ({_pace(speed.low)} to {_pace(speed.high)})"
 
 
-def range_text(estimate: Estimate) -> str:
+def range_text(estimate: Ranged) -> str:
     return f"{estimate.low:.0f} to {estimate.high:.0f}"
 
 
