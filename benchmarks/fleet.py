@@ -101,16 +101,10 @@ class Crowd:
             self.latencies.append(now - self._sent_at[name])
 
 
-async def _ready(broker, workers):
-    while not await broker.last("lease", "*") or (await broker.state("lease"))[1] < workers:
-        await asyncio.sleep(0.2)
-
-
 def takeover(people=40, trials=5):
     """From the kill until each of its people has been taken over and has caught up."""
 
     async def once(broker):
-        await _ready(broker, 2)
         crowd, taken_at = Crowd(broker, people), {}
         sending = asyncio.create_task(crowd.send(SETTLE_S))
         await asyncio.sleep(np.random.default_rng().uniform(8, 12))
@@ -133,13 +127,13 @@ def takeover(people=40, trials=5):
     for _ in range(trials):
         with LocalFleet() as fleet:
             workers = [fleet.start("worker", fleet.url) for _ in range(2)]
+            fleet.await_workers(2)
             seconds.append(ask(fleet.url, once))
     print(f"takeover of {people // 2} people: {min(seconds):.1f} to {max(seconds):.1f} s")
 
 
 def scale(people=2000):
     async def run(broker):
-        await _ready(broker, 1)
         crowd = Crowd(broker, people)
         sending = asyncio.create_task(crowd.send(SETTLE_S + TIMED_S + 2))
         await asyncio.sleep(SETTLE_S)
@@ -155,6 +149,7 @@ def scale(people=2000):
 
     with LocalFleet() as fleet:
         worker = fleet.start("worker", fleet.url)
+        fleet.await_workers(1)
         parts = {"broker": fleet.broker.pid, "worker": worker.pid, "all senders": None}
         parts = {name: psutil.Process(pid) for name, pid in parts.items()}
         print(f"{people:,} ECG streams through one broker and one worker")

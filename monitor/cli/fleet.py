@@ -27,6 +27,7 @@ def run(args: argparse.Namespace) -> int:
         warm_up_everything()  # once, and not in every process
         for _ in range(args.workers):
             fleet.start("worker", fleet.url)
+        fleet.await_workers(args.workers)
         for name, demo in DEMOS.items():
             words = ["--to", fleet.url, "--name", f"synthetic-{name}", "--profile", demo.profile]
             fleet.start("send", str(demo.path), *words)

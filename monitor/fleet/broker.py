@@ -147,7 +147,7 @@ class Broker:
         wanted = {"subjects_filter": ">"} if names else {}
         info = await self._api(f"STREAM.INFO.{_stream(kind)}", wanted)
         if info is None:
-            raise BrokerError("the fleet's streams are missing", _NOT_FOUND[1])
+            raise BrokerError("no worker has set the fleet up", _NOT_FOUND[1])
         state = info["state"]
         found = [subject.rpartition(".")[2] for subject in state.get("subjects") or ()]
         return info["created"], state.get("num_subjects", 0), sorted(found)

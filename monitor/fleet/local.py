@@ -1,5 +1,6 @@
 """A whole fleet on this machine, to try it out."""
 
+import asyncio
 import json
 import shutil
 import subprocess
@@ -10,6 +11,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ecgmon.drivers.errors import InputError
+from ecgmon.monitor.fleet.address import BrokerAddress
+from ecgmon.monitor.fleet.broker import Broker, BrokerError
 
 _START_S = 30.0
 
@@ -71,6 +74,23 @@ class LocalFleet(ExitStack):
     def start(self, *words: str, log: Path | None = None) -> "subprocess.Popen[bytes]":
         """Run a command of ecgmon. Its messages go to `log`, or nowhere."""
         return self._run([sys.executable, "-P", "-m", "ecgmon.monitor", *words], log)
+
+    def await_workers(self, count: int) -> None:
+        """Return once so many hold a lease."""
+
+        async def wait(broker: Broker) -> None:
+            await broker.connect(_START_S)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(4 * _START_S):
+                    while (
+                        not await broker.last("lease", "*")
+                        or (await broker.state("lease"))[1] < count
+                    ):
+                        await asyncio.sleep(0.2)
+            await broker.close()
+
+        with suppress(BrokerError):  # whoever comes next will say what is wrong
+            asyncio.run(wait(Broker(BrokerAddress(self.url))))
 
     def _run(self, command: list[str], log: Path | None = None) -> "subprocess.Popen[bytes]":
         nowhere = subprocess.DEVNULL

@@ -99,7 +99,7 @@ def test_an_outage_is_told_at_both_ends_and_its_alerts_come_late(fleet, tmp_path
     path, log, published = tmp_path / "slow.txt", tmp_path / "log", Published(fleet.url)
     path.write_text("800\n" * 60 + "2000\n" * 300)
     fleet.start("worker", fleet.url)
-    wait_for(lambda: ask(fleet.url, lambda broker: broker.last("lease", "*")), 120)
+    fleet.await_workers(1)
     link = fleet.enter_context(closing(Link(fleet.url)))
     send(fleet, "p", path, "--speed", "6", to=link.url, log=log)
     wait_for(lambda: published.has("p", name="start"), 120)
