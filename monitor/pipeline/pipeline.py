@@ -7,6 +7,7 @@ from typing import Any
 
 from ecgmon.algorithms.alarms.signs import SIGNS
 from ecgmon.algorithms.alarms.vitals import VitalsTracker
+from ecgmon.algorithms.breathing.rate import BreathingRate
 from ecgmon.algorithms.exercise.alpha import ExerciseAlpha
 from ecgmon.algorithms.findings.patterns import FindingDetector
 from ecgmon.algorithms.labels.labeller import Labeller
@@ -49,6 +50,7 @@ class Pipeline:
         self.findings = FindingDetector()
         self.normal = NormalSeries(correction=settings.correction)
         self.window = MetricWindow(settings.window) if metrics else None
+        self.breathing = BreathingRate() if metrics else None
         self.exercise = ExerciseAlpha() if metrics and settings.profile == "treadmill" else None
         self.alarms = AlarmBank(settings)
         self._signal, self._hr = int(Signal.LEARNING), math.nan
@@ -112,6 +114,8 @@ class Pipeline:
         metrics = no_rows(METRICS)
         if self.window is not None:
             metrics = self.window.push(intervals, labels, rhythm, vitals)
+        if self.breathing is not None:
+            self.breathing.fill(labels, rhythm, wave, metrics)
         if self.exercise is not None:
             self.exercise.fill(intervals, metrics)
         alerts = self.alarms.push(beats, signs, labels, af_changes, metrics)

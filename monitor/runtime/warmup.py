@@ -63,6 +63,9 @@ _STAGES: dict[str, Callable[[Any], object]] = {
     "exercise": lambda p: (
         p.exercise and p.exercise.fill(np.zeros(1, INTERVAL), np.zeros(1, METRICS))
     ),
+    "breathing": lambda p: p.breathing.fill(
+        _NONE[LABEL], _NONE[RHYTHM], NO_WAVE, np.zeros(1, METRICS)
+    ),
     "findings": lambda p: p.findings.push(_NONE[BEAT], _NONE[LABEL], _TICK.ticks),
 }
 

@@ -1,0 +1,1 @@
+"""Breathing as the heart shows it: its rate, and the swing that it gives the heart rate."""
