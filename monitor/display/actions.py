@@ -21,6 +21,7 @@ def press(state: ScreenState, key: str) -> None:
     else:
         page = _OVERLAYS[state.overlay] if state.overlay else _LIST if state.listing else _PERSON
         key = key.lower()  # Caps Lock must not keep anyone from acknowledging
+        page = _PACED if state.pacing else page
         if action := page.get(key) or _EVERYWHERE.get(key):
             action(state)
 
@@ -135,6 +136,21 @@ def _toggle_treadmill(state: ScreenState) -> None:
     state.view.treadmill = state.selected.workout is not None and not state.view.treadmill
 
 
+def _toggle_paced(state: ScreenState) -> None:
+    state.view.paced = not state.pacing
+    state.view.go_live()
+
+
+def _change_pace(state: ScreenState, steps: int) -> None:
+    if refusal := state.selected.pacer.change_rate(steps, state.now):
+        state.say(refusal)
+
+
+def _toggle_search(state: ScreenState) -> None:
+    pacer = state.selected.pacer
+    (pacer.stop_search if pacer.searching else pacer.start_search)()
+
+
 def _open(state: ScreenState) -> None:
     state.listing = not state.order
 
@@ -177,6 +193,13 @@ _PERSON: Mapping[str, Action] = {
     "[": lambda state: _jump(state, back=True),
     "]": lambda state: _jump(state, back=False),
     "v": _toggle_treadmill,
+    "b": _toggle_paced,
+}
+_PACED: Mapping[str, Action] = {
+    "up": lambda state: _change_pace(state, 1),
+    "down": lambda state: _change_pace(state, -1),
+    "enter": _toggle_search,
+    **dict.fromkeys(("b", "escape"), _toggle_paced),
 }
 _LIST: Mapping[str, Action] = {
     "enter": _open,

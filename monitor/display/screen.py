@@ -6,8 +6,7 @@ import time
 
 from ecgmon.monitor.display.actions import press
 from ecgmon.monitor.display.bell import Bell
-from ecgmon.monitor.display.pages.page import draw_page
-from ecgmon.monitor.display.panels.ecg import EcgPanel
+from ecgmon.monitor.display.pages.page import Moving, draw_page
 from ecgmon.monitor.display.state import ScreenState, WebAddress
 from ecgmon.monitor.display.terminal.fullscreen import FullScreen
 from ecgmon.monitor.session.controls import Controls
@@ -45,7 +44,7 @@ class _Screen:
         self._desk = state
         self._bell = Bell()
         self._canvas = terminal.painter.blank()
-        self._strips: list[EcgPanel] = []
+        self._strips: Moving = []
         self._page: int | None = None
         self._repaint_at = 0.0
         self._allowance = 0.0  # processor seconds in hand

@@ -52,6 +52,12 @@ class ScreenState:
         return self.view_of(self.selected)
 
     @property
+    def pacing(self) -> bool:
+        """Whether the page on show is that of paced breathing."""
+        covered = self.listing or self.overlay or self.view.frozen or self.selected.info is None
+        return self.view.paced and not covered
+
+    @property
     def toast(self) -> str:
         text, until = self._toast
         return text if self.now < until else ""

@@ -57,6 +57,8 @@ def _rows(session: Session) -> Iterator[HeadedLine]:
         yield from workout_rows(session.workout.summary())
     elif totals.markers:
         yield "Markers", str(totals.markers)
+    if result := session.pacer.result:
+        yield from (("Breathing", text) for text in result.split("; "))
     yield from (("Warnings", text) for text in session.warnings)
     if session.last_notice:
         yield "Problem", session.last_notice

@@ -24,6 +24,7 @@ class View:
         self.sweep = SWEEPS[0]
         self.lead: int | None = None  # None for as many as fit
         self.treadmill = session.settings.profile == "treadmill"
+        self.paced = False
         self.opened: LogEntry | None = None
         self.cells = 72
         self.shown_leads = [0]

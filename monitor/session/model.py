@@ -14,6 +14,7 @@ from ecgmon.monitor.pipeline.step import Latest, Step
 from ecgmon.monitor.session.annunciator import SILENCE_S, Annunciator, ShownAlert
 from ecgmon.monitor.session.history import LIVE, Retention, SessionHistory
 from ecgmon.monitor.session.metrics import STALE_S
+from ecgmon.monitor.session.paced import Pacer
 from ecgmon.monitor.session.phrases import no_rate
 from ecgmon.monitor.session.record import SessionRecord
 from ecgmon.monitor.settings import Settings
@@ -46,6 +47,7 @@ class Session(SessionRecord):
         self.closed = False
         self.stalled = False
         self.alerts = Annunciator()
+        self.pacer = Pacer(self, self._log)
         self.extras: tuple[ExtraValue, ...] = ()
         self.news: str | None = None  # the latest notice, until it is acknowledged
         self.last_notice: str | None = None
@@ -129,6 +131,8 @@ class Session(SessionRecord):
                 self.closed |= status.name == "end"
                 if status.name == "warning":
                     self.news = " ".join(str(status.details.get("message")).split())
+        if self.pacer.searching:  # outside the lock, since a view takes the pacer's first
+            self.pacer.advance()
 
     def close(self) -> None:
         self.closed = True

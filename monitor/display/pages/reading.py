@@ -23,6 +23,7 @@ _KEYS = (
     ("Space  + −", "pause a replay; change its speed"),
     ("l", "the whole log, where Enter shows the ECG of a line"),
     ("w", "with --web: the address for a browser, and its QR code"),
+    ("b", "paced breathing: ↑ ↓ set the rate, Enter searches"),
     ("v", "treadmill: the full view, and back"),
     ("↑ ↓ Enter Esc", "ward: select a person, open their view, go back"),
 )

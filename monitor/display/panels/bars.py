@@ -168,6 +168,9 @@ def _hints(state: ScreenState) -> list[tuple[str, str]]:
             *(_LOG_HINTS if state.overlay == "log" else [("↑↓", "scroll")]),
         ]
     alarm = [("a", "ack"), ("s", "silence")]
+    if state.pacing:
+        search = "Enter", "stop" if state.selected.pacer.searching else "search"
+        return [*hints, ("↑↓", "rate"), search, ("Esc", "back"), *alarm]
     if state.listing:
         hints += [("Enter", "open"), *alarm, ("↑↓", "select")]
     else:
@@ -178,4 +181,4 @@ def _hints(state: ScreenState) -> list[tuple[str, str]]:
         hints += alarm + usual if state.selected.alerts.standing else usual + alarm
         hints += [("←→", "scroll"), *([("g", "gain")] if state.selected.has_waveform else [])]
     replay = [] if state.controls.speed is None else [("Space", "pause"), ("+−", "speed")]
-    return [*hints, *replay, ("l", "log")]
+    return [*hints, *replay, ("l", "log"), *([] if state.listing else [("b", "breathe")])]

@@ -18,6 +18,7 @@ from ecgmon.monitor.text import printable
 from ecgmon.monitor.web.live.broadcast import Broadcast, Watcher
 from ecgmon.monitor.web.live.feeds import PersonFeed, signal
 from ecgmon.monitor.web.live.figures import alert_key
+from ecgmon.monitor.web.live.paced import PACED_ACTIONS
 from ecgmon.monitor.web.messages import Message, decode, encode, field, number
 from ecgmon.monitor.web.pages import page
 from ecgmon.monitor.web.server import LARGEST_MESSAGE
@@ -167,4 +168,5 @@ _ACTIONS: dict[str, Callable[[Session, Message], str | None]] = {
     "silence": lambda session, _: session.silence(),
     "end_silence": lambda session, _: session.end_silence(),
     "mark": _mark,
+    **PACED_ACTIONS,
 }

@@ -56,7 +56,8 @@ class PersonFeed:
         if wall >= self._detail_due or self._had_rate != (self.session.why_no_rate is None):
             self._detail_due = wall + _DETAIL_EVERY_S
             self._had_rate = self.session.why_no_rate is None
-            self.detail = Encoded(tick, encode({"id": self.number, **figures.detail(self.session)}))
+            detail = figures.detail(self.session, wall)
+            self.detail = Encoded(tick, encode({"id": self.number, **detail}))
 
     def renew_signal(self, tick: int) -> None:
         """Add a piece with the samples and labels that are new."""

@@ -13,6 +13,7 @@ from ecgmon.monitor.session.history import Past
 from ecgmon.monitor.session.metrics import LIVE_METRICS, exercise_doubt, why_withheld
 from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.text import printable
+from ecgmon.monitor.web.live.paced import paced_figures
 from ecgmon.monitor.web.messages import Message, doubles, finite, singles
 
 _TREND_S = 600.0
@@ -42,7 +43,7 @@ def summary(session: Session, wall: float) -> Message:
     }
 
 
-def detail(session: Session) -> Message:
+def detail(session: Session, wall: float) -> Message:
     """The rest, for a page that has this person open."""
     past, totals, row = session.past, session.totals, session.metrics
     return {
@@ -72,6 +73,7 @@ def detail(session: Session) -> Message:
         "trends": _trends(session, past),
         "intervals": _intervals(session, past),
         "log": _log(session),
+        "paced": paced_figures(session, wall),
         "workout": _workout(session, past) if session.workout else None,
     }
 

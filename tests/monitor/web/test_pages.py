@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from ecgmon.monitor.recording.recorder import Recorder
 from ecgmon.monitor.settings import Settings
+from scripts.rigs.breathing import swinging
 from scripts.rigs.browser import PHONE, Command
 from scripts.rigs.screen import OffScreen, Wearer, demo_person, resting, strap
 from scripts.rigs.watching import until
@@ -234,3 +235,20 @@ def test_the_history_leads_to_a_recording_and_a_point_to_its_beat(review, visit,
         box = page.locator(plot).bounding_box()
         page.click(plot, position={"x": across * box["width"], "y": down * box["height"]})
         expect(page.locator("#chosen")).to_contain_text("1900 ms")
+
+
+def test_paced_breathing_is_shared_with_the_terminal(live, visit):
+    person = Wearer(fs=None).intervals(swinging(70, 6, 12))
+    pacer, page = person.session.pacer, visit(live(person).site.url, viewport=PHONE)
+    page.get_by_role("button", name="Breathe", exact=True).click()
+    expect(page.locator("#swing")).to_have_text(f"{pacer.reading(None).swing:.1f}")
+    expect(page.locator("#rate")).to_be_visible()
+    disc = page.locator("#pacer-disc")
+    expect(disc).not_to_have_css("scale", disc.evaluate("disc => getComputedStyle(disc).scale"))
+    page.get_by_role("button", name="Breathe slower").click()
+    expect(page.locator("#pacer-rate")).to_have_text("5.5 breaths/min")
+    OffScreen(person).press("b", "enter")
+    expect(page.locator("#trials li")).to_have_count(6)
+    assert fits(page)
+    page.get_by_role("button", name="Stop").click()
+    until(lambda: not pacer.searching)

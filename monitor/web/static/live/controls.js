@@ -1,6 +1,7 @@
 // Buttons and keys, and the messages that they send.
 import { byId, onClick, toast, typed } from "../shared/dom.js";
 import { bindKeys, closeDialogs } from "../shared/keys.js";
+import { isSearching, togglePaced } from "./paced.js";
 import { quietWhileLost } from "./sound.js";
 
 /** @typedef {import("./types.d.ts").Person} Person */
@@ -21,6 +22,7 @@ export function actionsOver(link) {
     },
     silence: (person) => send(person, person.silence ? "end_silence" : "silence"),
     mark: (person, label) => send(person, "mark", { label }),
+    pace: send,
   };
 }
 
@@ -54,6 +56,12 @@ export function wireControls(actions, inBar, opened) {
   );
   onClick("mark", () => mark());
   onClick("note-open", openNote);
+  const pace = (/** @type {string} */ action) => on(opened, (who) => actions.pace(who, action))();
+  const breathe = on(opened, () => togglePaced());
+  onClick("breathe", breathe);
+  onClick("pace-slower", () => pace("pace_slower"));
+  onClick("pace-faster", () => pace("pace_faster"));
+  onClick("search", () => pace(isSearching() ? "stop_search" : "start_search"));
   onClick("lost-mute", quietWhileLost);
   byId("note-form").addEventListener("submit", (event) => {
     event.preventDefault();
@@ -67,6 +75,7 @@ export function wireControls(actions, inBar, opened) {
     [["s"], "Silence them for 2 min, or end the silence", silence],
     [["m"], "Set a marker", () => mark()],
     [["n"], "Set a marker with a note", openNote],
+    [["b"], "Paced breathing, and back", breathe],
     [["Escape"], "Back to the ward", () => (location.hash = "")],
   ]);
 }

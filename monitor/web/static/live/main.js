@@ -4,6 +4,7 @@ import { closeDialogs } from "../shared/keys.js";
 import { brief, linkTo, showAlerts, showElsewhere, sounding } from "./alerts.js";
 import { actionsOver, keepScreenOn, wireControls } from "./controls.js";
 import { Link } from "./link.js";
+import { movePacer, togglePaced } from "./paced.js";
 import { showDetail, showSummary, sweep } from "./person.js";
 import { Signal } from "./signal.js";
 import { sound, soundLostIn } from "./sound.js";
@@ -67,6 +68,7 @@ function show() {
   const isWanted = (/** @type {Person} */ person) => linkTo(person) === location.hash;
   opened = toWard ? order.find(isWanted) : order[0];
   if (opened?.id !== before) closeDialogs(); // a note must not go to somebody else
+  if (toWard && opened?.id !== before) togglePaced(false);
   if (detail?.id !== opened?.id) detail = null;
   byId("person").hidden = !detail;
   byId("ward").hidden = Boolean(opened);
@@ -103,6 +105,7 @@ function subscribe() {
 /** @param {number} now */
 function frame(now) {
   requestAnimationFrame(frame);
+  movePacer(now);
   const strips = opened ? [{ person: opened, draw: sweep.draw.bind(sweep) }] : ward.inView;
   const pause = Math.min(28 + 3 * strips.length, 120); // a large ward moves in larger steps
   if (now - drawnAt < pause || document.body.classList.contains("lost")) return;

@@ -11,6 +11,7 @@ import {
 } from "../shared/dom.js";
 import { MARKS } from "./alerts.js";
 import { openEvent } from "./event.js";
+import { showPaced } from "./paced.js";
 import { showPlots } from "./plots.js";
 import { Sweep } from "./sweep.js";
 
@@ -46,6 +47,7 @@ export function showDetail(detail) {
   showRhythm(detail);
   showLog(detail);
   showPlots(detail);
+  showPaced(detail.paced);
 }
 
 /** @param {Detail} detail */

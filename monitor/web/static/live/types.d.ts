@@ -51,6 +51,20 @@ export interface Workout {
   stage: string;
 }
 
+export interface Paced {
+  rate: number;
+  phase: number;
+  inShare: number;
+  swing: string;
+  remark: string;
+  seconds: number;
+  times: Packed;
+  rates: Packed;
+  searching: boolean;
+  status: string;
+  lines: { rate: string; text: string; share: number; current: boolean }[];
+}
+
 export interface Detail {
   id: number;
   now: number;
@@ -73,6 +87,7 @@ export interface Detail {
   trends: { t: Packed; columns: Record<string, Packed> };
   intervals: { t: Packed; rr: Packed; labels: string };
   log: LogLine[];
+  paced: Paced;
   workout: Workout | null;
 }
 
@@ -90,4 +105,5 @@ export interface Actions {
   acknowledge(person: Person): void;
   silence(person: Person): void;
   mark(person: Person, label: string): void;
+  pace(person: Person, action: string): void;
 }
