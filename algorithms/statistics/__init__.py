@@ -1,1 +1,1 @@
-"""Comparing two groups or conditions: tests, effect sizes, ROC curves and correlations."""
+"""Comparing groups or conditions: tests, effect sizes, ROC curves and correlations."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ecgmon.algorithms.kernel import Floats
 
 MIN_SAMPLE = 3  # the least that Shapiro-Wilk takes
-_NORMAL_ABOVE_P = 0.05
+NORMAL_ABOVE_P = 0.05
 
 
 class Difference(NamedTuple):
@@ -30,7 +30,7 @@ class Difference(NamedTuple):
     @property
     def normal(self) -> bool:
         """Whether the values looked normal, so that the test is a t-test."""
-        return self.normality_p >= _NORMAL_ABOVE_P
+        return self.normality_p >= NORMAL_ABOVE_P
 
 
 def usable(first: ArrayLike, second: ArrayLike, *, paired: bool) -> tuple[Floats, Floats]:
@@ -44,8 +44,10 @@ def usable(first: ArrayLike, second: ArrayLike, *, paired: bool) -> tuple[Floats
     return a[both], b[both]
 
 
-def difference(first: ArrayLike, second: ArrayLike, *, paired: bool = False) -> Difference:
-    """Test two samples, with Shapiro-Wilk choosing the test at p = 0.05.
+def difference(
+    first: ArrayLike, second: ArrayLike, *, paired: bool = False, normal: bool | None = None
+) -> Difference:
+    """Test two samples, with Shapiro-Wilk choosing the test at p = 0.05 unless `normal` is given.
 
     Groups get Welch's t-test if both look normal, else Mann-Whitney; Cohen's d is the difference
     of the means over the pooled SD. Pairs get the paired t-test if their differences look normal,
@@ -59,7 +61,7 @@ def difference(first: ArrayLike, second: ArrayLike, *, paired: bool = False) -> 
         return Difference(None, reason="no pair differs" if paired else "all values are equal")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # SciPy remarks on ties and on very large samples
-        return _of_pairs(b - a) if paired else _of_groups(a, b)
+        return _of_pairs(b - a, normal) if paired else _of_groups(a, b, normal)
 
 
 def bonferroni(p_values: ArrayLike) -> Floats:
@@ -68,33 +70,34 @@ def bonferroni(p_values: ArrayLike) -> Floats:
     return np.minimum(p * np.count_nonzero(np.isfinite(p)), 1.0)
 
 
-def _of_groups(a: Floats, b: Floats) -> Difference:
+def _of_groups(a: Floats, b: Floats, normal: bool | None) -> Difference:
     from scipy import stats
 
-    normality = float(np.min([_normality(a), _normality(b)]))
-    if normality >= _NORMAL_ABOVE_P:
+    shapiro = float(np.min([normality(a), normality(b)]))
+    if shapiro >= NORMAL_ABOVE_P if normal is None else normal:
         name, result = "Welch t", stats.ttest_ind(b, a, equal_var=False)
     else:
         name, result = "Mann-Whitney", stats.mannwhitneyu(b, a)
     squares = len(a) * a.var() + len(b) * b.var()
     constant = _constant(a) and _constant(b)
     d = math.nan if constant else (b.mean() - a.mean()) / math.sqrt(squares / (len(a) + len(b) - 2))
-    return Difference(name, float(result.statistic), float(result.pvalue), normality, float(d))
+    return Difference(name, float(result.statistic), float(result.pvalue), shapiro, float(d))
 
 
-def _of_pairs(change: Floats) -> Difference:
+def _of_pairs(change: Floats, normal: bool | None) -> Difference:
     from scipy import stats
 
-    normality = _normality(change)
-    if normality >= _NORMAL_ABOVE_P:
+    shapiro = normality(change)
+    if shapiro >= NORMAL_ABOVE_P if normal is None else normal:
         name, result = "paired t", stats.ttest_1samp(change, 0.0)
     else:
         name, result = "Wilcoxon", stats.wilcoxon(change)
     d = math.nan if _constant(change) else float(change.mean() / change.std(ddof=1))
-    return Difference(name, float(result.statistic), float(result.pvalue), normality, d)
+    return Difference(name, float(result.statistic), float(result.pvalue), shapiro, d)
 
 
-def _normality(values: Floats) -> float:
+def normality(values: Floats) -> float:
+    """Shapiro-Wilk's p, or NaN for equal values."""
     from scipy import stats
 
     if _constant(values):
