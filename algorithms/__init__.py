@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ecgmon.algorithms.beats.detector import QrsDetector
+    from ecgmon.algorithms.beatwise.capacity import acceleration_capacity, deceleration_capacity
+    from ecgmon.algorithms.beatwise.fragmentation import ials, pas, pip, pss
+    from ecgmon.algorithms.beatwise.turbulence import turbulence_onset, turbulence_slope
     from ecgmon.algorithms.detrend import remove_trend
     from ecgmon.algorithms.dynamics.delay import delay_acf, delay_ami
     from ecgmon.algorithms.dynamics.dimensions import correlation_dimension, information_dimension
@@ -58,9 +61,30 @@ if TYPE_CHECKING:
     from ecgmon.algorithms.fractal.dfa import dfa_alpha1, dfa_alpha2, dfa_alpha_all
     from ecgmon.algorithms.fractal.hurst import hurst_dfa, hurst_psd, hurst_rs
     from ecgmon.algorithms.fractal.mfdfa import mfdfa_h2, mfdfa_width
+    from ecgmon.algorithms.linear.histogram import stress_index, tinn, triangular_index
     from ecgmon.algorithms.linear.poincare import sd1, sd1_sd2, sd2
-    from ecgmon.algorithms.linear.spectrum import hf_power, lf_hf, lf_power, vlf_power
-    from ecgmon.algorithms.linear.time_domain import heart_rate, mean_rr, pnn50, rmssd, sdnn, sdsd
+    from ecgmon.algorithms.linear.spectrum import (
+        hf_nu,
+        hf_peak,
+        hf_power,
+        lf_hf,
+        lf_nu,
+        lf_peak,
+        lf_power,
+        total_power,
+        vlf_power,
+    )
+    from ecgmon.algorithms.linear.time_domain import (
+        heart_rate,
+        ln_rmssd,
+        mean_rr,
+        pnn50,
+        rmssd,
+        sdann,
+        sdnn,
+        sdnn_index,
+        sdsd,
+    )
     from ecgmon.algorithms.live.rolling import RollingMetrics
     from ecgmon.algorithms.measures import MEASURES, Measure, Results, compute
     from ecgmon.algorithms.symbolic.porta import porta_0v, porta_1v, porta_2lv, porta_2uv
@@ -80,6 +104,7 @@ __all__ = [
     "QrsDetector",
     "Results",
     "RollingMetrics",
+    "acceleration_capacity",
     "approximate_entropy",
     "box_dimension",
     "compute",
@@ -88,6 +113,7 @@ __all__ = [
     "corrected_conditional_entropy",
     "correlation_dimension",
     "cosen",
+    "deceleration_capacity",
     "delay_acf",
     "delay_ami",
     "dfa_alpha1",
@@ -100,15 +126,21 @@ __all__ = [
     "fuzzy_entropy_global",
     "fuzzy_entropy_local",
     "heart_rate",
+    "hf_nu",
+    "hf_peak",
     "hf_power",
     "higuchi_dimension",
     "hurst_dfa",
     "hurst_psd",
     "hurst_rs",
+    "ials",
     "information_dimension",
     "katz_dimension",
     "lf_hf",
+    "lf_nu",
+    "lf_peak",
     "lf_power",
+    "ln_rmssd",
     "lyapunov_jacobian",
     "lyapunov_rosenstein",
     "lyapunov_spectrum",
@@ -117,14 +149,17 @@ __all__ = [
     "mfdfa_h2",
     "mfdfa_width",
     "multiscale_entropy",
+    "pas",
     "permutation_entropy",
     "phvar",
+    "pip",
     "plvar",
     "pnn50",
     "porta_0v",
     "porta_1v",
     "porta_2lv",
     "porta_2uv",
+    "pss",
     "remove_trend",
     "renyi_acceleration",
     "renyi_magnitude",
@@ -146,9 +181,17 @@ __all__ = [
     "sd1",
     "sd1_sd2",
     "sd2",
+    "sdann",
     "sdnn",
+    "sdnn_index",
     "sdsd",
     "shannon_entropy",
+    "stress_index",
+    "tinn",
+    "total_power",
+    "triangular_index",
+    "turbulence_onset",
+    "turbulence_slope",
     "vlf_power",
     "word_renyi",
     "word_shannon",

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
+from ecgmon.algorithms.beatwise import capacity, fragmentation, turbulence
 from ecgmon.algorithms.dynamics import (
     delay,
     dimensions,
@@ -16,7 +18,7 @@ from ecgmon.algorithms.dynamics import (
 from ecgmon.algorithms.entropy import discrete, multiscale, pairwise, renyi, templates
 from ecgmon.algorithms.estimator import Estimator
 from ecgmon.algorithms.fractal import curve, dfa, hurst, mfdfa
-from ecgmon.algorithms.linear import poincare, spectrum, time_domain
+from ecgmon.algorithms.linear import histogram, poincare, spectrum, time_domain
 from ecgmon.algorithms.symbolic import porta, voss
 
 
@@ -29,6 +31,7 @@ class Measure:
     function : gives the value. Its keyword parameters are the measure's.
     preset : where this measure departs from the function's defaults.
     whole_record : whether a long record is taken whole, rather than in segments.
+    uncorrected : whether an analysis takes it of the beats as they were, not the normal ones.
     """
 
     key: str
@@ -38,6 +41,7 @@ class Measure:
     preset: Mapping[str, Any] = field(default_factory=dict)
     family: str = ""
     whole_record: bool = False
+    uncorrected: bool = False
 
     @property
     def minimum(self) -> int:
@@ -48,6 +52,11 @@ class Measure:
     def parameters(self) -> dict[str, Any]:
         """Each parameter's default. None means unset, or chosen from the data."""
         return {**self.function.defaults, **self.preset}
+
+    @cached_property
+    def _stated(self) -> dict[str, Any]:
+        """The defaults that a result states."""
+        return {name: value for name, value in self.parameters.items() if value is not None}
 
 
 def _family(name: str, *rows: Measure, whole_record: bool = False) -> dict[str, Measure]:
@@ -60,11 +69,16 @@ MEASURES: Mapping[str, Measure] = {
     **_family(
         "Time domain",
         Measure("mean_rr", "Mean interval", "ms", time_domain.mean_rr),
-        Measure("hr", "Heart rate", "bpm", time_domain.heart_rate),
+        Measure("hr", "Heart rate", "bpm", time_domain.heart_rate, uncorrected=True),
         Measure("sdnn", "SDNN", "ms", time_domain.sdnn),
         Measure("rmssd", "RMSSD", "ms", time_domain.rmssd),
         Measure("sdsd", "SDSD", "ms", time_domain.sdsd),
         Measure("pnn50", "pNN50", "%", time_domain.pnn50),
+        Measure("ln_rmssd", "ln RMSSD", "", time_domain.ln_rmssd),
+        Measure("sdann", "SDANN", "ms", time_domain.sdann),
+        Measure("sdnn_index", "SDNN index", "ms", time_domain.sdnn_index),
+        Measure("triangular_index", "Triangular index", "", histogram.triangular_index),
+        Measure("tinn", "TINN", "ms", histogram.tinn),
         whole_record=True,
     ),
     **_family(
@@ -73,6 +87,48 @@ MEASURES: Mapping[str, Measure] = {
         Measure("lf", "LF power", "ms²", spectrum.lf_power),
         Measure("hf", "HF power", "ms²", spectrum.hf_power),
         Measure("lf_hf", "LF/HF", "", spectrum.lf_hf),
+        Measure("total_power", "Total power", "ms²", spectrum.total_power),
+        Measure("lf_nu", "Normalised LF", "%", spectrum.lf_nu),
+        Measure("hf_nu", "Normalised HF", "%", spectrum.hf_nu),
+        Measure("lf_peak", "LF peak", "Hz", spectrum.lf_peak),
+        Measure("hf_peak", "HF peak", "Hz", spectrum.hf_peak),
+    ),
+    **_family("Stress index", Measure("stress_index", "Stress index", "", histogram.stress_index)),
+    **_family(
+        "Phase-rectified averages",
+        Measure(
+            "deceleration_capacity", "Deceleration capacity", "ms", capacity.deceleration_capacity
+        ),
+        Measure(
+            "acceleration_capacity", "Acceleration capacity", "ms", capacity.acceleration_capacity
+        ),
+        whole_record=True,
+    ),
+    **_family(
+        "Turbulence",
+        Measure(
+            "turbulence_onset",
+            "Turbulence onset",
+            "%",
+            turbulence.turbulence_onset,
+            uncorrected=True,
+        ),
+        Measure(
+            "turbulence_slope",
+            "Turbulence slope",
+            "ms/beat",
+            turbulence.turbulence_slope,
+            uncorrected=True,
+        ),
+        whole_record=True,
+    ),
+    **_family(
+        "Fragmentation",
+        Measure("pip", "Inflection points", "%", fragmentation.pip),
+        Measure("ials", "Inverse segment length", "1/beat", fragmentation.ials),
+        Measure("pss", "In short segments", "%", fragmentation.pss),
+        Measure("pas", "In alternation", "%", fragmentation.pas),
+        whole_record=True,
     ),
     **_family(
         "Poincaré plot",

@@ -1,6 +1,6 @@
 """Removing slow trends from intervals."""
 
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 from ecgmon.algorithms.exercise.smoothness import remove_smooth_trend
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.numerics.spline import spline
+from ecgmon.algorithms.parameters import Between
 from ecgmon.algorithms.series import Series, Undefined
 
 Detrending = Literal["none", "linear", "wavelet", "smoothness"]
+Smoothing = Annotated[float, Between(1, 10_000)]
 SMOOTHING = 500.0
 
 _RESAMPLE_HZ, _WAVELET, _LEVEL = 4.0, "coif5", 6

@@ -19,12 +19,22 @@ _P = ParamSpec("_P")
 _Formula = Callable[Concatenate[Series, _P], float]
 
 
-class Estimator(Protocol[_P]):
-    """A measure's function. It has no value for fewer than `minimum` intervals."""
+class Checked(Protocol):
+    """What a measure's function knows of itself. It has no value under `minimum` intervals.
+
+    `evaluate` takes parameters that `check` has passed. Keyword-only arguments are data beside the
+    intervals, not parameters.
+    """
 
     minimum: int
     defaults: Mapping[str, Any]
     check: Callable[[Mapping[str, Any]], dict[str, Any]]
+    evaluate: Callable[[Series, Mapping[str, Any]], float]
+    takes_labels: bool
+
+
+class Estimator(Checked, Protocol[_P]):
+    """A measure's function."""
 
     def __call__(self, rr_ms: ArrayLike | Series, *args: _P.args, **kwargs: _P.kwargs) -> float: ...
 
@@ -50,29 +60,23 @@ def estimator(
     def wrap(formula: _Formula[_P]) -> Estimator[_P]:
         signature = inspect.signature(formula)
         first, *rest = signature.parameters.values()
-        defaults = {parameter.name: parameter.default for parameter in rest}
+        defaults = {p.name: p.default for p in rest if p.kind != p.KEYWORD_ONLY}
         run: Callable[..., float] = formula
 
         def check(given: Mapping[str, Any]) -> dict[str, Any]:
             if not given.keys() <= defaults.keys():
                 signature.bind(None, **given)  # raises Python's own TypeError
-            valid = {k: checked(k, formula.__annotations__[k], v) for k, v in given.items()}
+            kinds = formula.__annotations__
+            valid = {k: checked(k, kinds[k], v) if k in defaults else v for k, v in given.items()}
             if rule and (complaint := rule(defaults | valid)):
                 raise ValueError(complaint)
             return valid
 
-        @functools.wraps(formula)
-        def function(rr_ms: ArrayLike | Series, *args: Any, **given: Any) -> float:
-            if args:
-                given = signature.bind(rr_ms, *args, **given).arguments
-                del given[first.name]
-            if given:
-                given = check(given)
-            series = rr_ms if isinstance(rr_ms, Series) else Series(rr_ms)
+        def evaluate(series: Series, given: Mapping[str, Any]) -> float:
             try:
                 if not (minimum <= series.count <= most and (constant or series.sd)):
                     raise Undefined(_unsuitable(series.count, minimum, most))
-                value = float(run(series, **given))
+                value = float(run(series, **given) if given else run(series))
                 if not math.isfinite(value):
                     raise Undefined("the formula has no finite value for this series")
             except Undefined as reason:
@@ -81,10 +85,19 @@ def estimator(
                 return math.nan
             return value + 0.0  # never −0.0
 
+        @functools.wraps(formula)
+        def function(rr_ms: ArrayLike | Series, *args: Any, **given: Any) -> float:
+            if args:
+                given = signature.bind(rr_ms, *args, **given).arguments
+                del given[first.name]
+            series = rr_ms if isinstance(rr_ms, Series) else Series(rr_ms)
+            return evaluate(series, given and check(given))
+
         shown = signature.replace(
             parameters=[first.replace(name="rr_ms", annotation="ArrayLike"), *rest]
         )
-        vars(function).update(minimum=minimum, defaults=defaults, check=check, __signature__=shown)
+        vars(function).update(minimum=minimum, defaults=defaults, check=check, evaluate=evaluate)
+        vars(function).update(takes_labels="labels" in signature.parameters, __signature__=shown)
         return cast(Estimator[_P], function)
 
     return wrap

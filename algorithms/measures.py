@@ -10,7 +10,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ecgmon.algorithms.catalogue import MEASURES, Measure
-from ecgmon.algorithms.detrend import detrended
+from ecgmon.algorithms.detrend import SMOOTHING, Smoothing, detrended
+from ecgmon.algorithms.parameters import checked
 from ecgmon.algorithms.series import Curve, Notes, Series, Undefined
 
 __all__ = ["MEASURES", "Measure", "Results", "compute"]
@@ -43,6 +44,9 @@ def compute(
     *,
     curves: bool = False,
     detrending: str = "none",
+    smoothing: float = SMOOTHING,
+    times_s: ArrayLike | None = None,
+    labels: ArrayLike | None = None,
 ) -> Results:
     """The measures `keys` (default: all) of intervals in ms, in which NaN marks a break.
 
@@ -54,33 +58,53 @@ def compute(
     parameters : by key or by a pattern of keys, as in `{"sampen": {"m": 3}, "rqa_*": {"m": 5}}`.
     curves : also give the curves behind the values.
     detrending : none, linear, wavelet or smoothness; see `remove_trend`.
+    smoothing : λ of that last method.
+    times_s : when each interval ended. Breaks then take their true time in SDANN and the SDNN
+        index, and the Lomb–Scargle spectrum reaches across short ones.
+    labels : the letter of the beat that ends each interval, for turbulence.
 
     Raises
     ------
     ValueError : for an unknown key or an unusable parameter, whatever the series.
     """
-    measures = [_find(key) for key in (MEASURES if keys is None else keys)]
-    changes = _changes(parameters or {})
-    results = Results()
+    measures = [MEASURES.get(key) or _find(key) for key in (MEASURES if keys is None else keys)]
+    changes = _changes(parameters) if parameters else {}
+    results, series = Results({}, {}, {}, {}, {}), Series(rr_ms)
+    series.times_s = times_s
     try:
-        series = detrended(Series(rr_ms), detrending)
+        if detrending != "none":
+            series = detrended(series, detrending, checked("smoothing", Smoothing, smoothing))
     except Undefined as reason:
         results.values = {measure.key: math.nan for measure in measures}
         results.unavailable = dict.fromkeys(results.values, f"cannot detrend: {reason}")
         return results
+    notes = series.notes = Notes("", "", {}, results.curves if curves else None)
+    values, stated = results.values, results.parameters
     for measure in measures:
-        key, changed = measure.key, changes.get(measure.key, {})
-        notes = series.notes = Notes(curves=results.curves if curves else None)
-        results.values[key] = measure.function(series, **{**measure.preset, **changed})
-        used = {**measure.parameters, **changed, **notes.chosen}
-        results.parameters[key] = {
-            name: v for name, v in used.items() if v is not None or name in changed
-        }
-        if notes.reason:
-            results.unavailable[key] = notes.reason
-        elif notes.flag:
-            results.flags[key] = notes.flag
+        key, function, given = measure.key, measure.function, measure.preset
+        if changed := changes.get(key):
+            given = {**given, **changed}
+        if function.takes_labels:
+            given = {**given, "labels": labels}
+        values[key] = function.evaluate(series, given)
+        if changed or notes.chosen:
+            stated[key] = _used(measure, changed or {}, notes.chosen)
+            notes.chosen = {}
+        else:
+            stated[key] = measure._stated.copy()
+        if notes.reason or notes.flag:
+            remarks = results.unavailable if notes.reason else results.flags
+            remarks[key], notes.reason, notes.flag = notes.reason or notes.flag, "", ""
     return results
+
+
+def _used(
+    measure: Measure, changed: Mapping[str, Any], chosen: Mapping[str, Any]
+) -> dict[str, Any]:
+    if not changed and None not in chosen.values():
+        return {**measure._stated, **chosen}
+    used = {**measure.parameters, **changed, **chosen}
+    return {name: value for name, value in used.items() if value is not None or name in changed}
 
 
 def _find(key: str) -> Measure:
@@ -97,7 +121,10 @@ def _changes(parameters: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str,
     changes: dict[str, dict[str, Any]] = {}
     # A measure's own key has the last word.
     for pattern in sorted(parameters, key=lambda pattern: pattern in MEASURES):
-        matched = [m for m in MEASURES.values() if fnmatchcase(m.key, pattern)] or [_find(pattern)]
+        keys = (
+            [pattern] if pattern in MEASURES else [k for k in MEASURES if fnmatchcase(k, pattern)]
+        )
+        matched = [_find(key) for key in keys or [pattern]]
         for name, value in parameters[pattern].items():
             takers = [measure for measure in matched if name in measure.parameters]
             if not takers:

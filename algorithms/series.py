@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, TypeVar, TypeVarTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 
@@ -24,7 +24,7 @@ class Undefined(Exception):
     """A measure has no value for this series. The message says why."""
 
 
-@dataclass
+@dataclass(slots=True)
 class Notes:
     """What a measure has to say beside its value. `curves` is None if none are wanted."""
 
@@ -42,10 +42,12 @@ class Series:
     x, count : the values without the breaks, and how many they are.
     edges : run k is `x[edges[k]:edges[k + 1]]`.
     mean, sd, low, high : of all the values. The SD divides by n − 1.
+    times_s : when each value's interval ended, breaks included, if that is known.
     notes : where the measure in hand leaves its remarks, if anyone is listening.
     """
 
     __slots__ = (
+        "_given",
         "_original",
         "_shared",
         "count",
@@ -55,6 +57,7 @@ class Series:
         "mean",
         "notes",
         "sd",
+        "times_s",
         "x",
     )
 
@@ -64,6 +67,7 @@ class Series:
             raise ValueError(f"expected a series of intervals, not shape {x.shape}")
         if not x.flags.carray:  # for any other layout, every kernel would be compiled again
             x = x.copy()
+        self._given = x
         self.mean, self.sd, self.low, self.high = moments(x)
         if math.isnan(self.mean):
             x, self.edges = _split(x)
@@ -72,6 +76,7 @@ class Series:
             self.edges = _one_run(len(x))
         self.x, self.count = x, len(x)
         self.notes: Notes | None = None
+        self.times_s: ArrayLike | None = None
         self._original = original
         self._shared: dict[object, Any] = {}
 
@@ -88,6 +93,15 @@ class Series:
         """`values`, one for each of `x`, with NaN where this series breaks."""
         return values if len(self.edges) <= 2 else np.insert(values, self.edges[1:-1], math.nan)
 
+    def without_breaks(self, values: ArrayLike, name: str) -> NDArray[Any]:
+        """Of `values`, one for each that this series was given, those that go with `x`."""
+        column = np.asarray(values)
+        if column.shape != self._given.shape:
+            raise ValueError(
+                f"{len(self._given):,} intervals need as many {name}, not {column.size:,}"
+            )
+        return column if len(column) == self.count else column[np.abs(self._given) < _LARGEST]
+
     def starts(self, span: int, least: int = 1) -> Ints:
         """Each i for which `x[i]` to `x[i + span]` are unbroken. Fewer than `least` won't do."""
         starts = _starts(self.edges, span)
@@ -99,21 +113,36 @@ class Series:
         """The delay vectors of `m` values that span no break, one in each column."""
         return delay_vectors(self.x, self.starts((m - 1) * delay, least), m, delay)
 
-    def times(self) -> Floats:
-        """Seconds from the start to the end of each interval, breaks taking no time."""
+    def intervals(self) -> Floats:
+        """The values before any detrending, which must be fit to tell the time by."""
         original = self.original
         if original.low <= 0 or original.high > _LONGEST_MS:
             raise Undefined("the values are not all intervals of 0 to 60,000 ms")
-        return np.cumsum(original.x) / 1000
+        return original.x
+
+    def times(self) -> Floats:
+        """Seconds from the start to the end of each interval, breaks taking no time."""
+        return np.cumsum(self.intervals()) / 1000
+
+    def clock(self) -> Floats:
+        """When each interval ended: the true times if they are known, and else `times`."""
+        original, summed = self.original, self.times()
+        if original.times_s is None:
+            return summed
+        ends = original.without_breaks(original.times_s, "times").astype(np.float64)
+        if not (np.isfinite(ends).all() and (np.diff(ends) >= 0).all()):
+            raise Undefined("the times of the intervals do not increase")
+        return ends
 
     def shared(
         self, work: Callable[["Series", *_Arguments], _Result], *arguments: *_Arguments
     ) -> _Result:
         """`work(self, *arguments)`, done once however many measures ask for it."""
         key = (work, arguments)
-        if key not in self._shared:
-            self._shared[key] = work(self, *arguments)
-        return self._shared[key]  # type: ignore[no-any-return]
+        found = self._shared.get(key)
+        if found is None:
+            found = self._shared[key] = work(self, *arguments)
+        return found
 
     def flag(self, doubt: str) -> None:
         """Say why the value should be read with care."""
@@ -127,8 +156,8 @@ class Series:
 
     def wants(self, name: str) -> bool:
         """Whether the curve `name` is asked for and not yet drawn."""
-        curves = self.notes.curves if self.notes else None
-        return curves is not None and name not in curves
+        notes = self.notes
+        return notes is not None and notes.curves is not None and name not in notes.curves
 
     def draw(self, name: str, **columns: ArrayLike) -> None:
         """Hand over a curve, if it is wanted."""
@@ -168,20 +197,19 @@ def _split(values: Floats) -> tuple[Floats, Ints]:
     return values[kept], np.append(firsts, len(kept))
 
 
-@kernel(nogil=True, fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"})
 def moments(x: Floats) -> tuple[float, float, float, float]:
     """The mean, SD, least and greatest. NaN if there is a break; equal values have an SD of 0."""
     if len(x) == 0:
         return 0.0, 0.0, 0.0, 0.0
-    total, squares, usable = 0.0, 0.0, True
-    for i in range(len(x)):
-        total += x[i]
-        usable &= abs(x[i]) < _LARGEST
-    if not usable:
+    low, high = extremes(x)  # as integers, NaN and infinity lie beyond all else
+    if not (low > -_LARGEST and high < _LARGEST):
         return math.nan, math.nan, math.nan, math.nan
-    low, high = extremes(x)
     if low == high:
         return low, 0.0, low, high
+    total = squares = 0.0
+    for i in range(len(x)):
+        total += x[i]
     mean = total / len(x)
     for i in range(len(x)):
         squares += (x[i] - mean) ** 2
@@ -190,7 +218,7 @@ def moments(x: Floats) -> tuple[float, float, float, float]:
 
 @kernel(nogil=True)
 def extremes(x: Floats) -> tuple[float, float]:
-    """The least and greatest of finite values, compared as integers so that the loop vectorises."""
+    """The least and greatest, compared as integers so that the loop vectorises."""
     bits = x.view(np.int64)
     low = high = _in_order(bits[0])
     for i in range(len(bits)):

@@ -19,9 +19,15 @@ def peers(rr):
 def _linear(rr):
     beats = {"RRI": rr, "RRI_Time": np.cumsum(rr) / 1000}
     poincare = nk.hrv_nonlinear.__globals__["_hrv_nonlinear_poincare"]  # not its 50 other indices
+    fragmentation = nk.hrv_nonlinear.__globals__["_hrv_nonlinear_fragmentation"]
     return {
-        "mean_rr hr sdnn rmssd sdsd pnn50": {"NeuroKit2": lambda: nk.hrv_time(beats)},
-        "vlf lf hf lf_hf": {"NeuroKit2": lambda: nk.hrv_frequency(beats, interpolation_rate=4)},
+        "pip ials pss pas": {"NeuroKit2": lambda: fragmentation(rr, out={})},
+        "mean_rr hr sdnn rmssd sdsd pnn50 triangular_index tinn": {
+            "NeuroKit2": lambda: nk.hrv_time(beats)
+        },
+        "vlf lf hf lf_hf total_power ?f_nu": {
+            "NeuroKit2": lambda: nk.hrv_frequency(beats, interpolation_rate=4)
+        },
         "sd1 sd2 sd1_sd2": {"NeuroKit2": lambda: poincare(rr, out={})},
         "porta_*": {
             "NeuroKit2": lambda: nk.hrv_symbolic(

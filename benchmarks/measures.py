@@ -9,6 +9,7 @@ import contextlib
 import io
 import statistics
 import time
+import timeit
 import tracemalloc
 import warnings
 from fnmatch import filter as matching
@@ -33,14 +34,16 @@ def healthy_day():
     return round_intervals(np.resize(rr[(rr > 300) & (rr < 1500)], DAY))
 
 
-def cpu_time(work):
-    """Seconds a call: the best of several batches if it is quick, else of its only run."""
-    once = best_time(work, 1)
-    if once > 1:
-        return once
-    once = max(best_time(work, 1), 1e-6)
-    calls = max(1, int(0.01 / once))
-    return best_time(lambda: [work() for _ in range(calls)], 5 if once < 0.1 else 1) / calls
+def cpu_times(works):
+    """Seconds a call of each. They take turns, so that a change in the machine's load hits all."""
+    once = {name: best_time(work, 1) for name, work in works.items()}
+    best = {name: t if t > 1 else max(best_time(works[name], 1), 1e-6) for name, t in once.items()}
+    calls = {name: max(1, int(0.005 / t)) for name, t in best.items() if t < 0.3}
+    for _ in range(7):
+        for name, count in calls.items():
+            batch = timeit.timeit(works[name], number=count, timer=time.process_time)
+            best[name] = min(best[name], batch / count)
+    return best
 
 
 def our_call(patterns, rr):
@@ -58,12 +61,12 @@ def beside_peers(rr, only):
     for patterns, calls in peers(rr).items():
         if only and not set(only) & set(patterns.split()):
             continue
-        ours = cpu_time(our_call(patterns, rr))
         with contextlib.redirect_stdout(io.StringIO()):
-            theirs = {name: cpu_time(call) for name, call in calls.items()}
+            theirs = cpu_times({"ecgmon": our_call(patterns, rr), **calls})
+        ours = theirs.pop("ecgmon")
         fastest = min(theirs, key=theirs.get)
         against_fastest.append(theirs[fastest] / ours)
-        row = f"{patterns:34}{1e3 * ours:10.4f}{fastest:>12}{1e3 * theirs[fastest]:12.4f}"
+        row = f"{patterns:34.33}{1e3 * ours:10.4f}{fastest:>12}{1e3 * theirs[fastest]:12.4f}"
         row += f"{against_fastest[-1]:8.1f}"
         if "NeuroKit2" in theirs:
             against_neurokit.append(theirs["NeuroKit2"] / ours)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ecgmon.algorithms.estimator import estimator
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
+from ecgmon.algorithms.numerics.fitting import count_entropy
 from ecgmon.algorithms.parameters import Delay, Levels
 from ecgmon.algorithms.series import Series, Undefined
 from ecgmon.algorithms.symbolic.words import quantise
@@ -19,15 +20,13 @@ def delay_acf(rr: Series, max_lag: Delay = 100) -> float:
 
     Lags go up to `max_lag`, or half the longest run. If there is none, the last is flagged.
     """
-    acf = _autocorrelation(
-        rr.x - rr.mean, rr.edges, _last_lag(rr, max_lag), rr.wants("autocorrelation")
-    )
-    rr.draw("autocorrelation", lag=range(len(acf)), acf=acf)
-    crossings = np.flatnonzero(acf <= 0)
-    if len(crossings):
-        return int(crossings[0])
-    rr.flag("the autocorrelation never reaches zero: this is the largest lag tried")
-    return len(acf) - 1
+    last, whole_curve = _last_lag(rr, max_lag), rr.wants("autocorrelation")
+    acf, delay = _autocorrelation(rr.x, rr.mean, rr.edges, last, whole_curve)
+    if whole_curve:
+        rr.draw("autocorrelation", lag=range(len(acf)), acf=acf)
+    if not delay:
+        rr.flag("the autocorrelation never reaches zero: this is the largest lag tried")
+    return delay or last
 
 
 @estimator(30)
@@ -51,8 +50,9 @@ def _last_lag(rr: Series, max_lag: int) -> int:
     longest = rr.count if len(rr.edges) == 2 else int(np.diff(rr.edges).max())
     if longest < 4:
         raise Undefined("too few unbroken stretches of 4 intervals")
-    rr.choose(max_lag=min(max_lag, longest // 2))
-    return min(max_lag, longest // 2)
+    last = min(max_lag, longest // 2)
+    rr.choose(max_lag=last)
+    return last
 
 
 def _draw_attractor(rr: Series, delay: int) -> None:
@@ -65,21 +65,28 @@ def _draw_attractor(rr: Series, delay: int) -> None:
 
 
 @kernel(nogil=True, fastmath={"reassoc"})
-def _autocorrelation(x: Floats, edges: Ints, last: int, whole_curve: bool) -> Floats:
-    acf, variance = np.empty(last + 1), 0.0
+def _autocorrelation(
+    x: Floats, mean: float, edges: Ints, last: int, whole_curve: bool
+) -> tuple[Floats, int]:
+    """The curve from lag 0, and the first lag at which it is zero or less, or 0."""
+    acf, centred, variance, delay = np.empty(last + 1), np.empty(len(x)), 0.0, 0
+    for i in range(len(x)):
+        centred[i] = x[i] - mean
     for lag in range(last + 1):
         total, pairs = 0.0, 0
-        for k in range(len(edges) - 1):
-            run = x[edges[k] : edges[k + 1]]
-            later = run[lag:]
-            for i in range(len(later)):
-                total += run[i] * later[i]
-            pairs += len(later)
+        for run in range(len(edges) - 1):
+            count = max(edges[run + 1] - edges[run] - lag, 0)
+            early, late = np.uint64(edges[run]), np.uint64(edges[run] + lag)
+            for i in range(np.uint64(count)):
+                total += centred[early + i] * centred[late + i]
+            pairs += count
         variance = variance or total / pairs
         acf[lag] = total / pairs / variance
-        if total <= 0 and not whole_curve:
-            return acf[: lag + 1]
-    return acf
+        if total <= 0 and not delay:
+            delay = lag
+            if not whole_curve:
+                break
+    return acf, delay
 
 
 @kernel(nogil=True)
@@ -89,22 +96,15 @@ def _mutual_information(
     """The curve from lag 0, and the lag of its first minimum, or 0."""
     ami, delay = np.zeros(last + 1), 0
     for lag in range(last + 1):
-        joint, margins, pairs = np.zeros((bins, bins)), np.zeros((2, bins)), 0
-        for k in range(len(edges) - 1):
-            run = symbols[edges[k] : edges[k + 1]]
-            later = run[lag:]
-            for i in range(len(later)):
-                joint[np.uint64(run[i]), np.uint64(later[i])] += 1
-            pairs += len(later)
+        joint, margins = np.zeros(bins * bins, np.int64), np.zeros((2, bins), np.int64)
+        for run in range(len(edges) - 1):
+            for i in range(edges[run], edges[run + 1] - lag):
+                joint[np.uint64(symbols[np.uint64(i)] * bins + symbols[np.uint64(i + lag)])] += 1
         for a in range(bins):
             for b in range(bins):
-                margins[0, a] += joint[a, b]
-                margins[1, b] += joint[a, b]
-        for a in range(bins):
-            for b in range(bins):
-                if joint[a, b]:
-                    ratio = joint[a, b] * pairs / (margins[0, a] * margins[1, b])
-                    ami[lag] += joint[a, b] / pairs * math.log(ratio)
+                margins[0, a] += joint[np.uint64(a * bins + b)]
+                margins[1, b] += joint[np.uint64(a * bins + b)]
+        ami[lag] = count_entropy(margins[0]) + count_entropy(margins[1]) - count_entropy(joint)
         if not delay and lag > 1 and ami[lag] >= ami[lag - 1]:
             delay = lag - 1
             if not whole_curve:

@@ -10,25 +10,18 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from ecgmon.algorithms.dynamics.correlation_sum import scaling_slopes
 from ecgmon.algorithms.dynamics.embedding import MAX_M, THEILER
 from ecgmon.algorithms.dynamics.neighbours import FEWEST_STATES, nearest
 from ecgmon.algorithms.estimator import estimator
-from ecgmon.algorithms.kernel import Floats, Ints, kernel
-from ecgmon.algorithms.numerics.cores import sum_of_parts
-from ecgmon.algorithms.numerics.distances import EUCLIDEAN, add_coordinate
+from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.numerics.fitting import slope
 from ecgmon.algorithms.parameters import Between, Delay, Dimension, Positive, Share, Theiler
 from ecgmon.algorithms.series import Series, Undefined, delay_vectors
 
 Saturation = Literal["plateau", "model"]
 
-# A squared distance is binned by its exponent and the first two bits of its mantissa, which
-# needs no logarithm. The bins run from 2^−40 to 2^16 times the variance.
-_SHIFT, _BINS = 50, 224
-_FIRST_CODE = (1023 - 40) * 4
-_SQUARED_RADII = ((np.arange(1, _BINS + 1) + _FIRST_CODE) << _SHIFT).view(np.float64)
-_LOG_RADII = np.log(_SQUARED_RADII) / 2
-_FEWEST_PAIRS, _NEIGHBOURS, _LARGEST_SHARE = 20, 50, 0.05
+_NEIGHBOURS, _LARGEST_SHARE = 50, 0.05
 _PLATEAU = 3
 
 
@@ -52,13 +45,9 @@ def correlation_dimension(
     """
     starts = rr.starts((max_m - 1) * delay, FEWEST_STATES)
     vectors = delay_vectors(rr.x / rr.sd, starts, max_m, delay)
-    counts = sum_of_parts(
-        lambda part, parts: _pairs_by_radius(vectors, starts, theiler, part, parts),
-        vectors.size * len(starts) / 2,
-    )
     max_share = max_share or min(_NEIGHBOURS / len(starts), _LARGEST_SHARE)
     rr.choose(max_share=max_share)
-    slopes = _scaling_slopes(counts, max_share / 10**decades, max_share)
+    slopes = scaling_slopes(vectors, starts, theiler, max_share / 10**decades, max_share)
     rr.draw("correlation_dimension", m=range(1, max_m + 1), dimension=slopes)
     return _saturated(rr, slopes, flat, saturation)
 
@@ -108,12 +97,12 @@ def _saturated(rr: Series, estimates: Floats, flat: float, saturation: str) -> f
         raise Undefined("the distances between states have no range over which they scale")
     if saturation == "model":
         return _fitted_limit(rr, estimates)
-    windows = [estimates[first : first + _PLATEAU] for first in range(len(values) - _PLATEAU + 1)]
-    spreads = [(window.max() - window.min(), first) for first, window in enumerate(windows)]
+    windows = [values[first : first + _PLATEAU] for first in range(len(values) - _PLATEAU + 1)]
+    spreads = [(max(w) - min(w), first) for first, w in enumerate(windows) if math.isfinite(sum(w))]
     if plateaus := [(spread, first) for spread, first in spreads if spread <= flat]:
         first = min(plateaus)[1]
         rr.choose(m=first + 1)
-        return float(windows[first].mean())
+        return sum(windows[first]) / _PLATEAU
     rr.choose(m=len(values))
     rr.flag("never saturates: this is the estimate at the largest dimension tried")
     return float(values[-1])
@@ -130,43 +119,3 @@ def _fitted_limit(rr: Series, estimates: Floats) -> float:
     if shapes[best, -1] < 0.95:
         rr.flag("never saturates: the model's limit lies beyond the dimensions tried")
     return float(limits[best])
-
-
-@kernel(nogil=True)
-def _pairs_by_radius(vectors: Floats, starts: Ints, theiler: int, part: int, parts: int) -> Ints:
-    m, count = vectors.shape
-    counts, spare, bins = np.zeros((m, _BINS), np.int64), np.empty(count), np.empty(count, np.uint8)
-    for i in range(part, count, parts):
-        first = i + 1
-        while first < count and starts[first] - starts[i] <= theiler:
-            first += 1
-        row = spare[: count - first]
-        for j in range(len(row)):
-            row[j] = 0.0
-        bits = row.view(np.int64)
-        for d in range(m):
-            add_coordinate(vectors[d, first:], vectors[d, i], EUCLIDEAN, row)
-            for j in range(len(row)):
-                bins[j] = min(max(((bits[j] - 1) >> _SHIFT) - _FIRST_CODE, 0), _BINS - 1)
-            for j in range(len(row)):
-                counts[d, bins[j]] += 1
-    return counts
-
-
-@kernel(nogil=True)
-def _scaling_slopes(counts: Ints, min_share: float, max_share: float) -> Floats:
-    """Only radii at which C(r) grows count, so the steps of a coarse clock do not flatten it."""
-    slopes, log_r, log_c = np.empty(len(counts)), np.empty(_BINS), np.empty(_BINS)
-    for d in range(len(counts)):
-        pairs = within = used = 0
-        for count in counts[d]:
-            pairs += count
-        for b in range(_BINS):
-            within += counts[d, b]
-            if b and counts[d, b] and within >= max(min_share * pairs, _FEWEST_PAIRS):
-                if within > max_share * pairs and used >= 2:
-                    break
-                log_r[used], log_c[used] = _LOG_RADII[b], math.log(within)
-                used += 1
-        slopes[d] = slope(log_r[:used], log_c[:used]) if used >= 2 else math.nan
-    return slopes

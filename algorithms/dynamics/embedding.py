@@ -11,12 +11,10 @@ import math
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ecgmon.algorithms.dynamics.neighbours import FEWEST_STATES, nearest
 from ecgmon.algorithms.estimator import estimator
-from ecgmon.algorithms.kernel import Floats
-from ecgmon.algorithms.linear.time_domain import combined
+from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.parameters import Between, Delay, Dimension, Positive, Share, Theiler
 from ecgmon.algorithms.series import Series, delay_vectors
 
@@ -73,14 +71,13 @@ def dimension_cao(
     coordinate, and stays near 1 for noise. If E1 never settles, `max_m` is flagged.
     """
     dither_ms = _dither(rr, dither_ms)
-    distance, gap = _next_gaps(rr, max_m + 1, delay, theiler, dither_ms, chebyshev=True)
-    found = distance < math.inf
-    stretch = _mean(np.maximum(gap / distance, 1), found)
-    spread = _mean(gap, found)
+    found = _neighbours(rr, max_m + 1, delay, theiler, dither_ms, chebyshev=True)
+    _, stretch, spread = _next_gaps(*found, 0.0, 0.0)
     with np.errstate(divide="ignore", invalid="ignore"):
         e1, e2 = stretch[1:] / stretch[:-1], spread[1:] / spread[:-1]
     rr.draw("cao", dimension=range(1, max_m + 1), e1=e1, e2=np.where(e2 < math.inf, e2, math.nan))
-    settled = [m + 1 for m in range(max_m) if (e1[m : m + 3] >= plateau).all()]
+    level = (e1 >= plateau).tolist()
+    settled = [m + 1 for m in range(max_m) if all(level[m : m + 3])]
     if not settled:
         rr.flag("E1 never settles: this is the largest dimension tried")
     elif (np.abs(e2 - 1) < 1 - plateau).all():
@@ -99,40 +96,52 @@ def _dither(rr: Series, width: float | None) -> float:
 
 def _coarse_tick(rr: Series) -> float:
     """The usual gap between values that recur, which corrected beats between ticks seldom do."""
-    values, counts = np.unique(rr.x, return_counts=True)
-    recurring = values[counts > 1]
-    if 2 * len(values) > rr.count or len(recurring) < 2:
+    ordered = np.sort(rr.x)
+    repeats = ordered[1:][ordered[1:] == ordered[:-1]]
+    if 2 * len(repeats) < rr.count or repeats[0] == repeats[-1]:
         return 0.0
-    tick = float(np.median(np.diff(recurring)))
+    tick = float(np.median(np.diff(np.unique(repeats))))
+    steps = np.diff(rr.x)[rr.starts(1)]
     # Coarse means that a typical step could not show a neighbour one tick away to be false.
-    return tick if _RATIO * tick >= np.median(np.abs(combined(rr, -1.0))) else 0.0
+    return tick if _RATIO * tick >= np.median(np.abs(steps)) else 0.0
 
 
 def _false_shares(
     rr: Series, max_m: int, delay: int, theiler: int, ratio: float, size: float, dither_ms: float
 ) -> Floats:
-    distance, gap = _next_gaps(rr, max_m, delay, theiler, dither_ms, chebyshev=False)
-    false = (gap > ratio * distance) | (distance**2 + gap**2 > (size * rr.sd) ** 2)
-    return _mean(false.astype(np.float64), distance < math.inf)
+    found = _neighbours(rr, max_m, delay, theiler, dither_ms, chebyshev=False)
+    shares: Floats = _next_gaps(*found, ratio, size * rr.sd)[0]
+    return shares
 
 
 def _first_or_best(shares: Floats, negligible: float) -> int:
-    return int(np.nanargmin(np.maximum(shares, negligible))) + 1
+    return int(np.fmin(np.maximum(shares, negligible), math.inf).argmin()) + 1
 
 
-def _next_gaps(
+def _neighbours(
     rr: Series, max_m: int, delay: int, theiler: int, dither_ms: float, *, chebyshev: bool
-) -> tuple[Floats, Floats]:
-    """By dimension and vector: how far the nearest neighbour is, and in the next coordinate."""
+) -> tuple[Floats, Ints, Floats]:
+    """The vectors, with one coordinate more than is searched, and their nearest neighbours."""
     starts = rr.starts(max_m * delay, FEWEST_STATES)
     x = rr.x + dither_ms * np.random.default_rng(0).random(rr.count) if dither_ms else rr.x
     vectors = delay_vectors(x, starts, max_m + 1, delay)
     found = nearest(vectors[:-1], starts, theiler, every_dimension=True, chebyshev=chebyshev)
-    theirs = np.take_along_axis(vectors[1:], found.index_of[:, :, 0], axis=1)
-    return found.distance[:, :, 0], np.abs(vectors[1:] - theirs)
+    return vectors, *found
 
 
-def _mean(values: Floats, counted: NDArray[np.bool_]) -> Floats:
-    with np.errstate(invalid="ignore"):
-        means: Floats = (values * counted).sum(axis=1) / counted.sum(axis=1)
+@kernel(nogil=True)
+def _next_gaps(
+    vectors: Floats, index_of: Ints, distances: Floats, ratio: float, size_ms: float
+) -> Floats:
+    """What the next coordinate does to neighbours: the share false, their stretch and their gap."""
+    means = np.empty((3, len(distances)))
+    for d in range(len(distances)):
+        count, false, stretch, gaps = 0, 0, 0.0, 0.0
+        for i in range(distances.shape[1]):
+            distance = distances[d, i, 0]
+            if distance < math.inf:
+                gap = abs(vectors[d + 1, i] - vectors[d + 1, np.uint64(index_of[d, i, 0])])
+                false += (gap > ratio * distance) | (distance**2 + gap**2 > size_ms**2)
+                count, stretch, gaps = count + 1, stretch + max(gap / distance, 1.0), gaps + gap
+        means[0, d], means[1, d], means[2, d] = false / count, stretch / count, gaps / count
     return means

@@ -1,13 +1,20 @@
 """The lines of a recurrence plot, counted a column at a time so that the plot is never held."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ecgmon.algorithms.dynamics.neighbours import FEWEST_STATES
-from ecgmon.algorithms.kernel import Floats, Ints, kernel
-from ecgmon.algorithms.numerics.distances import EUCLIDEAN, distance_histogram, fill_row
+from ecgmon.algorithms.kernel import Floats, Ints
+from ecgmon.algorithms.numerics.bits import Words, packed, take_lowest
+from ecgmon.algorithms.numerics.distances import (
+    EUCLIDEAN,
+    distance_histogram,
+    fill_row,
+    in_place,
+    padded,
+)
 from ecgmon.algorithms.series import Series, Undefined, delay_vectors
 
 _MOST_DRAWN = 1000
@@ -53,15 +60,15 @@ def recurrence_plot(
         radius = np.full(count, _radius_for_rate(vectors, rate, m * (rr.high - rr.low) ** 2))
     else:
         radius = np.full(count, (r * rr.sd) ** 2)
-    lines, lengths = np.zeros((2, count + 1), np.int64), np.zeros(2 * count + 1, np.int32)
+    lines, began = np.zeros((2, count + 1), np.int64), np.empty(2 * count + 2, np.int64)
+    wide, previous = padded(states), np.zeros(count // 64 + 1, np.uint64)
+    dots = np.empty(64 * len(previous), np.uint8)
+    room = (np.empty(len(dots)), dots, dots.view(np.uint64), previous, began)
     columns = max(_CELLS_AT_ONCE // count, 1)
-    for first in range(0, count, columns):
-        _count_lines(states, radius, first, min(first + columns, count), lengths, lines)
-    lines[0] += np.bincount(lengths, minlength=count + 1)
-    lines[:, 0] = 0
-    return Plot(
-        states, len(starts), radius, lines[0], lines[1], int(lines[1] @ np.arange(count + 1))
-    )
+    for first in range(0, count + 1, columns):
+        _count_lines(wide, radius, first, min(first + columns, count + 1), *room, lines)
+    points = int(lines[1] @ np.arange(count + 1))
+    return Plot(states, len(starts), radius, lines[0], lines[1], points)
 
 
 def draw(rr: Series, plot: Plot) -> None:
@@ -97,32 +104,44 @@ def _radius_for_rate(vectors: Floats, rate: float, greatest: float) -> float:
     return high * (1 + 1e-12)
 
 
-@kernel(nogil=True)
+@in_place
 def _count_lines(
-    states: Floats, squared_radius: Floats, first: int, stop: int, lengths: Ints, lines: Ints
-) -> None:
-    """Add columns `first` to `stop`. `lengths` holds the line now open on each diagonal."""
-    count = states.shape[1]
-    row, dots = np.empty(count), np.zeros(count + 2, np.uint8)
-    ended, places = np.empty(count, np.int32), np.empty(count + 2, np.int32)
+    states: Floats, squared_radius: Floats, first: int, stop: int,
+    row: Floats, dots: Any, flags: Words, previous: Words, began: Ints, lines: Ints,
+) -> None:  # fmt: skip
+    """Add columns `first` to `stop`, of which the last of all is empty and ends every line.
+
+    Only the cells where a line begins or ends are visited. `flags` is a view of `dots`, `previous`
+    the column before as bits, and `began` the column where each diagonal's open line began.
+    """
+    count, one, top = len(squared_radius), np.uint64(1), np.uint64(63)
     for i in range(first, stop):
-        fill_row(states, i, 0, EUCLIDEAN, row)
-        row[i], radius, open_lines = math.nan, squared_radius[i], lengths[count - i :]
-        for j in range(count):
-            dot = row[j] <= radius
-            dots[j + 1] = dot
-            ended[j] = 0 if dot else open_lines[j]
-            open_lines[j] = open_lines[j] + 1 if dot else 0
-        # Gathering without branches, since no predictor can guess where lines end.
-        endings = changes = 0
-        for j in range(count):
-            length = ended[j]
-            ended[np.uint64(endings)] = length
-            endings += length != 0
-        for j in range(count + 1):
-            places[np.uint64(changes)] = j
-            changes += dots[j] ^ dots[j + 1]
-        for j in range(endings):
-            lines[0, np.uint32(ended[j])] += 1
-        for j in range(changes // 2):
-            lines[1, np.uint32(places[2 * j + 1] - places[2 * j])] += 1
+        radius = -1.0
+        if i < count:
+            fill_row(states, i, 0, EUCLIDEAN, row)
+            row[i], radius = math.nan, squared_radius[i]
+        for j in range(len(row)):
+            dots[j] = row[j] <= radius
+        below_carry = diagonal_carry = np.uint64(0)
+        start = -1
+        for word in range(len(previous)):
+            bits, offset = packed(flags, word), 64 * word + count - i
+            below, diagonal = bits << one | below_carry, previous[word] << one | diagonal_carry
+            below_carry, diagonal_carry, previous[word] = bits >> top, previous[word] >> top, bits
+            opening, closing = bits & ~diagonal, diagonal & ~bits
+            while opening:
+                j, opening = take_lowest(opening)
+                began[np.uint64(offset + j)] = i
+            while closing:
+                j, closing = take_lowest(closing)
+                lines[0, np.uint64(i - began[np.uint64(offset + j)])] += 1
+            opening, closing = bits & ~below, below & ~bits
+            while closing:
+                if start < 0:
+                    j, opening = take_lowest(opening)
+                    start = 64 * word + j
+                j, closing = take_lowest(closing)
+                lines[1, np.uint64(64 * word + j - start)] += 1
+                start = -1
+            if opening:
+                start = 64 * word + take_lowest(opening)[0]

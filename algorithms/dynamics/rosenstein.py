@@ -4,6 +4,7 @@ Noise also parts neighbours, so a positive exponent alone is no proof of chaos.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from ecgmon.algorithms.parameters import Delay, Dimension, Theiler
 from ecgmon.algorithms.series import Series, Undefined, delay_vectors
 
 _FITTED_RISE = 0.7  # of the way from the divergence curve's start to its top
+_BATCH = 256  # so many mantissas can be multiplied without overflow
+_MANTISSA, _BITS_OF_ONE = 2**52 - 1, 1023 << 52
 
 
 @estimator(100, quadratic=True)
@@ -42,38 +45,63 @@ def lyapunov_rosenstein(
     paired = found.distance[0, :, 0] < math.inf
     others = starts[found.index_of[0, paired, 0]]
     curve = _divergence(rr.x, starts[paired], others, m, delay, steps)
-    if np.isnan(curve).any():
+    values = curve.tolist()
+    if math.isnan(sum(values)):
         raise Undefined("all the neighbours merge")
     if fit_steps is None:
-        level = curve[0] + _FITTED_RISE * (curve.max() - curve[0])
-        fit_steps = max(int((curve > level).argmax()) - 1, 1) if level > curve[0] else steps
+        level = values[0] + _FITTED_RISE * (max(values) - values[0])
+        fit_steps = next((max(k - 1, 1) for k, value in enumerate(values) if value > level), steps)
     rr.choose(theiler=theiler, steps=steps, fit_steps=fit_steps)
     step = np.arange(steps + 1.0)
-    rr.draw(
-        "lyapunov_divergence", step=range(steps + 1), log_distance=curve, fitted=step <= fit_steps
-    )
+    if rr.wants("lyapunov_divergence"):
+        fitted = step <= fit_steps
+        rr.draw("lyapunov_divergence", step=range(steps + 1), log_distance=curve, fitted=fitted)
     return slope(step[: fit_steps + 1], curve[: fit_steps + 1])
 
 
 def _mean_period(rr: Series) -> int:
     """One over the power-weighted mean frequency, and at most a tenth of the series."""
-    power = np.abs(np.fft.rfft(rr.x - rr.mean)) ** 2
-    period = rr.count * power.sum() / (power @ np.arange(len(power)))
-    return min(math.ceil(period), rr.count // 10)
+    return min(math.ceil(rr.count / _mean_bin(np.fft.rfft(rr.x - rr.mean))), rr.count // 10)
+
+
+@kernel(nogil=True)
+def _mean_bin(spectrum: Any) -> float:
+    total = moment = 0.0
+    for k in range(len(spectrum)):
+        power = spectrum[k].real ** 2 + spectrum[k].imag ** 2
+        total, moment = total + power, moment + k * power
+    return moment / total
 
 
 @kernel(nogil=True)
 def _divergence(x: Floats, these: Ints, those: Ints, m: int, delay: int, steps: int) -> Floats:
     """A pair that coincides at some step is left out of that step."""
-    curve = np.empty(steps + 1)
+    logs, pairs = np.zeros(steps + 1), np.zeros(steps + 1)
+    gaps, squared = np.empty((steps + 1 + (m - 1) * delay, _BATCH)), np.empty(_BATCH)
+    for first in range(0, len(these), _BATCH):
+        count, here, there = min(_BATCH, len(these) - first), these[first:], those[first:]
+        for k in range(len(gaps)):
+            for pair in range(count):
+                gaps[k, pair] = (x[np.uint64(here[pair] + k)] - x[np.uint64(there[pair] + k)]) ** 2
+        for step in range(steps + 1):
+            for pair in range(count):
+                squared[pair] = gaps[step, pair]
+            for k in range(1, m):
+                for pair in range(count):
+                    squared[pair] += gaps[np.uint64(step + k * delay), pair]
+            total, positive = _sum_of_logs(squared.view(np.int64), count)
+            logs[step], pairs[step] = logs[step] + total, pairs[step] + positive
     for step in range(steps + 1):
-        total, pairs = 0.0, 0
-        for pair in range(len(these)):
-            squared = 0.0
-            for k in range(step, step + m * delay, delay):
-                squared += (x[np.uint64(these[pair] + k)] - x[np.uint64(those[pair] + k)]) ** 2
-            if squared > 0:
-                total += math.log(squared)
-                pairs += 1
-        curve[step] = total / (2 * pairs)
-    return curve
+        logs[step] /= 2 * pairs[step]
+    return logs
+
+
+@kernel(nogil=True, fastmath={"reassoc"})
+def _sum_of_logs(bits: Ints, count: int) -> tuple[float, int]:
+    """Of the positive floats with these bits, and how many they are. It takes one logarithm."""
+    product, exponent, positive = 1.0, 0, 0
+    for i in range(count):
+        product *= np.int64(bits[i] & _MANTISSA | _BITS_OF_ONE).view(np.float64)
+        exponent += bits[i] >> 52
+        positive += bits[i] > 0
+    return math.log(product) + (exponent - 1023 * positive) * math.log(2), positive

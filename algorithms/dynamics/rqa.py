@@ -8,12 +8,11 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Protocol
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ecgmon.algorithms.dynamics.recurrence import Plot, draw, recurrence_plot
-from ecgmon.algorithms.estimator import estimator
-from ecgmon.algorithms.kernel import Ints
+from ecgmon.algorithms.estimator import Checked, estimator
+from ecgmon.algorithms.kernel import Ints, kernel
 from ecgmon.algorithms.numerics.fitting import count_entropy
 from ecgmon.algorithms.parameters import Between, Delay, Dimension, Positive, Share
 from ecgmon.algorithms.series import Series, Undefined
@@ -32,12 +31,8 @@ _PARAMETERS = """
     """
 
 
-class Quantifier(Protocol):
+class Quantifier(Checked, Protocol):
     """The function of each measure here."""
-
-    minimum: int
-    defaults: Mapping[str, Any]
-    check: Callable[[Mapping[str, Any]], dict[str, Any]]
 
     def __call__(
         self,
@@ -102,7 +97,7 @@ def rqa_det(plot: Plot, min_line: int) -> float:
 @_of_the_plot
 def rqa_l(plot: Plot, min_line: int) -> float:
     """The mean length of the diagonal lines, in beats (Henriques, eq. A10)."""
-    return _mean_length(_lines(plot.diagonal, min_line), min_line)
+    return _mean_length(plot.diagonal, min_line)
 
 
 @_of_the_plot
@@ -120,7 +115,7 @@ def rqa_div(plot: Plot, min_line: int) -> float:
 @_of_the_plot
 def rqa_entr(plot: Plot, min_line: int) -> float:
     """−Σ p ln p over the lengths of the diagonal lines (Henriques, eq. A12)."""
-    return count_entropy(_lines(plot.diagonal, min_line))
+    return count_entropy(plot.diagonal[min_line : _longest(plot.diagonal, min_line) + 1])
 
 
 @_of_the_plot
@@ -138,7 +133,7 @@ def rqa_lam(plot: Plot, min_line: int) -> float:
 @_of_the_plot
 def rqa_tt(plot: Plot, min_line: int) -> float:
     """Trapping time: the mean length of the vertical lines, in beats (Henriques, eq. A14)."""
-    return _mean_length(_lines(plot.vertical, min_line), min_line)
+    return _mean_length(plot.vertical, min_line)
 
 
 @_of_the_plot
@@ -154,22 +149,31 @@ def _rate(plot: Plot) -> float:
 def _share_on_lines(plot: Plot, by_length: Ints, min_line: int) -> float:
     if not plot.points:
         raise Undefined("no state recurs")
-    return _points(by_length[min_line:], min_line) / plot.points
+    return _tally(by_length, min_line)[1] / plot.points
 
 
-def _lines(by_length: Ints, min_line: int) -> Ints:
-    if not by_length[min_line:].any():
-        raise Undefined(f"the plot has no such line of {min_line} or more points")
-    return by_length[min_line:]
-
-
-def _points(lines: Ints, min_line: int) -> int:
-    return int(lines @ np.arange(min_line, min_line + len(lines)))
-
-
-def _mean_length(lines: Ints, min_line: int) -> float:
-    return _points(lines, min_line) / int(lines.sum())
+def _mean_length(by_length: Ints, min_line: int) -> float:
+    lines, points, _ = _lines(by_length, min_line)
+    return points / lines
 
 
 def _longest(by_length: Ints, min_line: int) -> int:
-    return min_line + int(np.flatnonzero(_lines(by_length, min_line))[-1])
+    return _lines(by_length, min_line)[2]
+
+
+def _lines(by_length: Ints, min_line: int) -> tuple[int, int, int]:
+    found = _tally(by_length, min_line)
+    if not found[0]:
+        raise Undefined(f"the plot has no such line of {min_line} or more points")
+    return found
+
+
+@kernel()
+def _tally(by_length: Ints, min_line: int) -> tuple[int, int, int]:
+    """The number of lines, the points on them, and the longest."""
+    lines = points = longest = 0
+    for length in range(len(by_length)):
+        count = by_length[length] * (length >= min_line)
+        lines, points = lines + count, points + count * length
+        longest = max(longest, length * (count > 0))
+    return lines, points, longest

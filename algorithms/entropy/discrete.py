@@ -7,6 +7,7 @@ import numpy as np
 
 from ecgmon.algorithms.estimator import estimator
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
+from ecgmon.algorithms.linear.histogram import bin_counts
 from ecgmon.algorithms.numerics.fitting import count_entropy
 from ecgmon.algorithms.parameters import Between, Delay, Levels, Positive
 from ecgmon.algorithms.series import Series, Undefined
@@ -22,6 +23,8 @@ def shannon_entropy(rr: Series, bin_ms: Positive | None = 7.8125) -> float:
     Bins start at multiples of `bin_ms`, by default the customary 1/128 s. With None, each
     distinct value is a bin.
     """
+    if bin_ms and rr.high - rr.low < bin_ms * rr.count:
+        return count_entropy(bin_counts(rr.x, rr.low, rr.high, bin_ms, 0.0))
     values = rr.x if bin_ms is None else np.floor(rr.x / bin_ms)
     return count_entropy(_repeats(np.sort(values)))
 

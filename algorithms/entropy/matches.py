@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from ecgmon.algorithms.entropy.bitsets import count_by_bits, pairs_by_bits
 from ecgmon.algorithms.entropy.range_tree import count_by_ranges
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
 from ecgmon.algorithms.numerics.cores import sum_of_parts
 from ecgmon.algorithms.series import Series
 
+_MOST_BY_BITS = 1000  # about where the sweep overtakes them
 _MOST_SWEPT = 400_000  # about where the range tree overtakes the sweep
 _STRIP, _MOST_STRIPS = 8192, 64
 _LANES = 64
@@ -23,6 +25,8 @@ _BLOCK = 8192  # a block's count must fit in 16 bits
 
 def matching_pairs(rr: Series, m: int, delay: int, r: float) -> tuple[int, int]:
     """The pairs that match at m values and at m + 1, of the templates that have m + 1."""
+    if rr.count <= _MOST_BY_BITS:
+        return pairs_by_bits(rr.x, rr.shared(_order), rr.edges, m, delay, r)
     short, long = _count(rr, m, delay, r, m * delay, each=False).sum(axis=1).tolist()
     return short, long
 
@@ -33,6 +37,8 @@ def matches_of_each(rr: Series, m: int, delay: int, r: float, span: int) -> Ints
     There is a column, in no useful order, for each template that is unbroken for `span` beats.
     One with no further value has 0 matches at m + 1.
     """
+    if rr.count <= _MOST_BY_BITS:
+        return count_by_bits(rr.x, rr.shared(_order), rr.edges, m, delay, r, span)
     return _count(rr, m, delay, r, span, each=True)
 
 

@@ -29,9 +29,7 @@ def multiscale_entropy(
     """
     within = sampen_within if entropy == "sampen" else apen_within
     r_ms = tolerance(rr, r, r_ms)
-    scales = np.arange(1, max_scale + 1)
-    points = (np.diff(rr.edges) // scales[:, None]).sum(axis=1)
-    counted = int(np.count_nonzero(points >= min_points))
+    points, counted = _points(rr.edges, max_scale, min_points)
     if not counted:
         raise Undefined(f"needs at least {min_points} intervals")
     rr.choose(scales=counted)
@@ -43,12 +41,23 @@ def multiscale_entropy(
         except Undefined as reason:
             entropies.append(math.nan)
             reasons += [f"at scale {scale}, {reason}"] * (scale <= counted)
-    rr.draw("multiscale_entropy", scale=scales, entropy=entropies, points=points)
+    rr.draw("multiscale_entropy", scale=range(1, max_scale + 1), entropy=entropies, points=points)
     if reasons:
         raise Undefined(reasons[0])
     if counted < max_scale:
         rr.flag(f"sums only the first {counted} of {max_scale} scales")
     return sum(entropies[:counted])
+
+
+@kernel(nogil=True)
+def _points(edges: Ints, max_scale: int, enough: int) -> tuple[Ints, int]:
+    """The number of averages at each scale, and the number of scales that have `enough`."""
+    points, counted = np.zeros(max_scale, np.int64), 0
+    for k in range(max_scale):
+        for run in range(len(edges) - 1):
+            points[k] += (edges[run + 1] - edges[run]) // (k + 1)
+        counted += points[k] >= enough
+    return points, counted
 
 
 @kernel(nogil=True)
@@ -58,8 +67,8 @@ def _averages(x: Floats, edges: Ints, scale: int) -> Floats:
     for run in range(len(edges) - 1):
         for start in range(edges[run], edges[run + 1] - scale + 1, scale):
             total = 0.0
-            for value in x[start : start + scale]:
-                total += value
+            for i in range(start, start + scale):
+                total += x[np.uint64(i)]
             averages[count] = total / scale
             count += 1
         averages[count] = math.nan

@@ -3,15 +3,13 @@
 import math
 from typing import Annotated
 
-import numpy as np
-
 from ecgmon.algorithms.entropy.templates import tolerance
 from ecgmon.algorithms.estimator import estimator
 from ecgmon.algorithms.kernel import Floats, kernel
 from ecgmon.algorithms.numerics.distances import distance_histogram, gaussian_sums
 from ecgmon.algorithms.numerics.fitting import count_entropy
 from ecgmon.algorithms.parameters import Between, Delay, Dimension, Positive
-from ecgmon.algorithms.series import Series, Undefined
+from ecgmon.algorithms.series import Series, Undefined, extremes
 
 
 @estimator(10, quadratic=True)
@@ -44,7 +42,7 @@ def distribution_entropy(
     """
     vectors = rr.vectors(m, delay, least=3)
     low = _least_distance(vectors.take(vectors[0].argsort(), axis=1))
-    high = float(np.ptp(vectors, axis=1).max())
+    high = _greatest_distance(vectors)
     if low == high:
         raise Undefined("all the templates are equally far apart")
     return count_entropy(distance_histogram(vectors, True, low, high, bins)) / math.log(bins)
@@ -55,6 +53,15 @@ def _fuzzy(short: Floats, long: Floats, r_ms: float) -> float:
     if not similarity:
         raise Undefined(f"no two templates of {len(long)} intervals are alike")
     return math.log(gaussian_sums(short, True, r_ms).sum() / similarity)
+
+
+@kernel(nogil=True)
+def _greatest_distance(vectors: Floats) -> float:
+    greatest = 0.0
+    for k in range(len(vectors)):
+        low, high = extremes(vectors[k])
+        greatest = max(greatest, high - low)
+    return greatest
 
 
 @kernel(nogil=True)

@@ -28,6 +28,7 @@ def count_by_ranges(table: Any, first: Ints, last: Ints, each: bool, found: Ints
     reach = np.append(first, 0)[third], np.append(last + 1, 0)[third]  # empty if there is none
     for column, values in enumerate((starts, stops, third, *reach)):
         facts[:, column] = values
+    del leading, third, starts, stops, reach, values  # a week of them is 30 MB
     tiers = np.zeros(
         (len(first).bit_length() // _DIGIT + 1, len(first) // _BASE + 1, _BASE), np.int32
     )

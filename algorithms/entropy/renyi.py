@@ -14,7 +14,7 @@ from typing import Annotated
 
 import numpy as np
 
-from ecgmon.algorithms.detrend import SMOOTHING, detrended
+from ecgmon.algorithms.detrend import SMOOTHING, Smoothing, detrended
 from ecgmon.algorithms.estimator import estimator
 from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.numerics.distances import gaussian_sums
@@ -22,7 +22,6 @@ from ecgmon.algorithms.parameters import Between, Dimension, Positive
 from ecgmon.algorithms.series import Series, Undefined
 
 Order = Annotated[float, Between(-20, 20)]
-Smoothing = Annotated[float, Between(1, 10_000)]
 
 _PARTS: dict[str, Callable[[Floats], Floats]] = {
     "rr": lambda seconds: seconds,

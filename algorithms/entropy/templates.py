@@ -7,10 +7,10 @@ by more than the tolerance: `r` times the SD of the series, or `r_ms` if that is
 import math
 from typing import Annotated
 
-import numpy as np
-
 from ecgmon.algorithms.entropy.matches import matches_of_each, matching_pairs
 from ecgmon.algorithms.estimator import estimator
+from ecgmon.algorithms.kernel import Ints, kernel
+from ecgmon.algorithms.numerics.fitting import log_of_count
 from ecgmon.algorithms.parameters import Between, Delay, Dimension, Positive
 from ecgmon.algorithms.series import Series, Undefined
 
@@ -49,8 +49,7 @@ def corrected_approximate_entropy(
     only itself, the ratio is taken as one over their number.
     """
     rr.starts((m + 1) * delay, least=2)
-    short, long = matches_of_each(rr, m, delay, tolerance(rr, r, r_ms), (m + 1) * delay)
-    return float(np.log(np.where(long > 1, short / long, len(long))).mean())
+    return _corrected(matches_of_each(rr, m, delay, tolerance(rr, r, r_ms), (m + 1) * delay))
 
 
 @estimator(12)
@@ -106,8 +105,27 @@ def sampen_within(rr: Series, m: int, delay: int, r_ms: float) -> float:
 
 def apen_within(rr: Series, m: int, delay: int, r_ms: float) -> float:
     """ApEn at a tolerance in ms."""
-    short, long = matches_of_each(rr, m, delay, r_ms, (m - 1) * delay)
-    long = long[long > 0]
-    if len(long) < 2:
+    entropy, templates = _approximate(matches_of_each(rr, m, delay, r_ms, (m - 1) * delay))
+    if templates < 2:
         raise Undefined(f"too few unbroken stretches of {m * delay + 1} intervals")
-    return float(np.log(short / len(short)).mean() - np.log(long / len(long)).mean())
+    return entropy
+
+
+@kernel(nogil=True)
+def _approximate(matches: Ints) -> tuple[float, int]:
+    """ApEn, and the number of the longer templates."""
+    count, longer, short, long = matches.shape[1], 0, 0.0, 0.0
+    for i in range(count):
+        short, long = short + log_of_count(matches[0, i]), long + log_of_count(matches[1, i])
+        longer += matches[1, i] > 0
+    return short / count - log_of_count(count) - long / longer + log_of_count(longer), longer
+
+
+@kernel(nogil=True)
+def _corrected(matches: Ints) -> float:
+    count, total = matches.shape[1], 0.0
+    alone = log_of_count(count)
+    for i in range(count):
+        short, long = matches[0, i], matches[1, i]
+        total += log_of_count(short) - log_of_count(long) if long > 1 else alone
+    return float(total / count)

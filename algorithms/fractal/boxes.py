@@ -15,6 +15,8 @@ Sizes = Annotated[int, Between(2, 200)]
 
 # A residual this small beside the box's profile is rounding error.
 _ROUNDING_ERROR = 1e-13
+# Below this share of the whole profile's squares, running sums leave a residual too few digits.
+_LEAST_FROM_SUMS = 1e-6
 
 
 def longest_box(rr: Series, boxes: int) -> int:
@@ -89,13 +91,53 @@ def box_variances(
 @kernel(nogil=True)
 def fluctuations(x: Floats, edges: Ints, sizes: Ints, order: int, both_ends: bool) -> Floats:
     """F(n): the root of the mean of `box_variances`, for each size."""
-    found, variances = np.empty(len(sizes)), np.empty(len(x))
+    found, variances, sums = np.empty(len(sizes)), np.empty(len(x)), _running_sums(x)
     for k in range(len(sizes)):
-        total, count = 0.0, box_variances(x, edges, sizes[k], order, both_ends, variances)
-        for box in range(count):
-            total += variances[box]
+        total, count = _pooled_from_sums(sums, edges, sizes[k], both_ends)
+        if order > 1 or not total * sizes[k] > _LEAST_FROM_SUMS * sums[-1, 2]:
+            total, count = 0.0, box_variances(x, edges, sizes[k], order, both_ends, variances)
+            for box in range(count):
+                total += variances[box]
         found[k] = math.sqrt(total / count)
     return found
+
+
+@kernel(nogil=True, fastmath={"reassoc"})
+def _mean(x: Floats) -> float:
+    total = 0.0
+    for i in range(len(x)):
+        total += x[i]
+    return total / len(x)
+
+
+@kernel(nogil=True)
+def _running_sums(x: Floats) -> Floats:
+    """Row n holds Σy, Σi·y and Σy² over the first n points of the profile y."""
+    sums, mean = np.empty((len(x) + 1, 3)), _mean(x)
+    sums[0, 0] = sums[0, 1] = sums[0, 2] = height = total = moment = squares = 0.0
+    for i in range(len(x)):
+        height += x[i] - mean
+        total, moment, squares = total + height, moment + i * height, squares + height * height
+        sums[i + 1, 0], sums[i + 1, 1], sums[i + 1, 2] = total, moment, squares
+    return sums
+
+
+@kernel(nogil=True)
+def _pooled_from_sums(sums: Floats, edges: Ints, size: int, both_ends: bool) -> tuple[float, int]:
+    """The sum of the boxes' variances about a line, each in constant time, and their number."""
+    left, count, per_point, per_tilt = 0.0, 0, 1 / size, 12 / (size * (size * size - 1.0))
+    for run in range(len(edges) - 1):
+        boxes, left_over = divmod(edges[run + 1] - edges[run], size)
+        for side in range(1 + both_ends):
+            for box in range(boxes):
+                start = edges[run] + side * left_over + box * size
+                first, stop = np.uint64(start), np.uint64(start + size)
+                total = sums[stop, 0] - sums[first, 0]
+                tilt = sums[stop, 1] - sums[first, 1] - total * (start + (size - 1) / 2)
+                squares = sums[stop, 2] - sums[first, 2]
+                left += squares - total * total * per_point - tilt * tilt * per_tilt
+            count += boxes
+    return left * per_point, count
 
 
 @kernel(nogil=True, fastmath={"contract"})

@@ -8,7 +8,7 @@ import numpy as np
 from ecgmon.algorithms.estimator import estimator, increasing
 from ecgmon.algorithms.fractal.boxes import log_spaced
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
-from ecgmon.algorithms.numerics.fitting import slope
+from ecgmon.algorithms.numerics.fitting import log_of_count, slope
 from ecgmon.algorithms.parameters import Between
 from ecgmon.algorithms.series import Series, Undefined, extremes
 
@@ -119,7 +119,7 @@ def _higuchi(x: Floats, edges: Ints, kmax: int) -> float:
                     for i in range(edges[run] + offset, edges[run + 1] - k, k):
                         length += abs(x[np.uint64(i + k)] - x[np.uint64(i)])
                 total += length * (1 / steps - 1 / usual)
-        log_k, log_total = math.log(k), math.log(total)
+        log_k, log_total = log_of_count(k), math.log(total)
         sum_x, sum_y = sum_x + log_k, sum_y + log_total
         sum_xx, sum_xy = sum_xx + log_k * log_k, sum_xy + log_k * log_total
     # L(k) is in proportion to total / k³. The line is fitted here, since arrays would cost as much.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from ecgmon.algorithms.fractal.boxes import (
     longest_box,
 )
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
-from ecgmon.algorithms.numerics.fitting import slope
+from ecgmon.algorithms.numerics.fitting import log_slope
 from ecgmon.algorithms.series import Series, Undefined
 
 _MOST_SIZES = 1000
@@ -69,14 +70,11 @@ def scaling_exponent(rr: Series, sizes: Ints, order: int, both_ends: bool) -> fl
 
 @kernel(nogil=True)
 def _exponent(x: Floats, edges: Ints, sizes: Ints, order: int, both_ends: bool) -> float:
-    log_size, log_found = np.empty(len(sizes)), fluctuations(x, edges, sizes, order, both_ends)
-    for k in range(len(sizes)):
-        log_size[k], log_found[k] = math.log(sizes[k]), math.log(log_found[k])
-    return slope(log_size, log_found)
+    return log_slope(sizes, fluctuations(x, edges, sizes, order, both_ends))
 
 
 def _alpha(rr: Series, smallest: int, largest: int, order: int, both_ends: bool) -> float:
-    boxes = box_count(rr.edges, largest)
+    boxes = rr.count // largest if len(rr.edges) == 2 else box_count(rr.edges, largest)
     if boxes < 2:
         raise Undefined(f"needs two unbroken boxes of {largest} intervals")
     if largest - smallest >= _MOST_SIZES:
@@ -85,7 +83,12 @@ def _alpha(rr: Series, smallest: int, largest: int, order: int, both_ends: bool)
         rr.flag("fewer than four boxes of the largest size")
     if rr.wants("dfa"):
         _draw(rr, smallest, largest, order, both_ends)
-    return scaling_exponent(rr, np.arange(smallest, largest + 1), order, both_ends)
+    return scaling_exponent(rr, _every_size(smallest, largest), order, both_ends)
+
+
+@lru_cache(maxsize=8)
+def _every_size(smallest: int, largest: int) -> Ints:
+    return np.arange(smallest, largest + 1)
 
 
 def _draw(rr: Series, smallest: int, largest: int, order: int, both_ends: bool) -> None:

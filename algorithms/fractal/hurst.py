@@ -6,7 +6,7 @@ states which was applied. Heartbeats are often near α = 1, where H jumps from 1
 """
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from ecgmon.algorithms.estimator import estimator, increasing
 from ecgmon.algorithms.fractal.boxes import Box, Order, Sizes, longest_box, spread_sizes
 from ecgmon.algorithms.fractal.dfa import box_rule, scaling_exponent
 from ecgmon.algorithms.kernel import Floats, Ints, kernel
-from ecgmon.algorithms.numerics.fitting import slope
+from ecgmon.algorithms.numerics.fitting import log_slope
 from ecgmon.algorithms.numerics.welch import welch
 from ecgmon.algorithms.parameters import Between
 from ecgmon.algorithms.series import Series, Undefined
@@ -36,7 +36,7 @@ def hurst_rs(
     """
     boxes = spread_sizes(rr, smallest, largest, sizes)
     ranges = _rescaled_ranges(rr.x, rr.edges, boxes)
-    exponent = slope(np.log(boxes), np.log(ranges))
+    exponent = log_slope(boxes, ranges)
     if math.isnan(exponent):
         raise Undefined("at some box size, no box varies")
     rr.draw("rescaled_range", box=boxes, rescaled_range=ranges)
@@ -84,7 +84,7 @@ def hurst_psd(
     power = welch(runs, window, window)[2 : bins + 1]
     if power.min() < 1e-20 * rr.sd**2:
         raise Undefined("some frequencies have no power")
-    beta = -slope(np.log(np.arange(2, bins + 1)), np.log(power))
+    beta = -log_slope(np.arange(2, bins + 1), power)
     rr.choose(beta=beta)
     return _hurst(rr, (beta + 1) / 2, model)
 
@@ -101,20 +101,20 @@ def _hurst(rr: Series, alpha: float, model: str) -> float:
     return exponent
 
 
-@kernel(inline="always")
-def _rescaled_range(box: Floats) -> float:
+@kernel(nogil=True)
+def _rescaled_range(x: Floats, start: Any, size: int) -> float:
     """R/S of one box, or 0 if it is constant."""
     shift = squares = height = low = high = 0.0
-    for i in range(len(box)):
-        shift += box[i] - box[0]
-    shift /= len(box)
-    for i in range(len(box)):
-        step = box[i] - box[0] - shift
+    for i in range(np.uint64(size)):
+        shift += x[start + i] - x[start]
+    shift /= size
+    for i in range(np.uint64(size)):
+        step = x[start + i] - x[start] - shift
         squares += step * step
         height += step
         low = height if height < low else low
         high = height if height > high else high
-    return (high - low) / math.sqrt(squares / (len(box) - 1)) if squares > 0 else 0.0
+    return (high - low) / math.sqrt(squares / (size - 1)) if squares > 0 else 0.0
 
 
 @kernel(nogil=True)
@@ -124,7 +124,7 @@ def _rescaled_ranges(x: Floats, edges: Ints, sizes: Ints) -> Floats:
         total, count = 0.0, 0
         for run in range(len(edges) - 1):
             for start in range(edges[run], edges[run + 1] - sizes[n] + 1, sizes[n]):
-                ratio = _rescaled_range(x[start : start + sizes[n]])
+                ratio = _rescaled_range(x, np.uint64(start), sizes[n])
                 total += ratio
                 count += ratio > 0
         means[n] = total / count

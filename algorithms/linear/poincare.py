@@ -4,11 +4,12 @@ import math
 from contextlib import suppress
 
 from ecgmon.algorithms.estimator import estimator
-from ecgmon.algorithms.linear.time_domain import combined
+from ecgmon.algorithms.linear.time_domain import pair_spreads
 from ecgmon.algorithms.parameters import Delay
-from ecgmon.algorithms.series import Series, Undefined, moments
+from ecgmon.algorithms.series import Series, Undefined
 
 _MOST_POINTS = 5000
+_ROOT_2 = math.sqrt(2)
 
 
 @estimator(3, constant=True)
@@ -17,38 +18,37 @@ def sd1(rr: Series, lag: Delay = 1, max_lag: Delay = 10) -> float:
 
     The curve of SD1 and SD2 runs over lags 1 to `max_lag`.
     """
-    _draw(rr, max_lag)
-    return rr.shared(_axis, -1.0, lag)
+    return _axes(rr, lag, max_lag)[0]
 
 
 @estimator(3, constant=True)
 def sd2(rr: Series, lag: Delay = 1, max_lag: Delay = 10) -> float:
     """The spread along the line of identity, in ms: the SD of (x[i] + x[i + lag]) / √2."""
-    _draw(rr, max_lag)
-    return rr.shared(_axis, 1.0, lag)
+    return _axes(rr, lag, max_lag)[1]
 
 
 @estimator(3)
 def sd1_sd2(rr: Series, lag: Delay = 1, max_lag: Delay = 10) -> float:
     """SD1 / SD2: near 1 for a round cloud, and near 0 for a thin one."""
-    _draw(rr, max_lag)
-    along = rr.shared(_axis, 1.0, lag)
+    across, along = _axes(rr, lag, max_lag)
     if not along:
         raise Undefined("SD2 is zero")
-    return rr.shared(_axis, -1.0, lag) / along
+    return across / along
 
 
-def _axis(rr: Series, sign: float, lag: int) -> float:
-    return moments(combined(rr, sign, lag, least=2))[1] / math.sqrt(2)
+def _axes(rr: Series, lag: int, max_lag: int) -> tuple[float, float]:
+    if rr.wants("poincare_lags"):
+        _draw(rr, max_lag)
+    _, _, steps, sums = pair_spreads(rr, lag, 2)
+    return steps / _ROOT_2, sums / _ROOT_2
 
 
 def _draw(rr: Series, max_lag: int) -> None:
-    if not rr.wants("poincare_lags"):
-        return
     rows = []
     with suppress(Undefined):  # the curve ends at the last lag that has pairs
         for lag in range(1, max_lag + 1):
-            rows.append((lag, _axis(rr, -1.0, lag), _axis(rr, 1.0, lag)))
+            _, _, steps, sums = pair_spreads(rr, lag, 2)
+            rows.append((lag, steps / _ROOT_2, sums / _ROOT_2))
     if rows:
         lags, across, along = zip(*rows, strict=True)
         rr.draw("poincare_lags", lag=lags, sd1=across, sd2=along)

@@ -1,4 +1,4 @@
-"""Cubic spline interpolation, since importing SciPy's takes longer than a whole analysis."""
+"""Cubic spline interpolation. `benchmarks/numerics.py` shows why it is not SciPy's."""
 
 import numpy as np
 
@@ -9,16 +9,30 @@ from ecgmon.algorithms.kernel import Floats, kernel
 def spline(t: Floats, y: Floats, at: Floats) -> Floats:
     """The not-a-knot spline through four or more points, at the increasing times `at`."""
     slopes = _slopes(t, y)
-    values, i = np.empty(len(at)), 0
-    for k in range(len(at)):
-        while i < len(t) - 2 and t[i + 1] <= at[k]:
-            i += 1
-        width, since = t[i + 1] - t[i], at[k] - t[i]
-        chord = (y[i + 1] - y[i]) / width
-        bend = (slopes[i] + slopes[i + 1] - 2 * chord) / width
-        square = (chord - slopes[i]) / width - bend
-        values[k] = y[i] + since * (slopes[i] + since * (square + since * bend / width))
+    values, k = np.empty(len(at)), 0
+    for i in range(len(t) - 1):
+        per_width = 1 / (t[i + 1] - t[i])
+        chord = (y[i + 1] - y[i]) * per_width
+        bend = (slopes[i] + slopes[i + 1] - 2 * chord) * per_width
+        square, cube = (chord - slopes[i]) * per_width - bend, bend * per_width
+        while k < len(at) and (at[np.uint64(k)] < t[i + 1] or i == len(t) - 2):
+            since = at[np.uint64(k)] - t[i]
+            values[np.uint64(k)] = y[i] + since * (slopes[i] + since * (square + since * cube))
+            k += 1
     return values
+
+
+@kernel(nogil=True)
+def resampled(intervals_ms: Floats, values: Floats, rate: float) -> Floats:
+    """`values` less the first, each at the end of its interval, sampled `rate` times a second."""
+    t, y, elapsed = np.zeros(len(values)), np.zeros(len(values)), 0.0
+    for i in range(1, len(values)):
+        elapsed += intervals_ms[i]
+        t[i], y[i] = elapsed / 1000, values[i] - values[0]
+    grid = np.empty(int(t[-1] * rate) + 1)
+    for k in range(len(grid)):
+        grid[k] = k / rate
+    return spline(t, y, grid)
 
 
 @kernel(inline="always")

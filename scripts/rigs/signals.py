@@ -72,3 +72,19 @@ def awkward_series(n=300):
     """By name: plain intervals, the same with breaks, and on a clock of 128 Hz that makes ties."""
     rr = sinus(n)
     return {"plain": rr, "breaks": with_breaks(rr), "ties": np.rint(rr * 0.128) / 0.128}
+
+
+def turbulent(beats):
+    """Intervals and labels of so many V beats, each with an onset of −3 % and a slope of 9 ms."""
+    answer = [776, 776, 780, 789, 798, 807, 816, 818, 816, 812, 808, 804]
+    cycle = [800] * 20 + [560, 1040] + answer + [800] * 10
+    return np.array(cycle * beats, float), ("N" * 20 + "V" + "N" * 23) * beats
+
+
+def breathing(seconds, *waves):
+    """Intervals that follow sine waves, each given as amplitude in ms and frequency in Hz."""
+    t, rr = 0.0, []
+    while t < seconds:
+        rr.append(600 + sum(size * np.sin(2 * np.pi * hz * t) for size, hz in waves))
+        t += rr[-1] / 1000
+    return np.array(rr)

@@ -2,7 +2,7 @@ import re
 
 from ecgmon.algorithms import compute
 from scripts.measures_table import PAGE, rewritten
-from scripts.rigs.signals import sinus
+from scripts.rigs.signals import sinus, turbulent
 
 TEXT = PAGE.read_text(encoding="utf-8")
 
@@ -14,7 +14,7 @@ def test_the_table_is_current():
 
 def test_every_curve_is_listed_with_its_columns():
     rows = TEXT.split("## Curves")[1].split("##")[0].splitlines()
-    for name, curve in compute(sinus(300), curves=True).curves.items():
+    for name, curve in compute([*sinus(300), *turbulent(5)[0]], curves=True).curves.items():
         listed = "renyi_rr" if name.startswith("renyi") else name
         (row,) = (row for row in rows if row.startswith("|") and f"`{listed}`" in row.split("|")[1])
         assert set(re.findall(r"`(\w+)`", row.split("|")[3])) == set(curve), name

@@ -15,10 +15,11 @@ import pytest
 
 from ecgmon import algorithms as alg
 from ecgmon.algorithms import MEASURES, compute
-from scripts.rigs.signals import noise, sinus, with_breaks
+from scripts.rigs.signals import noise, sinus, turbulent, with_breaks
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
+NEED_ECTOPY = {"turbulence_onset", "turbulence_slope"}
 BEAT = np.arange(400)
 ODD_SERIES = {
     "constant": np.full(400, 833.3),
@@ -51,7 +52,8 @@ def checked(found):
 @pytest.mark.parametrize("detrending", ["none", "linear", "wavelet", "smoothness"])
 def test_every_measure_has_a_value_for_1000_beats(detrending):
     for rr in (sinus(1000), with_breaks(sinus(1000)), np.rint(sinus(1000) * 0.128) / 0.128):
-        assert not checked(compute(rr, detrending=detrending, curves=True)).unavailable
+        found = checked(compute(rr, detrending=detrending, curves=True))
+        assert set(found.unavailable) == NEED_ECTOPY
 
 
 def test_every_measure_has_a_value_for_1000_real_beats(reference):
@@ -60,7 +62,7 @@ def test_every_measure_has_a_value_for_1000_real_beats(reference):
     for path in sorted(reference("data/nsrdb").glob("*.atr")):
         beats = wfdb.rdann(str(path.with_suffix("")), "atr", sampto=128 * 3600)
         rr = np.diff(beats.sample[np.array(beats.symbol) == "N"]) / 0.128
-        assert not checked(compute(rr[-1000:])).unavailable, path.name
+        assert set(checked(compute(rr[-1000:])).unavailable) <= NEED_ECTOPY, path.name
 
 
 @pytest.mark.parametrize("name", ODD_SERIES)
@@ -95,7 +97,26 @@ def test_a_constant_series_has_no_entropy_or_exponent():
 
 def test_any_allowed_parameters_give_numbers_or_reasons():
     rng, rr = np.random.default_rng(0), with_breaks(sinus(200))
-    choices = [None, True, False, 0, 1, 2, 3, 7, 30, 150, 1000, 10**6, 1e-9, 0.01, 0.5, "model"]
+    choices = [
+        None,
+        True,
+        False,
+        0,
+        1,
+        2,
+        3,
+        7,
+        30,
+        150,
+        1000,
+        10**6,
+        1e-9,
+        0.01,
+        0.5,
+        "model",
+        "lomb",
+        "ar",
+    ]
     tried = 0
     for key, measure in MEASURES.items():
         for _ in range(12 * len(measure.parameters)):
@@ -111,7 +132,7 @@ def test_any_allowed_parameters_give_numbers_or_reasons():
 
 
 def test_the_plain_functions_are_exported_and_agree_with_the_table():
-    rr = with_breaks(sinus(500))
+    rr = with_breaks(np.append(sinus(500), turbulent(5)[0]))
     untouched, found = rr.copy(), compute(rr, curves=True)
     for key, measure in MEASURES.items():
         function = getattr(alg, measure.function.__name__)
@@ -124,7 +145,7 @@ def test_the_plain_functions_are_exported_and_agree_with_the_table():
 
 
 def test_the_stated_parameters_reproduce_the_value():
-    rr = sinus(500)
+    rr = np.append(sinus(500), turbulent(5)[0])
     found = compute(rr)
     for key, measure in MEASURES.items():
         stated = {k: v for k, v in found.parameters[key].items() if k in measure.parameters}
@@ -134,10 +155,17 @@ def test_the_stated_parameters_reproduce_the_value():
 
 def test_the_order_of_the_runs_makes_no_difference():
     """It would, if anything spanned the break. These few depend on where the record starts."""
-    a, b = sinus(300), sinus(300, seed=1) + 60
+    a, b = np.append(sinus(300), turbulent(5)[0]), sinus(300, seed=1) + 60
     found = [compute(np.concatenate([x, [math.nan], y])).values for x, y in ((a, b), (b, a))]
     differing = {key for key in MEASURES if found[0][key] != pytest.approx(found[1][key], rel=0.01)}
-    assert differing <= {"fd_box", "fd_katz", "lyapunov_wolf", "lyapunov_jacobian"}
+    assert differing <= {
+        "fd_box",
+        "fd_katz",
+        "lyapunov_wolf",
+        "lyapunov_jacobian",
+        "sdann",
+        "sdnn_index",
+    }
 
 
 def test_the_batch_measures_equal_the_live_ones():

@@ -72,6 +72,18 @@ def test_neurokit():
     assert alg.corrected_approximate_entropy(RR) == pytest.approx(capen, rel=0.01)
 
 
+def test_neurokit_standard_measures():
+    rr = sinus(1500, seed=5) + np.random.default_rng(5).uniform(0, 0.001, 1500)
+    theirs = nk.hrv_time({"RRI": rr, "RRI_Time": np.cumsum(rr) / 1000}).iloc[0]
+    names = {"sdann": "SDANN5", "sdnn_index": "SDNNI5", "triangular_index": "HTI"}
+    expected = {key: theirs[f"HRV_{name}"] for key, name in names.items()}
+    assert alg.compute(rr, names).values == pytest.approx(expected, rel=0.005)
+    theirs = nk.hrv_nonlinear.__globals__["_hrv_nonlinear_fragmentation"](rr, out={})
+    # It gives shares, and counts inflection points among all the intervals, the ends included.
+    assert alg.pip(rr) == pytest.approx(100 * theirs["PIP"] * 1500 / 1498)
+    assert (alg.ials(rr), alg.pss(rr)) == pytest.approx((theirs["IALS"], 100 * theirs["PSS"]))
+
+
 def test_neurokit_recurrence():
     theirs = nk.complexity_rqa(RR, 10, tolerance=math.sqrt(10) * RR.std(ddof=1))[0].iloc[0]
     names = {"rate": "RecurrenceRate", "det": "Determinism", "l": "L", "div": "Divergence"}

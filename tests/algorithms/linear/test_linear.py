@@ -7,17 +7,8 @@ from scipy.signal import welch
 
 from ecgmon import algorithms as alg
 from ecgmon.algorithms.numerics.spline import spline
-from scripts.rigs.signals import sinus
+from scripts.rigs.signals import breathing, sinus
 from tests.algorithms import naive
-
-
-def breathing(seconds, *waves):
-    """Intervals that follow sine waves, each given as amplitude in ms and frequency in Hz."""
-    t, rr = 0.0, []
-    while t < seconds:
-        rr.append(600 + sum(size * math.sin(2 * math.pi * hz * t) for size, hz in waves))
-        t += rr[-1] / 1000
-    return np.array(rr)
 
 
 def test_time_domain_follows_its_definitions(any_rr):

@@ -29,8 +29,8 @@ def path(tmp_path):
 def test_a_thousand_sinus_beats_give_every_measure(path, hr, segment):
     result = analysed(rr_file(path, sinus_rr(1400, hr)[:1000]), "*", "--segment", segment)
     assert list(result["measures"]) == list(MEASURES)
-    assert result["unavailable"] == {}
-    assert None not in result["measures"].values()
+    missing = {key for key, value in result["measures"].items() if value is None}
+    assert missing == set(result["unavailable"]) == {"turbulence_onset", "turbulence_slope"}
     assert (result["rhythm"], result["af_burden_pct"]) == ("not_af", 0)
     assert {"dfa", "mfdfa", "spectrum", "multiscale_entropy"} <= set(result["curves"])
 
