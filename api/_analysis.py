@@ -40,22 +40,23 @@ class AnalysisFlags(ReadingFlags, PipelineFlags, total=False):
     measures: str | Iterable[str] | None
     parameters: Mapping[str, Mapping[str, Any]] | None
     detrend: Literal["none", "linear", "wavelet", "smoothness"] | None
+    smoothing: float | None
+    spectrum: Literal["welch", "lomb", "ar"] | None
+    bands: Sequence[float] | None
     segment: float | Literal["whole"] | None
     start: Moment | None
     end: Moment | None
+    between_markers: bool | None
+    phases: FileName | None
+    moving_window: float | str | None
+    step: float | str | None
     unreviewed: bool | None
 
 
-_OF_THE_REQUEST = (
-    "measures",
-    "parameters",
-    "detrend",
-    "segment",
-    "start",
-    "end",
-    "config",
-    "unreviewed",
-)
+_OF_THE_REQUEST = {"config"} | AnalysisFlags.__annotations__.keys() - {
+    *ReadingFlags.__annotations__,
+    *PipelineFlags.__annotations__,
+}
 
 
 class Result:
@@ -87,6 +88,17 @@ class Result:
     def findings(self) -> DataFrame:
         """A row for each `finding` event."""
         return _frames.findings(self._analysed)
+
+    @cached_property
+    def phases(self) -> DataFrame:
+        """A row for each phase, stretch between markers or moving window, with its measures."""
+        return _frames.phases(self._analysed)
+
+    @property
+    def methods(self) -> str:
+        """A methods paragraph for a paper, and then its references, one a line."""
+        text, references = self._analysed.analysis.methods
+        return "\n".join([text, "", *references]).rstrip()
 
     @property
     def measures(self) -> dict[str, float | None]:
@@ -165,12 +177,13 @@ def analyze(
     if (data is None) == (rr_ms is None):
         raise InputError("give either a file, samples with fs=, or rr_ms=.")
     chosen: dict[str, Any] = {name: flags.get(name) for name in _OF_THE_REQUEST}
+    files = _file_names(data)
     try:
-        request = replace(make_request(**chosen), choices=choices_from(flags))
+        reading = ReadOptions(**reading_options(flags) if files else {})
+        request = replace(make_request(**chosen, reading=reading), choices=choices_from(flags))
     except ValueError as error:
         raise InputError(str(error)) from None
-    if files := _file_names(data):
-        request = replace(request, reading=ReadOptions(**reading_options(flags)))
+    if files:
         return Result(analyze_files(files, request, keep_metrics=True))
     if for_files := set(reading_options(flags)) - {"fs"}:
         raise InputError(f"{min(for_files)}= is for files. Give samples in mV, or intervals in ms.")

@@ -26,6 +26,13 @@ def metrics(result: Analysed) -> Any:
     return frame
 
 
+def phases(result: Analysed) -> Any:
+    parts = result.analysis.stretches
+    facts = ("label", "start_s", "end_s", "n_intervals", "coverage_pct", "corrected_pct", "sinus")
+    columns = {name: [getattr(part, name) for part in parts] for name in facts}
+    return _frame(columns | {k: [part.measures[k] for part in parts] for k in result.request.keys})
+
+
 def alerts(result: Analysed) -> Any:
     rows = [
         (each.name, each.priority, each.start_s, each.at, each.end_s, each.kind, each.message)

@@ -7,9 +7,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from ecgmon.drivers.source import Source
+from ecgmon.algorithms.measures import MEASURES
+from ecgmon.drivers.source import Source, SourceInfo
+from ecgmon.monitor.analysis import phases
 from ecgmon.monitor.analysis.annotations import AnnotatedBeats, annotations_of, corrected
 from ecgmon.monitor.analysis.holter.summary import holter_summary
+from ecgmon.monitor.analysis.methods import methods_of
 from ecgmon.monitor.analysis.overlap import EarlySegments, made_ahead
 from ecgmon.monitor.analysis.progress import Progress, silently
 from ecgmon.monitor.analysis.request import Request
@@ -18,7 +21,7 @@ from ecgmon.monitor.analysis.spans import Measurer, segment_keys
 from ecgmon.monitor.pipeline.pipeline import Pipeline
 from ecgmon.monitor.review.reading import CorrectionsOf, corrections_of, no_corrections
 from ecgmon.monitor.runtime.warmup import warm_up
-from ecgmon.monitor.session.history import WHOLE, Marker
+from ecgmon.monitor.session.history import WHOLE
 from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.sources import open_joined, open_recording, recorded_settings
 from ecgmon.monitor.sources.moments import time_range
@@ -127,7 +130,7 @@ def analyze_source(
     pipeline = Pipeline(info, settings)
     steps = play(pipeline, source, start, end)
     length = min(info.duration_s or math.nan, end) - start
-    keys = [key for key in segment_keys(request) if key != "hr"]
+    keys = [key for key in segment_keys(request) if not MEASURES[key].uncorrected]
     early = EarlySegments(request, keys, start)
     overlaps = bool(keys and request.segment_s and seekable and length > _OVERLAP_FROM_S)
     with closing(made_ahead(steps) if overlaps else steps) as coming:
@@ -152,8 +155,9 @@ def _conclude(session: Session, measurer: Measurer) -> Analysis:
     info, found, request = session.info, measurer.found, measurer.request
     assert info is not None
     notes = [*found.review.sentences(), *info.notes, *session.warnings]
-    if request.between_markers and not found.markers:
-        notes.append("The recording has no markers, so it is one stretch.")
+    settings = request.stated(session.settings)
+    on_parts: list[str] = []
+    stretches = _stretches(session.name, info, measurer, on_parts)
     return Analysis(
         file=session.name,
         source={
@@ -165,25 +169,31 @@ def _conclude(session: Session, measurer: Measurer) -> Analysis:
         },
         start=info.start,
         identity=dict(info.identity) if request.identity else {},
-        settings=request.stated(session.settings),
-        notes=notes,
+        settings=settings,
+        notes=notes + on_parts,
         corrections=len(found.review.corrections),
         rhythm=found.rhythm,
         af_burden_pct=found.af_burden_pct,
         alerts=list(found.episodes),
         holter=holter_summary(found, info.start),
         whole=measurer.measure(found.start_s, found.end_s, curves=request.curves or request.report),
-        stretches=_stretches(found, measurer) if request.between_markers else [],
+        parts=request.parts,
+        notes_on_parts=on_parts,
+        stretches=stretches,
+        methods=methods_of(request, settings, info.content),
         workout=session.workout.summary() if session.workout is not None else None,
     )
 
 
-def _stretches(found: AnnotatedBeats, measurer: Measurer) -> list[Span]:
-    """Each stretch is named after the marker that begins it."""
-    marks = [Marker(found.start_s, "start"), *found.markers]
-    ends = [*(mark.t for mark in found.markers), found.end_s]
-    return [
-        replace(measurer.measure(mark.t, end), label=mark.label)
-        for mark, end in zip(marks, ends, strict=True)
-        if end > mark.t
-    ]
+def _stretches(name: str, info: SourceInfo, measurer: Measurer, notes: list[str]) -> list[Span]:
+    """The parts that the request asks for. What is amiss with them is added to `notes`."""
+    found, request = measurer.found, measurer.request
+    if request.moving_window:
+        parts = phases.moving_windows(*request.moving_window, found, notes)
+        spans = measurer.windows([(part.start_s, part.end_s) for part in parts])
+    else:
+        parts = phases.between_markers(found, notes) if request.between_markers else []
+        if request.phases:
+            parts = list(phases.listed_phases(request.phases, name, info, found, notes))
+        spans = [measurer.measure(part.start_s, part.end_s) for part in parts]
+    return [replace(span, label=part.label) for span, part in zip(spans, parts, strict=True)]

@@ -9,7 +9,7 @@ from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from ecgmon.algorithms.measures import Results, compute
+from ecgmon.algorithms.measures import Results
 from ecgmon.algorithms.tables import Table
 from ecgmon.monitor.analysis.annotations import rows_in
 from ecgmon.monitor.analysis.request import Request
@@ -48,8 +48,7 @@ class EarlySegments:
             first = self._first(length)
             if later["t"][-1] <= first + length + 1:
                 return
-            rr = rows_in(later, first, first + length)["rr"].copy()
-            found = compute(rr, self._keys, request.parameters, detrending=request.detrend)
+            found = request.compute(rows_in(later, first, first + length), self._keys)
             # Most segments state the same parameters, and a week has thousands of segments.
             self._stated = found.parameters = {
                 key: self._stated[key] if self._stated.get(key) == used else used

@@ -18,9 +18,16 @@ class Spread(NamedTuple):
     trend_per_hour: float
 
 
+class Methods(NamedTuple):
+    """A paragraph for a paper, and the entries of the works that it cites."""
+
+    text: str
+    references: list[str]
+
+
 @dataclass(kw_only=True)
 class Span:
-    """The numbers of a whole recording, of a stretch between markers, or of a segment.
+    """The numbers of a whole recording, of a stretch, phase or window, or of a segment.
 
     `segments` is empty if the span was taken whole. If not, the measures in `spread` are medians,
     and their curves are those of the `typical` segment. `withheld` says why there is no
@@ -47,7 +54,11 @@ class Span:
 
 @dataclass(kw_only=True)
 class Analysis:
-    """One recording's result. `corrections` is how many a user made in review."""
+    """One recording's result. `corrections` is how many a user made in review.
+
+    `parts` says what each of the `stretches` is: a `stretch` between markers, a `phase` or a
+    `window`.
+    """
 
     file: str
     source: dict[str, Any]
@@ -61,5 +72,8 @@ class Analysis:
     alerts: list[AlertEpisode]
     holter: Holter
     whole: Span
+    parts: str | None
+    notes_on_parts: list[str]  # also among the notes
     stretches: list[Span]
+    methods: Methods
     workout: WorkoutSummary | None

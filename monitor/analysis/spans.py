@@ -1,20 +1,20 @@
 """Taking the measures of a span of intervals, whole or segment by segment."""
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ecgmon.algorithms.measures import MEASURES, Results, compute
-from ecgmon.algorithms.tables import Label, Table
+from ecgmon.algorithms.tables import Label
 from ecgmon.monitor.analysis.annotations import AnnotatedBeats, rows_in, usable_intervals
 from ecgmon.monitor.analysis.progress import Progress
 from ecgmon.monitor.analysis.request import Request
-from ecgmon.monitor.analysis.results import Span, Spread
+from ecgmon.monitor.analysis.results import Span
+from ecgmon.monitor.analysis.segments import summarise, typical_segment, widen
 from ecgmon.monitor.analysis.wording import families
 
 # Many measures depend on length, so a segment needs this share of a well-filled one's time.
@@ -45,7 +45,7 @@ def segment_keys(request: Request) -> list[str]:
 
 @dataclass(frozen=True)
 class Measurer:
-    """Measures spans of one recording: the rate on its beats, and the rest on normal intervals."""
+    """Measures spans of a recording: rate and turbulence on its beats, the rest on normal ones."""
 
     found: AnnotatedBeats
     request: Request
@@ -69,10 +69,20 @@ class Measurer:
             and short
             and (usable := [s for s in span.segments if s.n_intervals and not s.withheld])
         ):
-            span.typical = _typical(usable, self.found.intervals)
+            span.typical = typical_segment(usable, self.found.intervals)
             span.curves |= self._compute(*span.typical, short, curves=True).curves
         span.measures = {key: span.measures[key] for key in keys}
         return span
+
+    def windows(self, bounds: Sequence[tuple[float, float]]) -> list[Span]:
+        """Every requested measure of each of these times, taken whole."""
+        windows: list[Span] = []
+        for window in _on_threads(lambda times: self._whole(times, self.request.keys), bounds):
+            self.progress("measuring windows", len(windows) / len(bounds))
+            window.measures = {key: window.measures[key] for key in self.request.keys}
+            window.parameters = {}
+            windows.append(window)
+        return windows
 
     def _blank(self, start: float, end: float) -> Span:
         beats, part = (
@@ -107,26 +117,36 @@ class Measurer:
     def _fill(
         self, span: Span, keys: Sequence[str], curves: bool = False, known: Results | None = None
     ) -> None:
-        variability = [key for key in keys if key != "hr"]
+        variability = [key for key in keys if not MEASURES[key].uncorrected]
         if span.withheld:
             span.measures |= dict.fromkeys(variability, math.nan)
             span.unavailable |= dict.fromkeys(variability, f"withheld: {span.withheld}")
         elif variability:
             _absorb(span, known or self._compute(span.start_s, span.end_s, variability, curves))
-        if "hr" in keys:
-            beats = rows_in(self.found.beats, span.start_s, span.end_s)
-            _absorb(span, compute(usable_intervals(beats), ["hr"]))
+        if uncorrected := [key for key in keys if MEASURES[key].uncorrected]:
+            _absorb(span, self._of_beats(span.start_s, span.end_s, uncorrected, curves))
+
+    def _of_beats(self, start: float, end: float, keys: Sequence[str], curves: bool) -> Results:
+        """No beat in AF counts as normal."""
+        beats = rows_in(self.found.beats, start, end)
+        labels = beats["label"].copy()
+        for episode in self.found.episodes_of("af") if keys != ["hr"] else ():
+            first, stop = (bisect_right(beats["t"], t) for t in (episode.start_s, episode.end_s))
+            labels[first:stop] = Label.Q
+        rr = usable_intervals(beats)
+        return compute(rr, keys, self.request.parameters, curves=curves, labels=labels)
 
     def _compute(
         self, start: float, end: float, keys: Sequence[str], curves: bool = False
     ) -> Results:
-        rr, request = rows_in(self.found.intervals, start, end)["rr"].copy(), self.request
-        return compute(rr, keys, request.parameters, curves=curves, detrending=request.detrend)
+        return self.request.compute(rows_in(self.found.intervals, start, end), keys, curves=curves)
 
-    def _segment(self, times: tuple[float, float]) -> Span:
-        segment = self._blank(*times)
-        self._fill(segment, segment_keys(self.request), known=self.early.pop(times, None))
-        return segment
+    def _whole(
+        self, times: tuple[float, float], keys: Sequence[str], known: Results | None = None
+    ) -> Span:
+        span = self._blank(*times)
+        self._fill(span, keys, known=known)
+        return span
 
     def _segment_bounds(self, start: float, end: float) -> list[tuple[float, float]]:
         """The segments that are full enough; none if the span is to be taken whole."""
@@ -144,18 +164,25 @@ class Measurer:
     def _measure_segments(
         self, span: Span, bounds: Sequence[tuple[float, float]], short: Sequence[str]
     ) -> None:
-        pool = ThreadPoolExecutor(_THREADS)
-        try:
-            for segment in pool.map(self._segment, bounds):
-                self.progress("measuring segments", len(span.segments) / len(bounds))
-                for key in short:
-                    _widen(span.parameters.setdefault(key, {}), segment.parameters.get(key, {}))
-                segment.parameters = {}
-                span.segments.append(segment)
-        finally:
-            pool.shutdown(cancel_futures=True)
+        keys, early = segment_keys(self.request), self.early
+        for segment in _on_threads(lambda t: self._whole(t, keys, early.pop(t, None)), bounds):
+            self.progress("measuring segments", len(span.segments) / len(bounds))
+            for key in short:
+                widen(span.parameters.setdefault(key, {}), segment.parameters.get(key, {}))
+            segment.parameters = {}
+            span.segments.append(segment)
         for key in short:
-            _summarise(span, key)
+            summarise(span, key)
+
+
+def _on_threads(
+    measure: Callable[[tuple[float, float]], Span], bounds: Sequence[tuple[float, float]]
+) -> Iterator[Span]:
+    pool = ThreadPoolExecutor(_THREADS)
+    try:
+        yield from pool.map(measure, bounds)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _is_ectopic(classes: Sequence[int]) -> bool:
@@ -169,46 +196,3 @@ def _absorb(span: Span, results: Results) -> None:
     span.flags |= results.flags
     span.parameters |= results.parameters
     span.curves = results.curves | span.curves
-
-
-def _widen(stated: dict[str, Any], used: Mapping[str, Any]) -> None:
-    """Add one segment's parameters. One that is chosen from the data becomes a range."""
-    for name, value in used.items():
-        known = stated.get(name)
-        if known is None:
-            stated[name] = value
-        elif value is not None and value != known:
-            ends = [*known.values(), value] if isinstance(known, dict) else [known, value]
-            order = str if any(isinstance(end, str) for end in ends) else lambda end: end
-            stated[name] = {"min": min(ends, key=order), "max": max(ends, key=order)}
-
-
-def _summarise(span: Span, key: str) -> None:
-    """A measure's median and spread over the segments."""
-    defined = [segment for segment in span.segments if math.isfinite(segment.measures[key])]
-    if not defined:
-        reason = Counter(s.unavailable[key] for s in span.segments).most_common(1)[0][0]
-        span.measures[key] = math.nan
-        span.unavailable[key] = f"in no segment: {reason}"
-        return
-    values = np.array([segment.measures[key] for segment in defined])
-    hours = np.array([segment.start_s / 3600 for segment in defined])
-    hours -= hours.mean()
-    q1, span.measures[key], q3 = np.percentile(values, [25, 50, 75]).tolist()
-    trend = float(hours @ (values - q1) / (hours @ hours)) if len(defined) > 2 else math.nan
-    span.spread[key] = Spread(q1, q3, len(defined), trend)
-    flags = Counter(segment.flags[key] for segment in defined if key in segment.flags)
-    if flags:
-        extent = f"in {flags.total()} of {len(defined)} segments{', mostly' * (len(flags) > 1)}"
-        span.flags[key] = f"{extent}: {flags.most_common(1)[0][0]}"
-
-
-def _typical(segments: Sequence[Span], intervals: Table) -> tuple[float, float]:
-    """A clean segment of middling rate and variability, in sinus rhythm if there is one."""
-    candidates = [segment for segment in segments if segment.sinus] or list(segments)
-    parts = [rows_in(intervals, segment.start_s, segment.end_s)["rr"] for segment in candidates]
-    traits = np.array([(np.nanmean(rr), np.nanstd(rr)) for rr in parts])
-    ranks = traits.argsort(axis=0).argsort(axis=0) / len(candidates)
-    flaws = np.array([100 - s.coverage_pct + s.corrected_pct for s in candidates])
-    best = candidates[int(np.argmin(np.abs(ranks - 0.5).sum(axis=1) + flaws / 10))]
-    return best.start_s, best.end_s

@@ -69,6 +69,11 @@ def some(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + rest
 
 
+def listed(items: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
 def titled(measure: Measure) -> str:
     """`RMSSD (ms)`."""
     return f"{measure.name} ({measure.unit})" if measure.unit else measure.name
@@ -127,6 +132,8 @@ def method_line(analysis: Analysis) -> str:
     """Correction, detrending and segments."""
     settings, segments = analysis.settings, analysis.whole.segments
     detrending = _DETRENDING.get(settings["detrend"], f"{settings['detrend']} detrending")
+    if settings["smoothing"]:
+        detrending += f" (λ = {settings['smoothing']:g})"
     taken = "the record taken whole"
     if segments:
         taken = f"medians of {count(len(segments), 'segment')} of {span(settings['segment'])}"

@@ -16,9 +16,15 @@ if TYPE_CHECKING:
     from ecgmon.monitor.analysis.request import Request
 
 _DETRENDINGS = ("none", "linear", "wavelet", "smoothness")
+_OF_ANALYZE = ("per_segment", "moving_window", "step")
 _FLAGS = (
     "correction",
     "detrend",
+    "smoothing",
+    "spectrum",
+    "bands",
+    "between_markers",
+    "phases",
     "segment",
     "start",
     "end",
@@ -51,15 +57,20 @@ def add_analysis_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--correction", choices=("auto", "none"), help="of artefacts and ectopy (default: auto)")
     add("--detrend", choices=_DETRENDINGS, help="remove slow trends first (default: none)")
+    add("--smoothing", metavar="LAMBDA", help="detrend by smoothness priors with this λ, not 500")
+    add("--spectrum", choices=("welch", "lomb", "ar"), help="how it is estimated (default: welch)")
+    add("--bands", metavar="HZ,HZ,HZ", help="where VLF, LF and HF end (default: 0.04,0.15,0.4)")
     add(
         "--segment",
         metavar="SECONDS|whole",
         help="take short-term measures on segments of this length (default: 300)",
     )
     add_range_arguments(group)
+    add("--between-markers", action="store_true", help="analyse each stretch from marker to marker")
+    add("--phases", type=Path, metavar="TABLE.csv", help="analyse each row: label,start,end[,file]")
     add("--detector", choices=DETECTORS, help="of beats; classic is plain Pan–Tompkins")
     add("--profile", choices=PROFILES, help="for alerts; treadmill adds zones and thresholds")
-    add("--config", type=Path, metavar="FILE.toml", help="alarm limits and rules")
+    add("--config", type=Path, metavar="FILE.toml", help="alarm limits, and [analysis] settings")
     add("--unreviewed", action="store_true", help="leave out the corrections made with `review`")
 
 
@@ -70,7 +81,7 @@ def analysis_request(args: argparse.Namespace) -> "Request":
     parameters: dict[str, dict[str, Any]] = {}
     for key, name, value in args.set or ():
         parameters.setdefault(key, {})[name] = value
-    flags = {flag: getattr(args, flag) for flag in ("measures", *_FLAGS)}
+    flags = {flag: getattr(args, flag, None) for flag in ("measures", *_FLAGS, *_OF_ANALYZE)}
     try:
         return make_request(parameters=parameters, reading=read_options(args), **flags)
     except ValueError as error:
@@ -100,7 +111,7 @@ def check_endings(args: argparse.Namespace) -> None:
 
 def changes_analysis(args: argparse.Namespace) -> bool:
     """Whether any flag says how to read or analyse, rather than which measures to take."""
-    flags = ("set", *_FLAGS)
+    flags = {"set", *_FLAGS} - {"config"}  # a study's file serves for its tables too
     return any(vars(read_options(args)).values()) or any(getattr(args, flag) for flag in flags)
 
 

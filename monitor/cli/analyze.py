@@ -36,7 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--paper", type=str.lower, choices=("a4", "letter"), help="of the PDF (default: by locale)")
     add("--full-disclosure", action="store_true", help="end the report with all of the ECG")
     add("--per-segment", action="store_true", help="give every segment's values, a CSV row each")
-    add("--between-markers", action="store_true", help="analyse each stretch from marker to marker")
+    add("--moving-window", metavar="LENGTH", help="give results for each window, as 120 or 2m")
+    add("--step", metavar="LENGTH", help="between windows (default: their length)")
+    add("--long", action="store_true", help="give the CSV a row for each measure, not a column")
+    add("--methods", action="store_true", help="also give a methods paragraph, with citations")
     add("--identity", action="store_true", help="include names and birth dates that files hold")
     add_analysis_arguments(parser)
     add_batch_arguments(parser)
@@ -51,6 +54,8 @@ def run(args: argparse.Namespace) -> int:
     check_endings(args)
     if (args.paper and not args.pdf) or (args.full_disclosure and not (args.pdf or args.html)):
         raise UsageError("--paper needs --pdf, and --full-disclosure needs --pdf or --html.")
+    if args.long and not args.csv:
+        raise UsageError("--long needs --csv.")
     if args.pdf == "-" and sys.stdout.isatty():
         raise UsageError("a PDF cannot be shown in a terminal. Give --pdf the name of a file.")
 
@@ -72,8 +77,6 @@ def run(args: argparse.Namespace) -> int:
         return 0
     request = replace(
         analysis_request(args),
-        per_segment=args.per_segment,
-        between_markers=args.between_markers,
         identity=args.identity,
         curves=args.json,
         report=bool(args.html or args.pdf),
@@ -83,7 +86,8 @@ def run(args: argparse.Namespace) -> int:
     batch: list[tuple[str, Files]] = list(found)
     if args.join:
         batch = [(joint_name([name for name, _ in found]), tuple(inputs))]
-    delivery = Delivery([name for name, _ in batch], inputs, request, args, width)
+    kept = [path for path in (args.phases, request.config.study.flags.get("phases")) if path]
+    delivery = Delivery([name for name, _ in batch], [*inputs, *kept], request, args, width)
     work = partial(analyze_and_draw, request=request, full_disclosure=args.full_disclosure)
     outcomes = analyze_all(work, batch, jobs=args.jobs, scheduler=args.scheduler)
     failed = 0

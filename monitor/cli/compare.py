@@ -1,13 +1,12 @@
-"""`ecgmon compare`: two groups, or the same people under two conditions."""
+"""`ecgmon compare`: groups of people, or the same people under several conditions."""
 
 import argparse
-import os
 import shutil
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.cli.analysis_options import (
     add_analysis_arguments,
     analysis_request,
@@ -21,22 +20,30 @@ from ecgmon.monitor.cli.reading import add_reading_arguments
 from ecgmon.monitor.text import say
 
 if TYPE_CHECKING:
-    from ecgmon.monitor.analysis.comparison.compare import Comparison
+    from ecgmon.monitor.analysis.comparison.groups import Group
+    from ecgmon.monitor.analysis.request import Request
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments."""
     add = parser.add_argument
-    add("first", type=Path, metavar="FIRST", help="a folder of recordings, or an `analyze` CSV")
-    add("second", type=Path, metavar="SECOND", help="likewise; changes are from FIRST to SECOND")
-    add("--paired", action="store_true", help="the same people twice, matched by file name")
-    add("--names", type=_two_names, metavar="A,B", help="what to call the two sides")
-    add = parser.add_argument_group("output", "Without any of these, a table.").add_argument
-    add("--json", action="store_true", help="print one JSON object")
     add(
-        "--csv", type=Path, metavar="OUT", help="write a row for each measure; - is standard output"
+        "sides",
+        type=Path,
+        nargs="+",
+        metavar="SIDE",
+        help="a folder of recordings, or an `analyze` CSV; of one alone, its phases are compared",
     )
-    add("--html", type=Path, metavar="OUT", help="write a report with ROC and paired plots")
+    add("--paired", action="store_true", help="the same people on each side, matched by file name")
+    add("--names", type=_names, metavar="A,B,...", help="name the sides, or pick the phases")
+    add("--by", metavar="COLUMN", help="split one CSV into groups by this column")
+    add = parser.add_argument_group(
+        "output", "Without any of the first three, a table."
+    ).add_argument
+    add("--json", action="store_true", help="print one JSON object")
+    add("--csv", type=Path, metavar="OUT", help="write the statistics; - is standard output")
+    add("--html", type=Path, metavar="OUT", help="write a report with plots")
+    add("--methods", action="store_true", help="also give a methods paragraph, with citations")
     add_analysis_arguments(parser)
     add_batch_arguments(parser)
     add_reading_arguments(parser)
@@ -46,21 +53,39 @@ def run(args: argparse.Namespace) -> int:
     """Compare the groups. The status is 1 if any recording could not be read."""
     one_standard_output(args)
     check_endings(args)
-
-    from ecgmon.monitor.analysis.analyze import analyze
-    from ecgmon.monitor.analysis.cohort import analyze_all
-    from ecgmon.monitor.analysis.comparison.compare import compare
-    from ecgmon.monitor.analysis.comparison.groups import analysed_group, table_group
-    from ecgmon.monitor.analysis.inputs import in_folder
-    from ecgmon.monitor.analysis.output.files import check_outputs
-
-    request, paths = analysis_request(args), (args.first, args.second)
-    sides = list(zip(args.names or _names(*paths), paths, strict=True))
-    tables = {name: table_group(name, path) for name, path in sides if not path.is_dir()}
-    if len(tables) == len(sides) and changes_analysis(args):
+    if len(args.sides) > 1 and args.names and len(args.names) != len(args.sides):
+        raise UsageError(f"--names needs {len(args.sides)} names, one for each side.")
+    if args.by and (len(args.sides) > 1 or args.sides[0].is_dir()):
+        raise UsageError("--by splits one CSV. Name that alone.")
+    if not any(path.is_dir() for path in args.sides) and changes_analysis(args):
         raise UsageError(
             "tables are analysed already: of the analysis flags, give only --measures."
         )
+    request = analysis_request(args)
+    groups, all_read = _groups(args, request)
+    by_phase = len(args.sides) == 1 and (args.by or "label") == "label"
+    _deliver(groups, request.keys, args.paired or by_phase, args)
+    return 0 if all_read else 1
+
+
+def _groups(args: argparse.Namespace, request: "Request") -> tuple[list["Group"], bool]:
+    from ecgmon.monitor.analysis.analyze import analyze
+    from ecgmon.monitor.analysis.cohort import analyze_all
+    from ecgmon.monitor.analysis.comparison import groups
+    from ecgmon.monitor.analysis.inputs import in_folder
+    from ecgmon.monitor.analysis.output.files import check_outputs
+
+    paths, folders = args.sides, [path for path in args.sides if path.is_dir()]
+    if folders and (len(paths) == 1) != bool(request.parts):
+        raise UsageError(
+            "name two or more sides, or else one folder with --phases or --between-markers."
+        )
+    names = args.names or groups.side_names(paths)
+    if len(paths) == 1 and not folders:
+        check_outputs([args.csv, args.html], paths)
+        return groups.split_table(paths[0], args.by or "label", args.names), True
+    sides = list(zip(names, paths, strict=False))
+    tables = {name: groups.table_group(name, path) for name, path in sides if not path.is_dir()}
     found = [(name, file) for name, path in sides if name not in tables for file in in_folder(path)]
     check_outputs([args.csv, args.html], [*paths, *(file for _, file in found)])
     files = [(str(file), file) for _, file in found]
@@ -69,53 +94,64 @@ def run(args: argparse.Namespace) -> int:
     for (file, _), analysis in zip(files, analyses, strict=True):
         if analysis:
             analysis.file = file  # as it was given, not as a cluster's worker saw it
+    if len(paths) == 1:
+        return groups.split_analyses(paths[0], analyses, args.names), all(analyses)
     results = [(name, analysis) for (name, _), analysis in zip(found, analyses, strict=True)]
-    first, second = (
-        tables.get(name) or analysed_group(name, [a for side, a in results if side == name])
+    return [
+        tables.get(name) or groups.analysed_group(name, [a for side, a in results if side == name])
         for name, _ in sides
-    )
-    _deliver(compare(first, second, request.keys, paired=args.paired), args)
-    return 0 if all(analyses) else 1
+    ], all(analyses)
 
 
-def _deliver(comparison: "Comparison", args: argparse.Namespace) -> None:
-    from ecgmon.monitor.analysis.comparison import output
+def _deliver(
+    groups: Sequence["Group"], keys: Sequence[str], paired: bool, args: argparse.Namespace
+) -> None:
+    from ecgmon.monitor.analysis.comparison import output, several_output
+    from ecgmon.monitor.analysis.comparison.compare import Comparison, compare
+    from ecgmon.monitor.analysis.comparison.methods import comparison_methods
+    from ecgmon.monitor.analysis.comparison.several import SeveralGroups, compare_several
+    from ecgmon.monitor.analysis.output.as_json import to_json
+    from ecgmon.monitor.analysis.output.as_table import methods_text
     from ecgmon.monitor.analysis.output.files import STANDARD_OUTPUT, announce, write_text
 
+    width = shutil.get_terminal_size((100, 24)).columns
+    found: Comparison | SeveralGroups
+    if len(groups) == 2:
+        found = compare(groups[0], groups[1], keys, paired=paired)
+        table, fields = output.comparison_table(found, width), output.comparison_fields(found)
+        rows = output.comparison_csv(found)
+    else:
+        found = compare_several(groups, keys, paired=paired)
+        table, fields = (
+            several_output.several_table(found, width),
+            several_output.several_fields(found),
+        )
+        rows = several_output.several_csv(found)
+    methods = comparison_methods(found.groups, paired, len(found.tested))
     if args.csv:
-        write_text(args.csv, [output.comparison_csv(comparison)])
+        write_text(args.csv, [rows])
     if args.html:
         from ecgmon.monitor.report.comparison import comparison_article
         from ecgmon.monitor.report.formats.html import html_page
+        from ecgmon.monitor.report.several import several_article
 
-        write_text(args.html, html_page([comparison_article(comparison)]))
+        if isinstance(found, Comparison):
+            write_text(args.html, html_page([comparison_article(found, methods)]))
+        else:
+            write_text(args.html, html_page([several_article(found, methods)]))
+    paragraph = [methods_text(methods, width)] * args.methods
     if args.json:
-        print(output.comparison_json(comparison))
+        print(to_json(fields | ({"methods": methods} if args.methods else {})))
     elif STANDARD_OUTPUT in (args.csv, args.html):
-        for caution in comparison.cautions:
-            say(caution)
+        for line in (*found.cautions, *"".join(paragraph).splitlines()):
+            say(line)
     else:
-        print(output.comparison_table(comparison, shutil.get_terminal_size((100, 24)).columns))
+        print(table, *paragraph, sep="\n\n")
     announce(args.csv, args.html)
 
 
-def _names(first: Path, second: Path) -> list[str]:
-    """The shortest ends of the two paths that differ."""
-    if first.resolve() == second.resolve():
-        raise InputError(f"both sides are {first}. Name two different folders or tables.")
-    paths = [Path(os.path.abspath(path)) for path in (first, second)]  # noqa: PTH100
-    names = [path.name if path.is_dir() else path.stem for path in paths]
-    depth = 0
-    while names[0] == names[1]:
-        depth += 1
-        names = ["/".join(path.parts[-depth:]) for path in paths]
-    return names
-
-
-def _two_names(text: str) -> list[str]:
+def _names(text: str) -> list[str]:
     names = comma_list(text)
-    if len(names) != 2 or names[0] == names[1]:
-        raise argparse.ArgumentTypeError(
-            f"expected two different names, as rest,walk, not {text!r}"
-        )
+    if len(set(names)) < max(len(names), 2):
+        raise argparse.ArgumentTypeError(f"expected different names, as rest,walk, not {text!r}")
     return names

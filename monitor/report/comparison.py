@@ -8,11 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
+from ecgmon.algorithms.kernel import Floats
 from ecgmon.algorithms.measures import MEASURES
 from ecgmon.algorithms.statistics.roc import Roc
 from ecgmon.monitor.analysis import wording
 from ecgmon.monitor.analysis.comparison import output
-from ecgmon.monitor.analysis.comparison.compare import Comparison, Contrast
+from ecgmon.monitor.analysis.comparison.compare import Comparison, Contrast, Summary
+from ecgmon.monitor.analysis.comparison.groups import Group
+from ecgmon.monitor.analysis.results import Methods
 from ecgmon.monitor.report.charts import PAGE_INCHES, figure
 from ecgmon.monitor.report.document import (
     Article,
@@ -28,17 +31,20 @@ from ecgmon.monitor.report.document import (
     grid,
     section,
 )
-from ecgmon.monitor.report.drawing import BLUE, INK, ORANGE, SOFT
+from ecgmon.monitor.report.drawing import BLUE, GREEN, INK, ORANGE, PURPLE, SOFT
+from ecgmon.monitor.report.tables import methods_prose
 from ecgmon.monitor.text import printable
 from ecgmon.monitor.wording import count, number
 
-_MOST_PLOTTED = 12
+MOST_PLOTTED = 12
+
+_COLOURS = (BLUE, ORANGE, GREEN, PURPLE)
 _SHADES = LinearSegmentedColormap.from_list("r", [ORANGE, "white", BLUE])
 
 
-def comparison_article(comparison: Comparison) -> Article:
+def comparison_article(comparison: Comparison, methods: Methods) -> Article:
     first, second = comparison.groups
-    plotted = comparison.tested[:_MOST_PLOTTED]
+    plotted = comparison.tested[:MOST_PLOTTED]
     return article(
         "comparison",
         f"{second.name} against {first.name}",
@@ -48,7 +54,8 @@ def comparison_article(comparison: Comparison) -> Article:
             _plots(comparison, plotted),
             _statistics(comparison),
             _correlations(comparison, plotted),
-            _members(comparison),
+            member_section(comparison.groups, comparison.paired),
+            section("Method", *methods_prose(methods)),
         ],
     )
 
@@ -79,7 +86,8 @@ def _card(comparison: Comparison, contrast: Contrast) -> Card:
     measure, found = MEASURES[contrast.key], contrast.difference
 
     def draw(canvas: Figure) -> None:
-        _draw_values(canvas.add_axes((0.12, 0.17, 0.38, 0.8)), comparison, contrast)
+        axes = canvas.add_axes((0.12, 0.17, 0.38, 0.8))
+        draw_values(axes, comparison.groups, contrast.values, contrast.summaries, comparison.paired)
         if contrast.roc:
             _draw_roc(canvas.add_axes((0.62, 0.17, 0.36, 0.8)), contrast.roc)
 
@@ -98,20 +106,29 @@ def _card(comparison: Comparison, contrast: Contrast) -> Card:
     return Card(wording.titled(measure), image, caption)
 
 
-def _draw_values(axes: Axes, comparison: Comparison, contrast: Contrast) -> None:
-    if comparison.paired:
-        axes.plot([0, 1], np.array(contrast.values), color=SOFT, linewidth=0.6, alpha=0.55)
-    for side, colour in enumerate((BLUE, ORANGE)):
-        values, summary = contrast.values[side], contrast.summaries[side]
-        scatter = 0.0 if comparison.paired else 0.3 * (np.arange(len(values)) * 0.618 % 1 - 0.5)
+def draw_values(
+    axes: Axes,
+    groups: Sequence[Group],
+    samples: Sequence[Floats],
+    summaries: Sequence[Summary],
+    paired: bool,
+) -> None:
+    """Each group's values side by side, with their median and quartiles."""
+    if paired:
+        axes.plot(np.array(samples), color=SOFT, linewidth=0.6, alpha=0.55)
+    for side, (values, summary) in enumerate(zip(samples, summaries, strict=True)):
+        colour = _COLOURS[side % len(_COLOURS)]
+        scatter = 0.0 if paired else 0.3 * (np.arange(len(values)) * 0.618 % 1 - 0.5)
         x = side + scatter + np.zeros(len(values))
         axes.plot(x, values, "o", color=colour, alpha=0.75, markersize=4, markeredgewidth=0)
         beside = side + (0.28 if side else -0.28)
         axes.plot([beside] * 2, [summary.q1, summary.q3], color=colour, linewidth=4, alpha=0.5)
         axes.plot(beside, summary.median, "_", color=INK, markersize=9, markeredgewidth=1.6)
-    names = [printable(group.name) for group in comparison.groups]
-    axes.set_xticks([0, 1], [name if len(name) < 15 else f"{name[:13]}…" for name in names])
-    axes.set_xlim(-0.5, 1.5)
+    names, most = [printable(group.name) for group in groups], min(14, max(48 // len(groups), 3))
+    axes.set_xticks(
+        range(len(names)), [n if len(n) <= most else f"{n[: most - 1]}…" for n in names]
+    )
+    axes.set_xlim(-0.5, len(names) - 0.5)
     axes.grid(visible=False, axis="x")
 
 
@@ -179,10 +196,11 @@ def _draw_matrix(canvas: Figure, r: np.ndarray, keys: Sequence[str]) -> None:
     axes.spines[:].set_visible(False)
 
 
-def _members(comparison: Comparison) -> Section:
+def member_section(groups: Sequence[Group], paired: bool) -> Section:
+    """The files of each group."""
     lists = (
         Prose("small", ", ".join(m.file for m in group.members), f"{group.name}: ")
-        for group in comparison.groups
+        for group in groups
     )
-    lead = "Partners are in the same order." if comparison.paired else ""
+    lead = "Partners are in the same order." if paired else ""
     return section("Recordings", *lists, lead=lead)

@@ -57,6 +57,11 @@ _PICTURES: Mapping[str, tuple[_Picture, ...]] = {
             "SD1 and SD2 for beats further apart. Waves follow the breathing cycle.",
             "Lags are in beats, so the curve changes with heart rate.",
         ),
+        _Picture(
+            "Turbulence", "turbulence_slope", "turbulence", variability.turbulence,
+            "After a ventricular beat, a healthy heart speeds up briefly and then slows.",
+            "With few such beats, ordinary variability raises the slope.",
+        ),
     ),
     "Dynamics": (
         _Picture(

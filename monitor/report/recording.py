@@ -79,7 +79,7 @@ def _sections(result: Analysed) -> Iterator[Section | None]:
     if not is_shown_whole(result):
         yield from ecg_sections(result)
     yield _variability(analysis)
-    yield tables.stretch_section(analysis.stretches, time)
+    yield tables.stretch_section(analysis, time)
     yield course.trend_section(whole, time)
     yield from gallery.sections(whole, found.beats, time)
     yield tables.measure_section(whole)

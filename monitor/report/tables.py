@@ -1,10 +1,11 @@
 """The sections that list the numbers, and how they were made."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from ecgmon.algorithms.measures import MEASURES, Measure
 from ecgmon.monitor.analysis import wording
-from ecgmon.monitor.analysis.results import Analysis, Span
+from ecgmon.monitor.analysis.results import Analysis, Methods, Span
 from ecgmon.monitor.analysis.spans import leading
 from ecgmon.monitor.report.document import (
     Prose,
@@ -17,17 +18,26 @@ from ecgmon.monitor.report.document import (
 from ecgmon.monitor.report.timeline import TimeAxis
 from ecgmon.monitor.wording import number
 
+_PARTS = {
+    "stretch": ("Between markers", "Marker"),
+    "phase": ("By phase", "Phase"),
+    "window": ("In a moving window", "Marker"),
+}
+_MOST_PARTS = 150
 
-def stretch_section(stretches: Sequence[Span], time: TimeAxis) -> Section | None:
-    """The main measures from each marker to the next."""
-    if not stretches:
+
+def stretch_section(analysis: Analysis, time: TimeAxis) -> Section | None:
+    """The main measures of each stretch between markers, phase or window."""
+    if not (analysis.parts and analysis.stretches):
         return None
+    stride = math.ceil(len(analysis.stretches) / _MOST_PARTS) if analysis.parts == "window" else 1
+    stretches, (title, kind) = analysis.stretches[::stride], _PARTS[analysis.parts]
     keys = leading(stretches[0].measures)
-    header = ["Marker", "From", "Intervals", "Corrected %"]
+    header = [kind, "From", "Intervals", "Corrected %"]
     header += [wording.titled(MEASURES[key]) for key in keys]
     rows = [
         [
-            f"{part.label}{'' if part.sinus else ' (not sinus rhythm)'}",
+            f"{part.label or ''}{'' if part.sinus else ' (not sinus rhythm)'}",
             time.moment(part.start_s),
             f"{part.n_intervals:,}",
             number(part.corrected_pct, 1),
@@ -36,7 +46,8 @@ def stretch_section(stretches: Sequence[Span], time: TimeAxis) -> Section | None
         for part in stretches
     ]
     lead = "Most measures depend on length, so compare only stretches of like length."
-    return section("Between markers", figures_table([header, *rows]), lead=lead)
+    lead += f" One window in {stride} is shown; the CSV has them all." * (stride > 1)
+    return section(title, figures_table([header, *rows]), lead=lead)
 
 
 def measure_section(whole: Span) -> Section | None:
@@ -64,7 +75,13 @@ def method_section(analysis: Analysis) -> Section:
         ("Read with", reading),
     ]
     lines = (Prose("small", text, f"{label}: ") for label, text in facts if text)
-    return section("Method", *lines)
+    return section("Method", *lines, *methods_prose(analysis.methods))
+
+
+def methods_prose(methods: Methods) -> list[Prose]:
+    """The paragraph for a paper, and its references."""
+    entries = [Prose("small", entry) for entry in methods.references]
+    return [Prose("small", methods.text, "For a paper: "), *entries]
 
 
 def _family(name: str, measures: Sequence[Measure], whole: Span) -> list[Prose | TextTable]:

@@ -1,1 +1,1 @@
-"""Comparing the measures of two groups, or of paired conditions."""
+"""Comparing the measures of groups, or of paired conditions."""

@@ -17,7 +17,6 @@ from ecgmon.monitor.analysis.comparison.compare import (
     Summary,
 )
 from ecgmon.monitor.analysis.output.as_csv import csv_text
-from ecgmon.monitor.analysis.output.as_json import to_json
 from ecgmon.monitor.analysis.output.as_table import aligned, wrapped
 from ecgmon.monitor.wording import DASH, count, number
 
@@ -51,8 +50,8 @@ def comparison_table(comparison: Comparison, width: int) -> str:
     return "\n".join(lines)
 
 
-def comparison_json(comparison: Comparison) -> str:
-    """One object."""
+def comparison_fields(comparison: Comparison) -> dict[str, Any]:
+    """What the JSON holds."""
     keys = [contrast.key for contrast in comparison.contrasts]
     groups = {
         side: {"name": group.name, "files": [member.file for member in group.members]}
@@ -62,17 +61,15 @@ def comparison_json(comparison: Comparison) -> str:
         side: {"r": found.r, "p": found.p}
         for side, found in zip((*_SIDES, "change"), comparison.correlations, strict=False)
     }
-    return to_json(
-        {
-            **groups,
-            "paired": comparison.paired,
-            "settings": comparison.settings,
-            "n_tests": len(comparison.tested),
-            "measures": {c.key: _fields(c) for c in comparison.contrasts},
-            "correlations": {"keys": keys, **matrices},
-            "cautions": comparison.cautions,
-        }
-    )
+    return {
+        **groups,
+        "paired": comparison.paired,
+        "settings": comparison.settings,
+        "n_tests": len(comparison.tested),
+        "measures": {c.key: _fields(c) for c in comparison.contrasts},
+        "correlations": {"keys": keys, **matrices},
+        "cautions": comparison.cautions,
+    }
 
 
 def comparison_csv(comparison: Comparison) -> str:
@@ -130,7 +127,7 @@ def cells(contrast: Contrast) -> list[str]:
     sizes = "/".join(dict.fromkeys(str(summary.n) for summary in contrast.summaries))
     return [
         sizes,
-        *(_typical(summary, found.normal) for summary in contrast.summaries),
+        *(typical(summary, found.normal) for summary in contrast.summaries),
         found.test or DASH,
         p_text(found.p),
         p_text(contrast.p_bonferroni) + (" *" if contrast.significant else "  "),
@@ -166,7 +163,7 @@ def _correlated(comparison: Comparison, found: Correlations) -> Iterator[tuple[s
             yield keys[rows[index]], keys[columns[index]], float(r[index])
 
 
-def _typical(summary: Summary, normal: bool) -> str:
+def typical(summary: Summary, normal: bool) -> str:
     """A cell's numbers share the decimals that show three digits of the largest."""
     shown = (summary.mean, summary.sd) if normal else (summary.median, summary.q1, summary.q3)
     largest = max(map(abs, shown))

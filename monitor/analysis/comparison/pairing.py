@@ -1,4 +1,4 @@
-"""Telling from their names which two recordings are of one person."""
+"""Telling from their names which recordings are of one person."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -10,17 +10,17 @@ from ecgmon.monitor.analysis.comparison.groups import Group
 from ecgmon.monitor.analysis.wording import some
 
 
-def pair_up(first: Group, second: Group) -> tuple[Group, Group]:
-    """The groups with partners in the same order, and a note on those left without one."""
-    files = [[member.file for member in group.members] for group in (first, second)]
-    pairs = max((_match(*map(keys, files)) for keys in (_stems, _distinctive)), key=len)
-    if not pairs:
+def pair_up(groups: Sequence[Group]) -> list[Group]:
+    """The groups with partners in the same order, and a note on those who lack any."""
+    files = [[member.file for member in group.members] for group in groups]
+    matchings = (_match([keys(own) for own in files]) for keys in (tuple, _stems, _distinctive))
+    if not (people := max(matchings, key=len)):
+        others = " and one of ".join(group.name for group in groups[1:])
         raise InputError(
-            f"no recording of {first.name} pairs with one of {second.name}. Give partners the same "
+            f"no recording of {groups[0].name} pairs with one of {others}. Give partners the same "
             "name, or names that differ only in a shared start or end, as 01_rest and 01_walk."
         )
-    left, right = zip(*pairs, strict=True)
-    return _only(first, left), _only(second, right)
+    return [_only(g, kept) for g, kept in zip(groups, zip(*people, strict=True), strict=True)]
 
 
 def _only(group: Group, kept: Sequence[int]) -> Group:
@@ -29,12 +29,13 @@ def _only(group: Group, kept: Sequence[int]) -> Group:
     return replace(group, members=[group.members[i] for i in kept], notes=group.notes + notes)
 
 
-def _match(left: Sequence[Hashable], right: Sequence[Hashable]) -> list[tuple[int, int]]:
-    """Namesakes within a group make any pairing a guess."""
-    if len(set(left)) < len(left) or len(set(right)) < len(right):
+def _match(sides: Sequence[Sequence[Hashable]]) -> list[tuple[int, ...]]:
+    """Each person's place on every side. Namesakes within a group make any pairing a guess."""
+    if any(len(set(keys)) < len(keys) for keys in sides):
         return []
-    place = {key: index for index, key in enumerate(right)}
-    return [(index, place[key]) for index, key in enumerate(left) if key in place]
+    places = [{key: index for index, key in enumerate(keys)} for keys in sides]
+    everywhere = [key for key in sides[0] if all(key in place for place in places)]
+    return [tuple(place[key] for place in places) for key in everywhere]
 
 
 def _path(file: str) -> PureWindowsPath:

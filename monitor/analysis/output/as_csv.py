@@ -6,6 +6,9 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+from ecgmon.algorithms.detrend import SMOOTHING
+from ecgmon.algorithms.linear.spectrum import EDGES_HZ
+from ecgmon.algorithms.measures import MEASURES
 from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.analysis.results import Analysis, Span
 from ecgmon.monitor.analysis.wording import by_sentence
@@ -27,19 +30,38 @@ def columns(keys: Sequence[str]) -> list[str]:
     return [*_FIRST_COLUMNS, *_QUALITY_COLUMNS, *keys, *SETTINGS_COLUMNS, *_LAST_COLUMNS]
 
 
-def analysis_rows(analysis: Analysis, *, per_segment: bool) -> Iterator[Row]:
-    """A row for the file, or for each of its stretches, or for each of their segments."""
-    for span in analysis.stretches or [analysis.whole]:
+def long_columns() -> list[str]:
+    """The header of `analyze --csv --long`."""
+    return columns(("measure", "value", "unit"))
+
+
+def analysis_rows(analysis: Analysis, *, per_segment: bool, long: bool = False) -> Iterator[Row]:
+    """A row for the file, or for each of its parts or segments; if `long`, for each measure."""
+    for span in analysis.stretches if analysis.parts else [analysis.whole]:
         segments = span.segments if per_segment else []
-        part = "segment" if segments else "stretch" if analysis.stretches else "file"
-        for row in segments or [span]:
-            yield {"file": analysis.file, "part": part, "label": span.label} | _row(analysis, row)
+        part = "segment" if segments else analysis.parts or "file"
+        for each in segments or [span]:
+            row = {"file": analysis.file, "part": part, "label": span.label} | _row(analysis, each)
+            yield from _long(row, each) if long else [row]
+
+
+def _long(row: Row, span: Span) -> Iterator[Row]:
+    facts = {name: value for name, value in row.items() if name not in span.measures}
+    for key, value in span.measures.items():
+        remarks = {"unavailable": span.unavailable.get(key), "flags": span.flags.get(key)}
+        yield facts | {"measure": key, "value": value, "unit": MEASURES[key].unit} | remarks
 
 
 def stated_columns(analysis: Analysis) -> dict[str, str]:
     """The settings as the CSV states them. The version says what the defaults were."""
-    settings = analysis.settings
-    stated = settings | {"parameters": " ".join(settings["set"]) or "defaults"}
+    settings, changes = analysis.settings, []
+    if settings["spectrum"] != "welch":
+        changes.append(f"spectrum={settings['spectrum']}")
+    if settings["bands"] != EDGES_HZ:
+        changes.append(f"bands={','.join(map(_cell, settings['bands']))}")
+    if settings["smoothing"] not in (None, SMOOTHING):
+        changes.append(f"smoothing={_cell(settings['smoothing'])}")
+    stated = settings | {"parameters": " ".join([*changes, *settings["set"]]) or "defaults"}
     return {name: _cell(stated[name]) for name in SETTINGS_COLUMNS}
 
 
@@ -83,7 +105,7 @@ def _row(analysis: Analysis, span: Span) -> dict[str, object]:
         "end_s": round(span.end_s, 3),
         "rhythm": analysis.rhythm if whole else None,
         "af_burden_pct": analysis.af_burden_pct if whole else None,
-        "sinus": "true" if span.sinus else "false",
+        "sinus": bool(span.sinus),
         **{name: getattr(span, name) for name in _QUALITY_COLUMNS},
         **span.measures,
         **stated_columns(analysis),
@@ -100,6 +122,8 @@ def _sentences(by_key: Mapping[str, str]) -> str:
 def _cell(value: object) -> str:
     if isinstance(value, str):
         return ("'" if value.lstrip().startswith(_FORMULA_STARTS) else "") + printable(value)
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, float):
         return str(value).removesuffix(".0") if math.isfinite(value) else ""
     return "" if value is None else str(value)

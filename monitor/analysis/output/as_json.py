@@ -13,7 +13,7 @@ from ecgmon.monitor.analysis.results import Analysis, Span
 _PICTURES = ("recurrence_plot", "poincare_points", "attractor")  # thousands of points each
 
 
-def analysis_json(analysis: Analysis, *, per_segment: bool) -> str:
+def analysis_json(analysis: Analysis, *, per_segment: bool, methods: bool = False) -> str:
     """One line for one recording."""
     whole = analysis.whole
     fields: dict[str, Any] = {
@@ -36,11 +36,12 @@ def analysis_json(analysis: Analysis, *, per_segment: bool) -> str:
     }
     optional = {
         "stretches": [
-            {"label": stretch.label, **_span_fields(stretch, per_segment)}
+            {"part": analysis.parts, "label": stretch.label, **_span_fields(stretch, per_segment)}
             for stretch in analysis.stretches
         ],
         "workout": analysis.workout,
         "identity": analysis.identity,
+        "methods": methods and analysis.methods,
     }
     return to_json(fields | {name: value for name, value in optional.items() if value})
 

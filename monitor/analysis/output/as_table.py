@@ -16,7 +16,7 @@ from ecgmon.monitor.analysis.holter.rows import (
     period_rows,
 )
 from ecgmon.monitor.analysis.holter.words import FROM_INTERVALS, sentences
-from ecgmon.monitor.analysis.results import Analysis, Span
+from ecgmon.monitor.analysis.results import Analysis, Methods, Span
 from ecgmon.monitor.analysis.spans import leading
 from ecgmon.monitor.session.workout import workout_rows
 from ecgmon.monitor.text import printable
@@ -40,6 +40,8 @@ def analysis_table(analysis: Analysis, width: int, *, per_segment: bool) -> str:
     if analysis.workout:
         lines += ["", "Workout", *_workout(analysis.workout)]
     lines += ["", "Variability", *_labelled(_method(analysis), width)]
+    if analysis.parts == "window" and analysis.stretches:
+        return "\n".join([*lines, "", *_brief(analysis.stretches, "window")])
     for part in analysis.stretches or [analysis.whole]:
         if analysis.stretches:
             rhythm = "" if part.sinus else "; not sinus rhythm"
@@ -48,10 +50,16 @@ def analysis_table(analysis: Analysis, width: int, *, per_segment: bool) -> str:
             )
             lines += ["", printable(title)]
         if per_segment and part.segments:
-            lines += ["", *_segments(part)]
+            lines += ["", *_brief(part.segments, "segment")]
         if part.coverage_pct:
             lines += _measures(part, width)
     return "\n".join(lines)
+
+
+def methods_text(methods: Methods, width: int) -> str:
+    """The paragraph, and then its references."""
+    entries = (line for entry in methods.references for line in wrapped(entry, width, "- "))
+    return "\n".join(["Methods", *wrapped(methods.text, width), "", *entries]).rstrip()
 
 
 def measure_list(width: int) -> str:
@@ -164,17 +172,17 @@ def _row(part: Span, measure: Measure) -> list[str]:
     ]
 
 
-def _segments(part: Span) -> list[str]:
-    keys = leading(part.measures)
-    rows = [["segment", "corrected %", "sinus", *keys]]
-    for segment in part.segments:
+def _brief(parts: Sequence[Span], kind: str) -> list[str]:
+    keys = leading(parts[0].measures)
+    rows = [[kind, "corrected %", "sinus", *keys]]
+    for segment in parts:
         facts = [
             wording.times(segment),
             number(segment.corrected_pct, 1),
             "yes" if segment.sinus else "no",
         ]
         rows.append([*facts, *(wording.value(segment.measures[key]) for key in keys)])
-    rest = ["--csv and --json give every measure of every segment."] * (
-        len(keys) < len(part.measures)
+    rest = [f"--csv and --json give every measure of every {kind}."] * (
+        len(keys) < len(parts[0].measures)
     )
     return [*aligned(rows, "<" + ">" * (len(rows[0]) - 1)), *rest]

@@ -8,11 +8,12 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Ellipse
 
 from ecgmon.algorithms.kernel import Floats
+from ecgmon.algorithms.measures import MEASURES
 from ecgmon.monitor.analysis.results import Span
 from ecgmon.monitor.report.drawing import BLUE, INK, ORANGE, PURPLE, SOFT
 from ecgmon.monitor.report.plots.common import columns, label_box
 
-_BANDS = (("VLF", 0.0, 0.04, PURPLE), ("LF", 0.04, 0.15, ORANGE), ("HF", 0.15, 0.4, BLUE))
+_BANDS = (("vlf", PURPLE), ("lf", ORANGE), ("hf", BLUE))
 _DENSITY = LinearSegmentedColormap.from_list("density", ["#8fbfd0", BLUE, "#06202b"])
 _MOST_DOTS = 3000
 
@@ -91,14 +92,31 @@ def spectrum(axes: Axes, span: Span) -> None:
     """The power spectrum, by band."""
     curve = columns(span, "spectrum")
     hz, power = curve["frequency_hz"], curve["power"] / 1000
-    for name, low, high, colour in _BANDS:
+    right = 0.5
+    for key, colour in (band for band in _BANDS if band[0] in span.measures):
+        used = MEASURES[key].parameters | span.parameters.get(key, {})
+        name, low, high = key.upper(), used["low_hz"], used["high_hz"]
+        right = max(right, high)
         inside = np.array([low, *hz[(hz > low) & (hz < high)], high])
         axes.fill_between(
             inside, np.interp(inside, hz, power), color=colour, alpha=0.55, linewidth=0, label=name
         )
     axes.plot(hz, power, color=INK, linewidth=0.8)
-    axes.set(xlabel="frequency (Hz)", ylabel="power (1000 ms²/Hz)", xlim=(0, 0.5), ylim=(0, None))
+    axes.set(xlabel="frequency (Hz)", ylabel="power (1000 ms²/Hz)", xlim=(0, right), ylim=(0, None))
     axes.legend(loc="upper right")
+
+
+def turbulence(axes: Axes, span: Span) -> None:
+    """The mean intervals around an isolated ventricular beat."""
+    curve = columns(span, "turbulence")
+    number, rr = curve["interval"], curve["rr"]
+    ectopic = np.isin(number, (-1, 0))
+    axes.plot(number, rr, color=SOFT, linewidth=0.6)
+    axes.plot(number, np.where(ectopic, np.nan, rr), "o-", color=BLUE, markersize=3)
+    sinus = rr[~ectopic]
+    margin = max(0.5 * float(np.ptp(sinus)), 10.0)
+    axes.set(xlabel="intervals after the pause", ylabel="interval (ms)")
+    axes.set_ylim(sinus.min() - margin, sinus.max() + margin)
 
 
 def _range(rr: Floats) -> tuple[float, float]:
