@@ -9,6 +9,7 @@ import numpy as np
 
 from ecgmon.monitor.analysis.holter.words import sentences
 from ecgmon.monitor.analysis.results import Analysis, Span
+from ecgmon.monitor.session.workout import threshold_fields
 
 _PICTURES = ("recurrence_plot", "poincare_points", "attractor")  # thousands of points each
 
@@ -40,6 +41,7 @@ def analysis_json(analysis: Analysis, *, per_segment: bool, methods: bool = Fals
             for stretch in analysis.stretches
         ],
         "workout": analysis.workout,
+        "thresholds": analysis.workout and threshold_fields(analysis.workout),
         "identity": analysis.identity,
         "methods": methods and analysis.methods,
     }

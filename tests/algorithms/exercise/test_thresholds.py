@@ -8,6 +8,7 @@ from ecgmon.algorithms.exercise.trace import trailing_mean
 from ecgmon.algorithms.exercise.workout import Workout
 from ecgmon.monitor.session.workout import threshold_fields, workout_rows
 from scripts.rigs.exercise import cycling_tests
+from tests.monitor.analysis.commands import analysed, rr_file, sinus_rr
 
 HR = np.r_[np.full(200, 90.0), np.linspace(90, 190, 1000)]
 RATE = trailing_mean(HR, 120)
@@ -83,6 +84,21 @@ def test_power_and_pace_reach_the_stages_the_text_and_the_json():
     assert "     180    9:27" in text
     fields = threshold_fields(summary)
     assert (fields["second_speed_m_s"], fields["reason"]) == (pytest.approx(10 / 3, abs=0.01), None)
+
+
+def test_analyze_gives_thresholds_or_the_reason_under_the_treadmill_profile(tmp_path, reference):
+    rest = rr_file(tmp_path / "rest.txt", sinus_rr(200))
+    assert "thresholds" not in analysed(rest, "hr")
+    none = analysed(rest, "hr", "--profile", "treadmill")["thresholds"]
+    assert (none["first_bpm"], none["second_bpm"], "no ramp" in none["reason"]) == (
+        None,
+        None,
+        True,
+    )
+    real = analysed(reference("data/actes") / "13.csv", "hr", "--profile", "treadmill")[
+        "thresholds"
+    ]
+    assert real["first_watts_range"][0] < 144 < real["first_watts_range"][1] < real["second_watts"]
 
 
 def test_real_ramps_agree_with_gas_exchange(reference):
