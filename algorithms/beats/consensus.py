@@ -41,7 +41,7 @@ _WORTH_WEIGHING = -4.5  # log odds
 _OTHERS_HAVE_LOOKED = LOOK_AHEAD + 10
 _MOST_LAG = 6.0
 _MERIT_RATE = 0.15
-_CLEARLY_BETTER, _AS_GOOD = 0.15, 0.03  # in merit
+_FAR_BETTER, _CLEARLY_BETTER, _AS_GOOD = 0.45, 0.15, 0.03  # in merit
 
 
 @inner
@@ -138,7 +138,8 @@ def _decide(
     other_slot = best_between(other, r - SAME_BEAT, r + SAME_BEAT)
     twin = other.queue.peaks[other_slot % PEAKS]
     seconded = other_slot >= 0 and twin.odds > 0
-    if seconded and min(peak.odds, twin.odds) >= SURE_BEAT:
+    is_senior = peak.trusted and leads[k].standing.merit > other.standing.merit + _FAR_BETTER
+    if peak.odds >= SURE_BEAT and (is_senior or (seconded and twin.odds >= SURE_BEAT)):
         by, odds = BY_RULE, ROUTINE_ODDS
     else:
         _describe(consensus.rhythm, leads, k, slot, other, other_slot, work)

@@ -13,10 +13,11 @@ from ecgmon.algorithms.beats.levels import forget_false_start, learn_beat, learn
 from ecgmon.algorithms.beats.mean_beat import (
     CORE,
     CORE_START,
+    UNLIKE_P,
     is_dwarf,
     is_p_wave,
     learn_mean_beat,
-    misfits,
+    measure_misfit,
     restart_mean_beat,
     trace_rise,
 )
@@ -53,9 +54,9 @@ _DWARFS = 8.0
 _CUT_SHORT = 4  # a mark this near the end of the input may be on the flank of its R
 _PLAUSIBLE = -3.0  # log odds
 ROUTINE_ODDS = 9.0
-_HANDICAP, _OVERDUE_HANDICAP = 1.0, 5.0
-_SMALL, _TINY = 0.4, 0.07  # of the level of beats
-_UNLIKE_P = 0.65
+_HANDICAP, _OVERDUE_HANDICAP, _STANDSTILL_HANDICAP = 0.5, 5.0, 8.0
+_SMALL, _TINY = 0.35, 0.07  # of the level of beats
+_STANDSTILL = 6 * RATE
 
 
 @inner
@@ -144,7 +145,11 @@ def _look(lead: Row, raw: Singles, networks: Row, work: Row, index: int) -> None
     last = (intake.count - 1 - intake.origin) / intake.step - _CUT_SHORT
     if peak.r - lead.rhythm.last_r < REFRACTORY or not 0 <= peak.r <= last:
         return
-    if not measure(lead, raw, peak):
+    # What the end of the input cuts off may be the P wave of a beat that never came.
+    is_cut_off = (
+        index + LOOK_AHEAD > last + _CUT_SHORT and peak.height < _SMALL * lead.levels.height
+    )
+    if is_cut_off or not measure(lead, raw, peak):
         return
     peak.decided_at, peak.atrial, peak.trusted = NEVER, False, False
     peak.crowded = is_crowded(lead, peak)
@@ -159,38 +164,39 @@ def _look(lead: Row, raw: Singles, networks: Row, work: Row, index: int) -> None
 
 
 @inner
-def _misfits(lead: Row, peak: Row, work: Row) -> tuple[float, float]:
+def _compare_with_mean_beat(lead: Row, peak: Row, work: Row) -> None:
     trace_rise(lead, peak.r, work.rise, 0, CORE_START + CORE)
-    return misfits(lead.mean_beat, work)
+    measure_misfit(lead.mean_beat, work)
 
 
 @inner
-def _handicap(lead: Row, peak: Row, as_p: float, as_qrs: float, work: Row) -> float:
+def _handicap(lead: Row, peak: Row, work: Row) -> float:
     """A wave like a P wave, once taken for a beat, would hide an arrest. So it must be plain."""
-    if peak.height > _SMALL * lead.levels.height or not is_dwarf(lead.mean_beat, work.rise, as_qrs):
+    size, rhythm = peak.height / lead.sure.height, lead.rhythm
+    if not (size < _SMALL and is_dwarf(lead.mean_beat, work)):
         return 0.0
-    if (
-        as_p > _UNLIKE_P
-        and peak.height > _TINY * lead.levels.height
-        and is_crisp(lead.traces, peak)
-    ):
+    if work.misfit.p > UNLIKE_P and size > _TINY and is_crisp(lead.traces, peak):
         return 0.0
-    is_overdue = peak.r - lead.rhythm.last_r > 1.5 * lead.rhythm.rr
-    return _OVERDUE_HANDICAP if is_overdue else _HANDICAP
+    # A small and doubtful beat ends no silence, or one mistake would lead to the next.
+    was_small = lead.levels.last_height < _SMALL * lead.sure.height
+    silence = peak.r - (rhythm.sure_r if was_small else rhythm.last_r)
+    if silence > _STANDSTILL:
+        return _STANDSTILL_HANDICAP
+    return _OVERDUE_HANDICAP if silence > 1.5 * min(rhythm.rr, RATE) else _HANDICAP
 
 
 @inner
 def _weigh(lead: Row, peak: Row, networks: Row, work: Row) -> None:
     """Give a peak that is not routine its first odds."""
-    as_p, as_qrs = _misfits(lead, peak, work)
-    if is_p_wave(as_p, as_qrs):
+    _compare_with_mean_beat(lead, peak, work)
+    if is_p_wave(work.misfit):
         peak.atrial, peak.odds, peak.wide = True, NO_ODDS, 0.0
         lead.mean_beat.lone_p = min(lead.mean_beat.lone_p, peak.r)
         return
-    describe_peak(lead, peak, as_p, as_qrs, work)
+    describe_peak(lead, peak, work)
     peak.odds, peak.wide = evaluate(networks.look, work.features.vector, work)
     log_example(work, BY_LOOK, peak.r, peak.height, peak.odds, work.features.vector)
-    peak.odds -= _handicap(lead, peak, as_p, as_qrs, work)
+    peak.odds -= _handicap(lead, peak, work)
     if peak.r - lead.rhythm.last_r > LONGEST_RR:  # with no rhythm to go by, see what follows
         peak.odds = min(peak.odds, SURE_BEAT - 0.01)
     elif peak.odds > _PLAUSIBLE and goes_on_alike(lead, peak):
@@ -199,12 +205,12 @@ def _weigh(lead: Row, peak: Row, networks: Row, work: Row) -> None:
 
 @inner
 def _review(lead: Row, peak: Row, networks: Row, work: Row) -> None:
-    as_p, as_qrs = _misfits(lead, peak, work)
-    describe_peak(lead, peak, as_p, as_qrs, work)
+    _compare_with_mean_beat(lead, peak, work)
+    describe_peak(lead, peak, work)
     describe_review(lead, peak, work)
     peak.odds, peak.wide = evaluate(networks.review, work.features.vector, work)
     log_example(work, BY_REVIEW, peak.r, peak.height, peak.odds, work.features.vector)
-    peak.odds -= _handicap(lead, peak, as_p, as_qrs, work)
+    peak.odds -= _handicap(lead, peak, work)
     mark_and_vet(lead, peak)
 
 
@@ -223,12 +229,13 @@ def _settle(lead: Row, networks: Row, work: Row) -> None:
         _review(lead, peak, networks, work)
     peak.decided_at = queue.now
     queue.decided += 1
+    interval = peak.r - lead.rhythm.last_r
     follow_decision(lead.rhythm, peak.r, peak.odds)
     if peak.odds > 0:
         learn_beat(lead, peak)
         trust_beat(lead, peak)
         learn_shape(lead, peak)
-        learn_mean_beat(lead, peak, work.rise)
+        learn_mean_beat(lead, peak, interval, work.rise)
     else:
         learn_miss(lead.levels, peak)
         note_miss(lead, peak)

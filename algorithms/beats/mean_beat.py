@@ -34,6 +34,8 @@ _FAST_RR = 0.45 * RATE
 _P_MISFIT = 0.35  # the share of a peak's energy that its P wave may leave unexplained
 _P_OVER_QRS = 0.7
 _QRS_MISFIT = 0.12
+UNLIKE_P = 0.65
+_ESCAPE_RR = 1.8 * RATE
 
 
 @inner
@@ -65,32 +67,36 @@ def _slide_core(work: Row, usual: Singles, first: int, count: int) -> None:
 
 
 @inner
-def misfits(mean_beat: Row, work: Row) -> tuple[float, float]:
-    """The share of `work.rise` unexplained by the P wave as it is, and by a QRS of any size."""
+def measure_misfit(mean_beat: Row, work: Row) -> None:
+    """Fill `work.misfit` for the complex in `work.rise`."""
     own = products(work.rise, CORE_START, work.rise, CORE_START, CORE)[0] + TINY
-    as_p = as_qrs = 0.0  # the energy that each explains
+    by_p = by_qrs = by_inverse = 0.0  # the energy that each explains
     shifts = len(mean_beat.atrial) - CORE + 1
     _slide_core(work, mean_beat.atrial, 0, shifts)
     for shift in range(shifts):
-        as_p = max(as_p, 2.0 * work.matches[shift] - work.wider[shift])
+        by_p = max(by_p, 2.0 * work.matches[shift] - work.wider[shift])
     _slide_core(work, mean_beat.rise, CORE_START - LOBE_REACH, 2 * LOBE_REACH + 1)
     for shift in range(2 * LOBE_REACH + 1):
-        as_qrs = max(as_qrs, work.matches[shift] / (work.wider[shift] + TINY) * work.matches[shift])
-    return max(1 - as_p / own, 0.0), max(1 - as_qrs / own, 0.0)
+        signed = work.matches[shift] / (work.wider[shift] + TINY) * abs(work.matches[shift])
+        by_qrs, by_inverse = max(by_qrs, signed), max(by_inverse, -signed)
+    misfit = work.misfit
+    misfit.p, misfit.qrs = max(1 - by_p / own, 0.0), max(1 - by_qrs / own, 0.0)
+    misfit.either_qrs = min(misfit.qrs, max(1 - by_inverse / own, 0.0))
 
 
 @inner
-def is_p_wave(as_p: float, as_qrs: float) -> bool:
-    return as_p < min(_P_MISFIT, _P_OVER_QRS * as_qrs)
+def is_p_wave(misfit: Row) -> bool:
+    return bool(misfit.p < min(_P_MISFIT, _P_OVER_QRS * misfit.qrs))
 
 
 @inner
-def is_dwarf(mean_beat: Row, rise: Singles, as_qrs: float) -> bool:
+def is_dwarf(mean_beat: Row, work: Row) -> bool:
     """Whether a complex is unlike the QRS, and either tiny or not much larger than the P wave."""
-    _, own, usual = products(rise, CORE_START, mean_beat.rise, CORE_START, CORE)
+    _, own, usual = products(work.rise, CORE_START, mean_beat.rise, CORE_START, CORE)
     atrial = products(mean_beat.atrial, 0, mean_beat.atrial, 0, MEAN_R)[0]
     is_small = own < max(0.1**2 * usual, 2**2 * atrial)
-    return bool(is_small and as_qrs > _QRS_MISFIT and mean_beat.count >= _KNOWS_P)
+    is_unlike = work.misfit.qrs > (_QRS_MISFIT if work.misfit.p > UNLIKE_P else _QRS_MISFIT / 2)
+    return bool(is_small and is_unlike and mean_beat.count >= _KNOWS_P)
 
 
 @inner
@@ -99,7 +105,7 @@ def restart_mean_beat(mean_beat: Row) -> None:
 
 
 @inner
-def learn_mean_beat(lead: Row, peak: Row, rise: Singles) -> None:
+def learn_mean_beat(lead: Row, peak: Row, interval: float, rise: Singles) -> None:
     """Blend in the beat before this one, whose T wave is now known, and let this one wait."""
     mean_beat = lead.mean_beat
     if lead.queue.now - mean_beat.waiting_r < HISTORY - MEAN_R - 8:
@@ -108,7 +114,9 @@ def learn_mean_beat(lead: Row, peak: Row, rise: Singles) -> None:
     wanted |= lead.levels.count % _SAMPLED == 0
     mean_beat.waiting_r = peak.r if wanted and peak.odds >= SURE_BEAT else LONG_AGO
     is_ventricular_run = peak.wide > 0 and lead.rhythm.last_rr < _FAST_RR
-    mean_beat.conducted = mean_beat.lone_p > peak.r - _LONGEST_PR and not is_ventricular_run
+    is_escape = mean_beat.lone_p < peak.r - _LONGEST_PR
+    is_escape |= interval > _ESCAPE_RR and mean_beat.count > _KNOWS_P  # small P waves go unseen
+    mean_beat.conducted = not (is_escape or is_ventricular_run)
     mean_beat.lone_p = NEVER
 
 

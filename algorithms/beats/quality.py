@@ -76,7 +76,9 @@ def _is_calm(lead: Row) -> bool:
         return False
     if condition.upset > max(traces.end - _RECOVERY, last_r):
         return False
-    if condition.overload > traces.end - _LONG_RECOVERY:
+    # After an overload the line must stir as it did before, or an electrode may still be off.
+    is_as_before = 0.25 * condition.usual_hum < condition.steady_hum < 1.5 * condition.usual_hum
+    if condition.overload > traces.end - _LONG_RECOVERY and not is_as_before:
         return False
     # A lead that has come off picks up hum, which the filters remove.
     if condition.steady_hum > max(2.5 * condition.usual_hum, _HUM * trust.span):

@@ -24,6 +24,11 @@ EXAMPLE = record(
 )
 
 
+# The share of a complex left unexplained by the P wave as it is, by the QRS at any size, and by the
+# QRS at any size and either way up.
+_MISFIT = record(p="f8", qrs="f8", either_qrs="f8")
+
+
 @cache
 def workspace_type(examples: int = 1) -> np.dtype[np.void]:
     """Room for more than one example turns the log on."""
@@ -33,6 +38,7 @@ def workspace_type(examples: int = 1) -> np.dtype[np.void]:
         n_beats="i8",
         n_ticks="i8",
         n_examples="i8",
+        misfit=_MISFIT,
         features=PEAK_FEATURES,
         joint_features=JOINT_FEATURES,
         hidden=("f4", (WIDEST,)),

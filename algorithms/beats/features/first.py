@@ -29,14 +29,14 @@ _ECHOES = 16
 
 
 @inner
-def describe_peak(lead: Row, peak: Row, as_p: float, as_qrs: float, work: Row) -> None:
-    """Fill the first look's groups. `work.rise` is the peak's, and `as_*` are its misfits."""
+def describe_peak(lead: Row, peak: Row, work: Row) -> None:
+    """Fill the first look's groups. `work.rise` and `work.misfit` are the peak's."""
     out = work.features
     _describe_surroundings(lead, peak, out.surroundings)
     _describe_levels(lead, peak, out.levels)
     _describe_detail(lead, peak, out.detail)
     _describe_echo(lead.queue, peak, out.echo)
-    _describe_mean_beat(lead, peak, as_p, as_qrs, work, out.mean_beat)
+    _describe_mean_beat(lead, peak, work, out.mean_beat)
     describe_timing(lead.rhythm, peak.r, out.timing)
 
 
@@ -144,9 +144,8 @@ def root_energy(values: Singles, start: int, count: int) -> float:
 
 
 @inner
-def _describe_mean_beat(
-    lead: Row, peak: Row, as_p: float, as_qrs: float, work: Row, out: Row
-) -> None:
+def _describe_mean_beat(lead: Row, peak: Row, work: Row, out: Row) -> None:
+    as_p, as_qrs = work.misfit.p, work.misfit.either_qrs
     mean_beat, rise = lead.mean_beat, work.rise
     known = 1.0 if mean_beat.count else 0.0
     out.beats_seen = share(min(float(mean_beat.count), 16.0), 3.0)

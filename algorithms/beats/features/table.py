@@ -90,7 +90,8 @@ PAIRING = _group("apart rival_odds next_odds wait")
 def _with_vector(**groups: np.dtype[np.void]) -> np.dtype[np.void]:
     """These groups in a row, with a field `vector` that lies over them all."""
     table = record(**groups)
-    fields: Any = {**(table.fields or {}), "vector": (("f4", (table.itemsize // 4,)), 0)}
+    fields: Any = dict(table.fields or {})
+    fields["vector"] = (("f4", (table.itemsize // 4,)), 0)
     overlaid: np.dtype[np.void] = np.dtype(fields, align=True)
     return overlaid
 

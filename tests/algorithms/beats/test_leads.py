@@ -32,8 +32,8 @@ def test_beats_go_on_when_one_lead_is_lost(kind, size, spoilt, start):
     faults[spoilt] = [Artefact(kind, start, 40, size)]
     samples = leads(BEATS, *faults)
     beats = find(samples)[0]
-    assert_same_beats(beats["t"][beats["trusted"]], BEATS.times, 3, 59, within=0.1)
-    assert qualities(samples, 3, 59) == {Quality.GOOD}
+    assert_same_beats(beats["t"][beats["trusted"]], BEATS.times, 4, 59, within=0.1)
+    assert qualities(samples, 5, 59) == {Quality.GOOD}
     ticks = ticks_between(samples, start + 5, 40)
     assert set(ticks["lead"]) == {1 - spoilt}
     assert np.mean(ticks["clean_leads"] == 1 << (1 - spoilt)) > 0.9

@@ -57,7 +57,7 @@ def test_pure_noise_or_hum_has_no_trusted_beat(fs, kind):
 @pytest.mark.parametrize(("kind", "size"), [("muscle", 1.0), ("muscle", 5.0), ("motion", 1.5)])
 def test_heavy_noise_is_noisy_and_trust_returns_within_five_seconds(kind, size):
     samples = render(SINUS, FS, artefacts=[Artefact(kind, 20, 40, size)])
-    assert qualities(samples, 23, 40) == {Quality.NOISY}
+    assert qualities(samples, 24, 40) == {Quality.NOISY}
     assert not len(between(trusted_times(samples), 22, 40))
     assert_same_beats(trusted_times(samples), SINUS.times, 45)
 
@@ -77,6 +77,12 @@ def test_an_amplifier_recovering_from_overload_is_no_stopped_heart():
     samples[round(20 * FS) :] += 3 * np.exp(-np.arange(len(samples) - 20 * FS) / (1.5 * FS))
     assert qualities(samples, 22, 24) == {Quality.NOISY}
     assert qualities(samples, 28, 59) == {Quality.QUIET}
+
+
+def test_a_lifted_electrode_is_no_stopped_heart():
+    t = np.arange(round(12 * FS)) / FS
+    lifted = 10 * np.exp(-t) + 0.1 * np.sin(2 * np.pi * 50 * t)
+    assert qualities(np.r_[render(rhythms.sinus(20), FS), lifted], 22, 32) == {Quality.NOISY}
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,14 @@ from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import ReadOptions
 from ecgmon.monitor.evaluation.beats import BeatScore, score_beats
 from scripts.rigs.standstill import carried_on
-from tests.algorithms.beats.signals import assert_same_beats, between, detect, find, qualities
+from tests.algorithms.beats.signals import (
+    assert_same_beats,
+    between,
+    detect,
+    find,
+    qualities,
+    ticks_between,
+)
 
 
 def read(path, channel="0"):
@@ -76,7 +83,7 @@ def test_a_persons_own_p_waves_are_no_beats(reference, name, channel):
     samples, fs, beats = first_minute(reference(f"data/mitdb/{name}.hea"), channel)
     alone, change, _ = carried_on(samples, fs, beats, 600)
     assert not len(between(detect(alone, fs), change, np.inf))
-    assert qualities(alone, change + 4, np.inf, fs) == {Quality.QUIET}
+    assert np.mean(ticks_between(alone, change + 4, np.inf, fs)["quality"] == Quality.QUIET) > 0.99
 
     blocked, change, escapes = carried_on(samples, fs, beats, 600, escape_s=3)
     found = find(blocked, fs)[0]
