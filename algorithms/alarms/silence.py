@@ -10,6 +10,7 @@ from ecgmon.algorithms.kernel import inner
 from ecgmon.algorithms.tables import Row, record
 
 _WORTH_WAITING_S = 1.5  # a pause that may become asystole this soon is one alert, not two
+_SILENT_TICKS = 4  # as many as a plain asystole has, before one that began in noise is believed
 _WAVE_LAG_S = 0.1
 _T_WAVE_S = 1.2  # and the tick that follows it
 
@@ -20,6 +21,7 @@ SILENCE = record(
     watched_until="f8",
     last_pause="f8",
     last_ventricular="f8",
+    silent_ticks="i8",
 )
 
 
@@ -35,21 +37,24 @@ def end_silence(silence: Row, asystole: Row, pause: Row, beat: Row) -> None:
     if beat.trusted:
         if beat.t - silence.last_trusted < asystole.delay and not asystole.began:
             absent(asystole, silence.last_trusted, beat.at)
-        silence.last_trusted = beat.t
+        silence.last_trusted, silence.silent_ticks = beat.t, 0
     silence.watched_until = -np.inf
 
 
 @inner
 def time_silence(silence: Row, asystole: Row, pause: Row, signs: Row) -> None:
     """Take the next tick. A calm wave overrules a doubtful beat, but only a silent tick alarms."""
+    silence.silent_ticks += signs.silent
+    may_backdate = silence.silent_ticks >= _SILENT_TICKS or not isnan(silence.since)
+    may_backdate |= silence.last_ventricular > silence.last_trusted
     if signs.kind != Kind.NONE.value:
         silence.since, silence.last_ventricular = np.nan, signs.at
         turn_off(asystole, signs.ventricular_since, Ending.ENDED.value)
-    elif not isnan(signs.calm_since):
+    elif may_backdate and not isnan(signs.calm_since):
         follows_a_beat = 0 < signs.calm_since - silence.last_beat < _T_WAVE_S
         since = silence.last_beat if follows_a_beat else signs.calm_since
         silence.since = silence.since if silence.since < since else since
-    elif not signs.readable:
+    elif not signs.readable or not isnan(signs.calm_since):
         if silence.since == silence.last_trusted:
             silence.watched_until = signs.at - TICK_S
         silence.since = np.nan

@@ -36,7 +36,7 @@ class AlarmBank:
         self._kind: str | None = None  # of the `ventricular` alert that is on
         self._state = np.zeros(1, CONDITIONS)
         self._state["battery"] = self._state["battery_at"] = np.nan
-        self._state["silence"] = (np.nan, *[-np.inf] * 5)
+        self._state["silence"] = (np.nan, *[-np.inf] * 5, 0)
         self._state["ventricular"]["runs"]["needed"] = alarms["ventricular"].beats
         self._state["ventricular"]["last_fast"] = -np.inf
 
