@@ -148,11 +148,12 @@ def scale(people=2000):
         return crowd
 
     with LocalFleet() as fleet:
-        worker = fleet.start("worker", fleet.url)
-        fleet.await_workers(1)
-        parts = {"broker": fleet.broker.pid, "worker": worker.pid, "all senders": None}
+        workers = [fleet.start("worker", fleet.url) for _ in range(2)]
+        fleet.await_workers(2)
+        parts = {"broker": fleet.broker.pid, "all senders": None}
+        parts |= {f"worker {k + 1}": worker.pid for k, worker in enumerate(workers)}
         parts = {name: psutil.Process(pid) for name, pid in parts.items()}
-        print(f"{people:,} ECG streams through one broker and one worker")
+        print(f"{people:,} ECG streams through one broker and two workers")
         crowd = ask(fleet.url, run)
         stored = {
             folder.name: _size(folder) for folder in fleet.folder.glob("jetstream/*/streams/*")

@@ -30,6 +30,7 @@ logging.getLogger("nats").addHandler(logging.NullHandler())
 LEASE_S = 2.5
 _DAY_S, _GB = 86_400, 2**30
 _TIMEOUT_S = 2.0
+_WRITE_TIMEOUT_S = 10.0  # giving up on a write costs far more than waiting for it
 _NOT_FOUND = (10037, 10059)  # no such message; no such stream
 _FOLDERS_TOO_SMALL = (10023, 10047)
 # Each stream `ECGMON_X` holds the subjects `ecgmon.x.*`.
@@ -131,7 +132,8 @@ class Broker:
         headers = {"Ecgmon": note} if note else {}
         if after is not None:
             headers["Nats-Expected-Last-Subject-Sequence"] = str(after)
-        return int((await self._ask(f"ecgmon.{kind}.{name}", data, headers))["seq"])
+        timeout_s = _WRITE_TIMEOUT_S if kind in ("events", "checkpoint") else _TIMEOUT_S
+        return int((await self._ask(f"ecgmon.{kind}.{name}", data, headers, timeout_s))["seq"])
 
     async def last(self, kind: str, name: str) -> Stored | None:
         return await self._get(kind, {"last_by_subj": f"ecgmon.{kind}.{name}"})
@@ -194,11 +196,13 @@ class Broker:
                 return None
             raise
 
-    async def _ask(self, subject: str, data: bytes, headers: dict[str, str]) -> dict[str, Any]:
+    async def _ask(
+        self, subject: str, data: bytes, headers: dict[str, str], timeout_s: float = _TIMEOUT_S
+    ) -> dict[str, Any]:
         if not self.is_connected:  # the client would keep it, and send it when it is stale
             raise BrokerError("the broker cannot be reached")
         try:
-            reply = await self._client.request(subject, data, _TIMEOUT_S, headers=headers or None)
+            reply = await self._client.request(subject, data, timeout_s, headers=headers or None)
         except nats.errors.NoRespondersError:
             raise BrokerError("the broker has no JetStream, or no worker has set it up") from None
         except (nats.errors.Error, OSError):

@@ -5,6 +5,7 @@ is still the subject's last. So a new worker knows where to go on, and its first
 the old one, even if that is merely frozen.
 """
 
+import asyncio
 import re
 import time
 from collections.abc import Callable, Sequence
@@ -12,7 +13,7 @@ from contextlib import aclosing
 from dataclasses import dataclass
 
 from ecgmon.monitor.events import as_json
-from ecgmon.monitor.fleet.broker import Broker, BrokerError
+from ecgmon.monitor.fleet.broker import Broker
 from ecgmon.monitor.fleet.follower import Follower
 from ecgmon.monitor.fleet.log import Entry, entries, restored_follower
 from ecgmon.monitor.fleet.wire import Parcel, encode, read_opening
@@ -24,6 +25,7 @@ _GATHER_S = 2.0  # beats and metrics wait this long to share a message; alerts n
 _MOST_LINES = 1000
 _NOTIFIED_S = 2.0  # a checkpoint then keeps the next worker from notifying of an alert again
 _LEAST_SILENCE_S = 4.0
+_LEASE_POLL_S = 0.25
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,8 @@ class Charge:
         self._steps += steps
         if entry.sequence > self._published:
             self._lines += [line for step in steps for line in self._json(step)]
-        if is_urgent := any(step.alerts or step.statuses for step in steps):
+        is_urgent = any(step.alerts or step.statuses for step in steps)
+        if is_urgent and self._sink:
             self._save_at = min(self._save_at, now + _NOTIFIED_S)
         return is_urgent
 
@@ -126,8 +129,8 @@ class Charge:
     async def _append(
         self, kind: str, data: bytes, after: int | None = None, note: str = ""
     ) -> int:
-        if not self._place.holds_lease():
-            raise BrokerError("the lease has run out")
+        while not self._place.holds_lease():  # a new lease either keeps this person or cancels us
+            await asyncio.sleep(_LEASE_POLL_S)
         return await self._place.broker.append(kind, self._name, data, after=after, note=note)
 
     def _json(self, step: Step) -> list[str]:

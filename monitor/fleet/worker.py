@@ -15,7 +15,7 @@ from ecgmon.monitor.fleet.shares import PeopleList, Tasks, share_out
 from ecgmon.monitor.notify.notifier import Notifier
 
 _ROUND_S = 0.4
-_CHECKPOINT_S, _CHECKPOINTS_A_SECOND = 5.0, 40
+_CHECKPOINT_S, _CHECKPOINTS_A_SECOND = 5.0, 20
 _BROKER_LOST_S = 10.0  # a restart is over sooner, and loses nothing
 
 
@@ -70,12 +70,10 @@ class Worker:
                 await asyncio.sleep(_ROUND_S)
 
     async def _round(self) -> None:
-        if not self._holds_lease():
-            self._tasks.keep(())
+        """A lease counts only once the shares have been worked out anew."""
         try:
             began, epoch = time.monotonic(), self._people.epoch
             await self._broker.append("lease", self.name, b"")
-            self._lease_ends = began + LEASE_S
             workers = (await self._broker.state("lease", names=True))[2]
             await self._people.refresh()
         except BrokerError as error:
@@ -85,6 +83,7 @@ class Worker:
         if epoch != self._people.epoch:
             self._tasks.keep(())
         self._take_share(self._people.names, workers)
+        self._lease_ends = began + LEASE_S
 
     def _take_share(self, people: Sequence[str], workers: Sequence[str]) -> None:
         if (people, workers) != self._fleet:
