@@ -71,6 +71,7 @@ def accuracy(folds: Path | None) -> None:
         "DS2 without 232": [h for h in mitdb if h.stem in DS2 and h.stem != "232"],
         "mitdb DS1": [h for h in mitdb if h.stem not in DS2],
         "svdb": headers("svdb"),
+        "svdb without 865": [h for h in headers("svdb") if h.stem != "865"],
         "nstdb": [h for h in headers("nstdb") if h.stem[0].isdigit()],
     }
     _row(

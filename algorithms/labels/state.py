@@ -78,6 +78,7 @@ STATE = record(
     routine_left="i8",  # routine beats that may yet take `routine_class` without the network
     routine_class="i8",
     rush_early="f8",  # the mean chance, over the present rush, that its beats are early
+    rush_ventricular="f8",
     shapes="i4",
     timing=TIMING,
     templates=(TEMPLATE, TEMPLATES),

@@ -16,7 +16,13 @@ from ecgmon.algorithms.labels.network import evaluate
 from ecgmon.algorithms.labels.state import ARTEFACT, CLASSES, entry, inner
 from ecgmon.algorithms.labels.templates import SAME, recognise
 from ecgmon.algorithms.labels.timing import describe_timing, on_time
-from ecgmon.algorithms.labels.verdict import note_routine, spare_usual_shape, steady_run, verdict
+from ecgmon.algorithms.labels.verdict import (
+    hold_ventricular,
+    note_routine,
+    spare_usual_shape,
+    steady_run,
+    verdict,
+)
 from ecgmon.algorithms.labels.windows import cut_out
 from ecgmon.algorithms.tables import Label, Quality, Row, Singles, Table
 
@@ -148,7 +154,8 @@ def _decide(
         evaluate(weights, cues, looks, work)
         if shown:
             spare_usual_shape(state, work.fits[state.reference], work.chances[:])
-        steady_run(state, rr, shown > 0, work.chances[:])
+            hold_ventricular(state, work.fits[state.reference], work.chances[:])
+        steady_run(state, rr, following, shown > 0, work.chances[:])
         kind = verdict(state, slot, work.chances[:])
         if routine:
             note_routine(state, kind, work.chances[:])

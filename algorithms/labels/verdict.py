@@ -7,9 +7,10 @@ from ecgmon.algorithms.tables import Row, Singles
 
 _ROUTINE_BEATS = 11  # that may follow a sure verdict on a routine beat before the next is asked for
 _SURE = 0.97
-_CLOSE, _AT_REST_S, _LONG = 0.92, 0.55, 20
+_CLOSE, _UNLIKE = 0.92, 0.7
+_AT_REST_S, _LONG = 0.55, 20
 _SHORT_RUN, _ONSET_BEATS, _BLIND_RUN = 6, 12, 40
-_EARLIER, _JUMP, _SPEEDING = 0.06, 0.25, 0.15  # log ratios of intervals
+_EARLIER, _JUMP, _SPEEDING, _DOUBLE = 0.06, 0.25, 0.15, 0.55  # log ratios of intervals
 _TACHYCARDIA = math.log(0.5)
 
 
@@ -28,7 +29,20 @@ def spare_usual_shape(state: Row, fit: float, chances: Singles) -> None:
 
 
 @inner
-def steady_run(state: Row, rr: float, with_wave: bool, chances: Singles) -> None:
+def hold_ventricular(state: Row, fit: float, chances: Singles) -> None:
+    """In a tachycardia that set in abruptly as ventricular, beats unlike the usual one stay so."""
+    timing = state.timing
+    in_run = timing.rush > _SHORT_RUN and timing.recent < _TACHYCARDIA
+    if in_run and fit < _UNLIKE and state.rush_ventricular > 0.6:
+        for kind in (NORMAL, EARLY):
+            chances[VENTRICULAR] += 0.9 * chances[kind]
+            chances[kind] *= 0.1
+    rate = 1 / min(max(timing.rush, 1.0), 16.0)
+    state.rush_ventricular += rate * (chances[VENTRICULAR] - state.rush_ventricular)
+
+
+@inner
+def steady_run(state: Row, rr: float, following: float, with_wave: bool, chances: Singles) -> None:
     """Share the chance of a conducted beat between early and normal as its run's beats have.
 
     Only its onset shows that a tachycardia is not of the sinus node. So one that set in abruptly
@@ -42,23 +56,30 @@ def steady_run(state: Row, rr: float, with_wave: bool, chances: Singles) -> None
         state.rush_early += (early - state.rush_early) / min(max(timing.rush, 1.0), 24.0)
     if timing.rush >= 3:
         early += (0.8 if state.rush_early > early else 0.2) * (state.rush_early - early)
-    if not _may_be_early(timing, rr, with_wave):
+    if not with_wave and (timing.rush >= _BLIND_RUN or _beside_missed_beat(timing, rr, following)):
+        early = timing.rush = 0.0  # without P waves to look at, no run is followed for long
+    elif not _may_be_early(timing, rr, with_wave):
         early = 0.0
     chances[EARLY], chances[NORMAL] = conducted * early, conducted * (1.0 - early)
 
 
 @inner
-def _may_be_early(timing: Row, rr: float, with_wave: bool) -> bool:
-    """False where a fast rhythm could be the sinus node's, which speeds up but never jumps.
+def _beside_missed_beat(timing: Row, rr: float, following: float) -> bool:
+    """Whether this is the usual interval, and looks short only beside a strap's doubled one."""
+    doubled = max(timing.past[0], following) - rr > _DOUBLE
+    unchanged = abs(rr - timing.past[0]) < _EARLIER
+    return bool(abs(rr - timing.steady) < 2 * _EARLIER and (doubled or unchanged))
 
-    Without P waves to look at, even a run that began with a jump is given up after a while.
-    """
+
+@inner
+def _may_be_early(timing: Row, rr: float, with_wave: bool) -> bool:
+    """False where a fast rhythm could be the sinus node's, which speeds up but never jumps."""
     if rr < max(timing.past[0], timing.recent) - _EARLIER or 0 < timing.rush <= _SHORT_RUN:
         return True
     if timing.rush == 0:
         return with_wave
     jumped = timing.rush_from - timing.rush_level > _JUMP and rr > timing.rush_level - _SPEEDING
-    return bool(jumped and (with_wave or (timing.rush < _BLIND_RUN and rr < timing.steady - _JUMP)))
+    return bool(jumped and (with_wave or rr < timing.steady - _JUMP))
 
 
 @inner
@@ -75,7 +96,7 @@ def verdict(state: Row, slot: int, chances: Singles) -> int:
         return ARTEFACT
     if ventricular > 0.48 + 0.15 * state.distrust:
         return VENTRICULAR
-    if chances[EARLY] > chances[NORMAL] + chances[PACED]:
+    if chances[EARLY] > 0.7 * (chances[NORMAL] + chances[PACED]):
         return EARLY
     # Pacing withholds variability and rests on few people, so it has to be nearly certain.
     return PACED if paced > 0.93 and chances[PACED] > 0.5 else NORMAL
