@@ -1,7 +1,7 @@
 """The offline measures' speed, beside their peers, on the real intervals of a healthy day.
 
 python -m benchmarks.measures                 300 beats, SampEn of a day, all measures of a day
-python -m benchmarks.measures --beats 10000   the peers take minutes and up to 3 GB
+python -m benchmarks.measures --beats 3000    at 10,000 the peers take minutes and 3 GB
 """
 
 import argparse
@@ -57,7 +57,7 @@ def our_call(patterns, rr):
 def beside_peers(rr, only):
     print(f"{len(rr):,} beats, ms of CPU")
     print(f"{'':34}{'ecgmon':>10}{'fastest peer':>24}{'times':>8}{'NeuroKit2':>11}")
-    against_neurokit, against_fastest = [], []
+    against_neurokit, against_fastest, totals = [], [], np.zeros(2)
     for patterns, calls in peers(rr).items():
         if only and not set(only) & set(patterns.split()):
             continue
@@ -70,13 +70,13 @@ def beside_peers(rr, only):
         row += f"{against_fastest[-1]:8.1f}"
         if "NeuroKit2" in theirs:
             against_neurokit.append(theirs["NeuroKit2"] / ours)
+            totals += (theirs["NeuroKit2"], ours)
             row += f"{against_neurokit[-1]:11.1f}"
         print(row, flush=True)
     print(f"Least lead over the fastest peer: {min(against_fastest):.1f} times")
     if against_neurokit:
-        print(
-            f"Geometric mean against NeuroKit2: {statistics.geometric_mean(against_neurokit):.0f}"
-        )
+        mean = statistics.geometric_mean(against_neurokit)
+        print(f"Against NeuroKit2: geometric mean {mean:.0f}, in all {totals[0] / totals[1]:.0f}")
 
 
 def sample_entropy_of_a_day(name, rr):
