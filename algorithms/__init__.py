@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ecgmon.algorithms.beatwise.capacity import acceleration_capacity, deceleration_capacity
     from ecgmon.algorithms.beatwise.fragmentation import ials, pas, pip, pss
     from ecgmon.algorithms.beatwise.turbulence import turbulence_onset, turbulence_slope
+    from ecgmon.algorithms.breathing.measure import breathing_rate
     from ecgmon.algorithms.detrend import remove_trend
     from ecgmon.algorithms.dynamics.delay import delay_acf, delay_ami
     from ecgmon.algorithms.dynamics.dimensions import correlation_dimension, information_dimension
@@ -107,6 +108,7 @@ __all__ = [
     "acceleration_capacity",
     "approximate_entropy",
     "box_dimension",
+    "breathing_rate",
     "compute",
     "conditional_entropy",
     "corrected_approximate_entropy",

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ecgmon.algorithms.beatwise import capacity, fragmentation, turbulence
+from ecgmon.algorithms.breathing.measure import breathing_rate
 from ecgmon.algorithms.dynamics import (
     delay,
     dimensions,
@@ -92,6 +93,11 @@ MEASURES: Mapping[str, Measure] = {
         Measure("hf_nu", "Normalised HF", "%", spectrum.hf_nu),
         Measure("lf_peak", "LF peak", "Hz", spectrum.lf_peak),
         Measure("hf_peak", "HF peak", "Hz", spectrum.hf_peak),
+    ),
+    **_family(
+        "Breathing",
+        Measure("breathing_rate", "Breathing rate", "/min", breathing_rate),
+        whole_record=True,
     ),
     **_family("Stress index", Measure("stress_index", "Stress index", "", histogram.stress_index)),
     **_family(

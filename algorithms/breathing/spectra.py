@@ -5,6 +5,7 @@ quiet window. It is taken at the beats' own times, so a missing beat is never ma
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -29,8 +30,10 @@ _EDGE = 1.3  # breaths a minute; a peak nearer the lowest rate may be the skirt 
 _FEWEST_BEATS_A_BREATH = 2.5
 # Blood pressure has waves of its own below this rate, above all in the intervals.
 _SLOW = 9.0
-_USUAL_FROM = round((_SLOW - _LOWEST) / _STEP)
-# The share of the power that a peak needs. White noise is this far over chance 1 % of the time.
+# Bins. As plain integers, each would be compiled into a kernel of its own.
+_FROM_LOWEST: Any = np.int64(0)
+_USUAL_FROM: Any = np.int64((_SLOW - _LOWEST) / _STEP)
+# The share of the power that a peak needs. White noise is seldom this far over chance.
 _OVER_CHANCE = 0.52
 _LEAST_SHARE, _LEAST_SLOW_SHARE, _SOLE = 0.5, 0.55, 0.72
 
@@ -81,17 +84,17 @@ def read_rate(spectra: Row, points: Table, end: float, waves: Singles, work: Row
         spectra.windows[series] += 1
         _average(work.sums[:], bins, newest, mean, max(1 / spectra.windows[series], _NEWEST_SHARE))
         if spectra.windows[series] >= _FIRST_WINDOWS:
-            weight = np.float32(_share(mean, _peak(mean, np.int64(0))) ** 2)
+            weight = np.float32(_share(mean, _peak(mean, _FROM_LOWEST)) ** 2)
             for k in range(_BINS):
                 work.pooled[k] += weight * mean[k]
                 work.pooled_newest[k] += weight * newest[k]
-            total, has_shape = total + weight, has_shape or series != RR
+            total, has_shape = total + float(weight), has_shape or series != RR
     if not total or bins <= _USUAL_FROM + 2 * _PEAK_BINS:
         return math.nan
-    rate = _clear_rate(work, np.int64(0), bins, has_shape)
+    rate = _clear_rate(work, _FROM_LOWEST, bins, has_shape)
     # Waves of blood pressure often outweigh ordinary breathing, which is then sought above them.
-    if rate != rate and _share(work.pooled[:], _peak(work.pooled[:], np.int64(0))) < _SOLE * total:
-        rate = _clear_rate(work, np.int64(_USUAL_FROM), bins, has_shape)
+    if rate != rate and _share(work.pooled[:], _peak(work.pooled[:], _FROM_LOWEST)) < _SOLE * total:
+        rate = _clear_rate(work, _USUAL_FROM, bins, has_shape)
     return rate if rate <= beats_a_minute / _FEWEST_BEATS_A_BREATH else math.nan
 
 
@@ -172,7 +175,7 @@ def _peak(power: Singles, lowest: int) -> int:
     for first in range(lowest, _BINS - _PEAK_BINS + 1):
         share = _share(power, first)
         if share > most:
-            best, most = np.int64(first), share
+            best, most = first, share
     return int(best)
 
 

@@ -11,6 +11,7 @@ from ecgmon.algorithms.measures import MEASURES
 from ecgmon.drivers.source import Source, SourceInfo
 from ecgmon.monitor.analysis import phases
 from ecgmon.monitor.analysis.annotations import AnnotatedBeats, annotations_of, corrected
+from ecgmon.monitor.analysis.breathing import BreathingReadings
 from ecgmon.monitor.analysis.holter.summary import holter_summary
 from ecgmon.monitor.analysis.methods import methods_of
 from ecgmon.monitor.analysis.overlap import EarlySegments, made_ahead
@@ -131,11 +132,12 @@ def analyze_source(
     steps = play(pipeline, source, start, end)
     length = min(info.duration_s or math.nan, end) - start
     keys = [key for key in segment_keys(request) if not MEASURES[key].uncorrected]
-    early = EarlySegments(request, keys, start)
+    early, breathing = EarlySegments(request, keys, start), BreathingReadings()
     overlaps = bool(keys and request.segment_s and seekable and length > _OVERLAP_FROM_S)
     with closing(made_ahead(steps) if overlaps else steps) as coming:
         for step in coming:
             session.write(step)
+            breathing.add(step.metrics)
             if spool:
                 spool.write(step)
             if overlaps:
@@ -143,6 +145,7 @@ def analyze_source(
             read = "" if length > 0 else f", {step.end / 3600:.1f} h read"
             progress(f"finding beats{read}", (step.end - start) / length)
     found = annotations_of(session, pipeline.rhythm.verdict(), start)
+    found = replace(found, breathing=breathing.rows)
     made, notes = corrections()
     session.warnings.update(notes)
     found = corrected(found, made, settings)

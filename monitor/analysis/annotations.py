@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ecgmon.algorithms.kernel import Floats
-from ecgmon.algorithms.tables import Finding, Table
+from ecgmon.algorithms.tables import Finding, Table, no_rows, record
 from ecgmon.monitor.review.applying import FoundRhythm, Review, apply_corrections
 from ecgmon.monitor.review.corrections import Correction
 from ecgmon.monitor.session.episodes import AlertEpisode
@@ -16,13 +16,16 @@ from ecgmon.monitor.session.history import Marker
 from ecgmon.monitor.session.model import Session
 from ecgmon.monitor.settings import Settings
 
+BREATHING = record(t="f8", rate="f8")
+
 
 @dataclass(frozen=True, kw_only=True)
 class AnnotatedBeats:
     """The rows of LABEL, INTERVAL and FINDING from `start_s` to `end_s`, with alerts and markers.
 
     `rhythm` is the verdict on AF. `no_data_s` is the time in which the source gave nothing.
-    `review` holds the user's corrections, which the tables already follow.
+    `review` holds the user's corrections, which the tables already follow. `breathing` has
+    the pipeline's readings of that rate.
     """
 
     start_s: float
@@ -36,6 +39,7 @@ class AnnotatedBeats:
     af_burden_pct: float
     no_data_s: float
     review: Review = field(default_factory=Review)
+    breathing: Table = field(default_factory=no_rows(BREATHING).view)
 
     def beats_in(self, start: float, end: float) -> Table:
         """The beats after `start` and no later than `end`, and the first if it is at the start."""

@@ -70,6 +70,7 @@ TARVAINEN = Paper(
 # By family of measures: what a sentence calls it, and where it is defined.
 FAMILIES: dict[str, tuple[str, tuple[Paper, ...]]] = {
     "Time domain": ("time-domain measures", (TASK_FORCE,)),
+    "Breathing": ("the breathing rate, from the intervals and any ECG's QRS complexes", ()),
     "Stress index": ("the square root of Baevsky's stress index", ()),
     "Phase-rectified averages": ("phase-rectified averages", (BAUER,)),
     "Turbulence": ("heart rate turbulence", (SCHMIDT,)),

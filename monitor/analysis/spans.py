@@ -11,6 +11,7 @@ import numpy as np
 from ecgmon.algorithms.measures import MEASURES, Results, compute
 from ecgmon.algorithms.tables import Label
 from ecgmon.monitor.analysis.annotations import AnnotatedBeats, rows_in, usable_intervals
+from ecgmon.monitor.analysis.breathing import add_breathing
 from ecgmon.monitor.analysis.progress import Progress
 from ecgmon.monitor.analysis.request import Request
 from ecgmon.monitor.analysis.results import Span
@@ -125,6 +126,8 @@ class Measurer:
             _absorb(span, known or self._compute(span.start_s, span.end_s, variability, curves))
         if uncorrected := [key for key in keys if MEASURES[key].uncorrected]:
             _absorb(span, self._of_beats(span.start_s, span.end_s, uncorrected, curves))
+        readings = rows_in(self.found.breathing, span.start_s, span.end_s)
+        add_breathing(span, keys, readings, self.request.bands[2])
 
     def _of_beats(self, start: float, end: float, keys: Sequence[str], curves: bool) -> Results:
         """No beat in AF counts as normal."""

@@ -42,7 +42,9 @@ class PlainLines:
             self._say(0, note)
 
     def write(self, step: Step) -> None:
-        lines = [(s.at, wording.describe(s)) for s in step.statuses if s.name not in ("end", "effort")]
+        lines = [
+            (s.at, wording.describe(s)) for s in step.statuses if s.name not in ("end", "effort")
+        ]
         lines += self._vitals(step)
         if len(step.findings):
             lines += map(self._finding, notable(step.findings))

@@ -62,7 +62,9 @@ def test_every_measure_has_a_value_for_1000_real_beats(reference):
     for path in sorted(reference("data/nsrdb").glob("*.atr")):
         beats = wfdb.rdann(str(path.with_suffix("")), "atr", sampto=128 * 3600)
         rr = np.diff(beats.sample[np.array(beats.symbol) == "N"]) / 0.128
-        assert set(checked(compute(rr[-1000:])).unavailable) <= NEED_ECTOPY, path.name
+        assert set(checked(compute(rr[-1000:])).unavailable) <= NEED_ECTOPY | {"breathing_rate"}, (
+            path.name
+        )
 
 
 @pytest.mark.parametrize("name", ODD_SERIES)
@@ -137,7 +139,9 @@ def test_the_plain_functions_are_exported_and_agree_with_the_table():
     for key, measure in MEASURES.items():
         function = getattr(alg, measure.function.__name__)
         assert function is pickle.loads(pickle.dumps(measure.function))
-        assert function(rr_ms=rr.tolist(), **measure.preset) == found.values[key], key
+        np.testing.assert_equal(
+            function(rr_ms=rr.tolist(), **measure.preset), found.values[key], key
+        )
         assert next(iter(inspect.signature(function).parameters)) == "rr_ms"
         assert function.__doc__
     np.testing.assert_array_equal(rr, untouched)
@@ -150,7 +154,7 @@ def test_the_stated_parameters_reproduce_the_value():
     for key, measure in MEASURES.items():
         stated = {k: v for k, v in found.parameters[key].items() if k in measure.parameters}
         assert set(stated) >= {k for k, v in measure.parameters.items() if v is not None}
-        assert measure.function(rr, **stated) == pytest.approx(found.values[key]), key
+        assert measure.function(rr, **stated) == pytest.approx(found.values[key], nan_ok=True), key
 
 
 def test_the_order_of_the_runs_makes_no_difference():
@@ -159,6 +163,7 @@ def test_the_order_of_the_runs_makes_no_difference():
     found = [compute(np.concatenate([x, [math.nan], y])).values for x, y in ((a, b), (b, a))]
     differing = {key for key in MEASURES if found[0][key] != pytest.approx(found[1][key], rel=0.01)}
     assert differing <= {
+        "breathing_rate",
         "fd_box",
         "fd_katz",
         "lyapunov_wolf",

@@ -30,7 +30,8 @@ def test_a_thousand_sinus_beats_give_every_measure(path, hr, segment):
     result = analysed(rr_file(path, sinus_rr(1400, hr)[:1000]), "*", "--segment", segment)
     assert list(result["measures"]) == list(MEASURES)
     missing = {key for key, value in result["measures"].items() if value is None}
-    assert missing == set(result["unavailable"]) == {"turbulence_onset", "turbulence_slope"}
+    assert missing == set(result["unavailable"])
+    assert missing - {"breathing_rate"} == {"turbulence_onset", "turbulence_slope"}
     assert (result["rhythm"], result["af_burden_pct"]) == ("not_af", 0)
     assert {"dfa", "mfdfa", "spectrum", "multiscale_entropy"} <= set(result["curves"])
 
