@@ -32,28 +32,19 @@ _WHEN = """(selector) => { window.seen = new Promise((resolve) => {
     document.querySelector(selector) ? resolve(Date.now()) : requestAnimationFrame(look);
   look();
 }) }"""
-# Times from a jump, and from a correction, to the frame after the strip has come.
-_JUMPS = """async (count) => {
+# Gives the seconds from a jump, or a correction, to the frame after the strip has come.
+_STEP = """async ([kind, i]) => {
   const { state, centreOn, choose, nearestBeat } = await import("../static/review/state.js");
   const { loadStrip } = await import("../static/review/strip.js");
   const { jump } = await import("../static/review/events.js");
   const { editBeat } = await import("../static/review/editing.js");
-  const timed = async (work) => {
-    await new Promise((resolve) => setTimeout(resolve, 300));
-    const began = performance.now();
-    await work();
-    await new Promise(requestAnimationFrame);
-    return (performance.now() - began) / 1000;
-  };
-  const times = { "to a time": [], "to the next event": [], "a correction": [] };
-  for (let i = 1; i <= count; i++) {
-    const t = ((i * 0.618034) % 1) * state.recording.end;
-    times["to a time"].push(await timed(() => (centreOn(t), loadStrip())));
-    times["to the next event"].push(await timed(() => jump(1)));
-    choose({ beat: nearestBeat(state.centre) ?? null });
-    if (i <= 5) times["a correction"].push(await timed(() => editBeat("V")));
-  }
-  return times;
+  const began = performance.now();
+  if (kind === "a correction") choose({ beat: nearestBeat(state.centre) });
+  if (kind === "a correction") await editBeat("SV"[i % 2]);
+  else if (kind === "the next event") await jump(1);
+  else await (centreOn(((i * 0.618034) % 1) * state.recording.end), loadStrip());
+  await new Promise(requestAnimationFrame);
+  return (performance.now() - began) / 1000;
 }"""
 
 
@@ -130,6 +121,18 @@ def ward(folder):
     print(f"A ward of {PEOPLE}: {watched:.1f} % of a core on {PAGES} pages, {alone:.1f} % on none")
 
 
+def _step(page, tools, server, kind, number):
+    """Its wall time, and the CPU time of the server and of the page's thread."""
+
+    def used():
+        metrics = tools.send("Performance.getMetrics")["metrics"]
+        return cpu_s(server) + next(m["value"] for m in metrics if m["name"] == "TaskDuration")
+
+    before, wall = used(), page.evaluate(_STEP, [kind, number])
+    time.sleep(0.3)  # the list and the plots follow the strip
+    return wall, used() - before
+
+
 def _review(record, name):
     with chromium() as browser:
         began = time.monotonic()
@@ -138,8 +141,12 @@ def _review(record, name):
             page.wait_for_selector("#gain:has-text('mm')")
             wall, cpu = time.monotonic() - began, cpu_s(command.process)
             print(f"{name}: from the command to the ECG {wall:.1f} s, {cpu:.1f} s of its CPU")
-            for kind, seconds in page.evaluate(_JUMPS, 30).items():
-                print(f"  {kind}: {spread(seconds)}")
+            tools = page.context.new_cdp_session(page)
+            tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+            for kind, count in (("any time", 15), ("the next event", 15), ("a correction", 3)):
+                steps = [_step(page, tools, command.process, kind, i + 1) for i in range(count)]
+                walls, cpus = np.transpose(steps)
+                print(f"  {kind}: {spread(walls)}; in CPU time {spread(cpus)}")
             print(f"  {psutil.Process(command.process.pid).memory_info().rss / 1e6:.0f} MB")
 
 
@@ -159,8 +166,8 @@ def week(folder):
 
 
 def memory(folder):
-    """After a collection, every three hours of a day that is replayed at 600 times real time."""
-    words = "replay", write_days(folder, 1)[0], "--speed", 600, "--web", 0
+    """After a collection, every three hours of a day that is replayed at 500 times real time."""
+    words = "replay", write_days(folder, 1)[0], "--speed", 500, "--web", 0
     with Command(*words) as replay, chromium() as browser:
         page = new_page(browser, replay.url)
         tools = page.context.new_cdp_session(page)

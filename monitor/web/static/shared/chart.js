@@ -41,7 +41,7 @@ export class Chart {
       scales: { x: { time: false, range: () => this.#span }, y: { range: () => this.#range } },
       axes: [
         { ...axis, size: 22, gap: 6, space: 64, incrs: steps, values: (_, xs) => xs.map(tick) },
-        { ...axis, size: 38, space: 28 },
+        { ...axis, size: 38, space: 18 },
       ],
       series: [{}, { stroke, width: 1.75, points: { show: dots, size: 5, fill: stroke } }],
       hooks: { draw: [() => this.#drawLevels()] },
