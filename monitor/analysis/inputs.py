@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ecgmon.drivers.errors import InputError
 from ecgmon.monitor.analysis.output.as_csv import is_own_table
+from ecgmon.monitor.analysis.phases import is_table_of_phases
 
 _DOWNLOAD = "physionet:"
 _NOT_RECORDINGS = (
@@ -54,6 +55,6 @@ def _is_paperwork(path: Path) -> bool:
     if path.suffix.lower() in _NOT_RECORDINGS or path.stem.lower().split("-")[0] in _PAPERWORK:
         return True
     try:
-        return is_own_table(path)
+        return is_own_table(path) or is_table_of_phases(path)
     except OSError:
         return False  # analysing it will report that

@@ -67,6 +67,16 @@ def read_phases(path: Path) -> tuple[Phase, ...]:
     return phases
 
 
+def is_table_of_phases(path: Path) -> bool:
+    """Whether it is one, as may lie in a folder among the recordings."""
+    if path.suffix.lower() not in (".csv", ".tsv") or path.stat().st_size > _MOST_BYTES:
+        return False
+    try:
+        return bool(read_phases(path))
+    except InputError:
+        return False
+
+
 def _places(header: Sequence[str]) -> dict[str, int]:
     names = [re.sub(r"\s*\(s\)$", "", name.strip().lower()) for name in header]
     places = {

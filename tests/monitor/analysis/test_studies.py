@@ -100,7 +100,10 @@ def test_turbulence_is_of_the_beats_as_they_were(tmp_path):
 
 
 def test_each_phase_is_measured_on_its_own_beats(people):
-    rows = run("analyze", *people, "--measures", "hr,sdnn", "--csv", "-").rows
+    written(people[0] / "protocol.csv", PHASES)  # which is no recording
+    done = run("analyze", *people, "--measures", "hr,sdnn", "--csv", "-")
+    rows = done.rows
+    assert done.status == 0, done.err
     assert [(row["part"], row["label"]) for row in rows] == [
         ("phase", label) for label in ("lie", "sit", "stand")
     ] * 6
