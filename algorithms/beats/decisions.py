@@ -17,6 +17,7 @@ from ecgmon.algorithms.beats.mean_beat import (
     is_dwarf,
     is_p_wave,
     learn_mean_beat,
+    may_be_p_wave,
     measure_misfit,
     restart_mean_beat,
     trace_rise,
@@ -146,9 +147,7 @@ def _look(lead: Row, raw: Singles, networks: Row, work: Row, index: int) -> None
     if peak.r - lead.rhythm.last_r < REFRACTORY or not 0 <= peak.r <= last:
         return
     # What the end of the input cuts off may be the P wave of a beat that never came.
-    is_cut_off = (
-        index + LOOK_AHEAD > last + _CUT_SHORT and peak.height < _SMALL * lead.levels.height
-    )
+    is_cut_off = index + LOOK_AHEAD > last + _CUT_SHORT and peak.height < 0.5 * lead.levels.height
     if is_cut_off or not measure(lead, raw, peak):
         return
     peak.decided_at, peak.atrial, peak.trusted = NEVER, False, False
@@ -180,7 +179,7 @@ def _handicap(lead: Row, peak: Row, work: Row) -> float:
     # A small and doubtful beat ends no silence, or one mistake would lead to the next.
     was_small = lead.levels.last_height < _SMALL * lead.sure.height
     silence = peak.r - (rhythm.sure_r if was_small else rhythm.last_r)
-    if silence > _STANDSTILL:
+    if silence > _STANDSTILL or may_be_p_wave(work.misfit):
         return _STANDSTILL_HANDICAP
     return _OVERDUE_HANDICAP if silence > 1.5 * min(rhythm.rr, RATE) else _HANDICAP
 
@@ -223,6 +222,9 @@ def _settle(lead: Row, networks: Row, work: Row) -> None:
     outdone = not is_newest and newest.odds >= SURE_BEAT and newest.r - peak.r < REFRACTORY
     # With no level yet, a ripple ahead of the first true beat has nothing to be small against.
     outdone |= not lead.sure.count and newest.odds > 0 and newest.height > _DWARFS * peak.height
+    # Nor is one at the end of the input a beat merely because the next was due.
+    has_ended = queue.now * lead.intake.step > lead.intake.count - lead.intake.origin
+    outdone |= has_ended and _DWARFS * peak.height < lead.levels.height
     if outdone or peak.r - lead.rhythm.last_r < REFRACTORY:
         peak.odds = NO_ODDS
     elif SURE_MISS < peak.odds < SURE_BEAT:

@@ -90,6 +90,12 @@ def is_p_wave(misfit: Row) -> bool:
 
 
 @inner
+def may_be_p_wave(misfit: Row) -> bool:
+    """Whether the QRS fits badly, and the P wave about as well."""
+    return bool(misfit.qrs > 2 * _QRS_MISFIT and misfit.p < min(UNLIKE_P, misfit.qrs + _QRS_MISFIT))
+
+
+@inner
 def is_dwarf(mean_beat: Row, work: Row) -> bool:
     """Whether a complex is unlike the QRS, and either tiny or not much larger than the P wave."""
     _, own, usual = products(work.rise, CORE_START, mean_beat.rise, CORE_START, CORE)
