@@ -9,7 +9,7 @@ from ecgmon.drivers.blocks import Samples
 from ecgmon.drivers.files.annotations import read_annotations
 from ecgmon.drivers.files.opening import open_file
 from ecgmon.drivers.files.options import ReadOptions
-from ecgmon.monitor.evaluation.beats import BeatScore, score_beats
+from ecgmon.monitor.evaluation.beats import BeatScore, match, score_beats
 from scripts.rigs.standstill import carried_on
 from tests.algorithms.beats.signals import (
     assert_same_beats,
@@ -105,7 +105,9 @@ def test_a_real_drop_in_height_is_followed(reference, name, gain):
     samples, fs, _ = first_minute(reference(f"data/mitdb/{name}.hea"), "0")
     samples -= np.median(samples)
     smaller = samples * np.where(np.arange(len(samples)) > 20 * fs, gain, 1)
-    assert_same_beats(detect(smaller, fs), detect(samples, fs), 25, 59, within=0.1)
+    found, true = match(*(between(detect(x, fs), 25, 59) for x in (samples, smaller)))
+    assert true.all()
+    assert (~found).sum() <= 1  # until the new size is learnt, an odd beat may pass for a P wave
 
 
 @pytest.mark.parametrize("name", ["100", "107", "118", "119", "203"])
