@@ -10,8 +10,10 @@ unexport PYTHONDONTWRITEBYTECODE  # without bytecode, every start is slow
 demo: .venv/.run
 	@$(BIN)/ecgmon demo $(ARGS)
 
+# The kernels are compiled once beforehand. Many tests wait on devices, so four suit two cores too.
 test: .venv/.test
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+	@$(BIN)/python -c 'from ecgmon.monitor.runtime import warmup; warmup.warm_up_everything()'
+	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check

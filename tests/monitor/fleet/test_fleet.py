@@ -192,9 +192,7 @@ def test_with_tls_a_sender_can_write_only_its_own_person(tmp_path, ecgmon):
 
 
 def test_one_command_runs_a_fleet(ecgmon):
-    done = ecgmon(
-        "fleet", "--workers", "1", "--duration", "15", "--jsonl", "-"
-    )
+    done = ecgmon("fleet", "--workers", "1", "--duration", "15", "--jsonl", "-")
     assert done.returncode == 0
     assert only(parse(done.stdout), "status", name="start")
 
