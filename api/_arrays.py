@@ -13,7 +13,7 @@ from ecgmon.drivers.source import MAX_FS, MIN_FS, SourceInfo
 
 RR_INFO = SourceInfo(content="rr", format="array")
 _MOST_LEADS = 32
-_BLOCK = 2**16
+_BLOCK = 2**19
 
 
 def ecg_info(fs: float | None, leads: int) -> SourceInfo:

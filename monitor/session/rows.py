@@ -33,14 +33,17 @@ class RecentRows:
             held = len(kept)
             size = held + len(rows) + held // 4 + 8
             self._buffer = np.empty((size, *kept.shape[1:]), kept.dtype)
-            self._buffer[:held] = kept
-        room = self._buffer[held : held + len(rows)]
+            self._copy(kept, 0)
+        self._copy(rows, held)
+        self.rows = self._buffer[: held + len(rows)]
+        self.count += len(rows)
+
+    def _copy(self, rows: NDArray[Any], at: int) -> None:
+        room = self._buffer[at : at + len(rows)]
         if self._opaque:
             room.view(self._opaque)[:] = rows.view(self._opaque)
         else:
             room[:] = rows
-        self.rows = self._buffer[: held + len(rows)]
-        self.count += len(rows)
 
     def since(self, number: int) -> NDArray[Any]:
         """Those that are still held from this one on, counting from the first ever added."""
