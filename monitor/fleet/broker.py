@@ -30,7 +30,7 @@ logging.getLogger("nats").addHandler(logging.NullHandler())
 LEASE_S = 2.5
 _DAY_S, _GB = 86_400, 2**30
 _TIMEOUT_S = 2.0
-_WRITE_TIMEOUT_S = 10.0  # giving up on a write costs far more than waiting for it
+_WRITE_TIMEOUT_S = 5.0  # giving up on a write costs far more than waiting for it
 _NOT_FOUND = (10037, 10059)  # no such message; no such stream
 _FOLDERS_TOO_SMALL = (10023, 10047)
 # Each stream `ECGMON_X` holds the subjects `ecgmon.x.*`.
