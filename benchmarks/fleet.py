@@ -33,7 +33,7 @@ from scripts.rigs.fleet import (
 )
 
 FAULT_COUNT, FAULT_EVERY_S = 50, 3.5
-FS, PACKET = 130.0, 73  # as a Polar H10 sends them
+FS, PACKET = 130.0, 2 * 73  # a sender gathers two packets of a Polar H10
 SETTLE_S, TIMED_S = 25, 30
 
 

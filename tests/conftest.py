@@ -1,3 +1,4 @@
+import importlib.util
 import os
 import subprocess
 import sys
@@ -17,7 +18,15 @@ os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent/ecgmon-test-bus"
 def skip_without(what, is_there):
     """In CI nothing skips."""
     if not is_there:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no {what}")
+        if os.environ.get("CI"):
+            pytest.fail(f"no {what}")
+        pytest.skip(f"no {what}", allow_module_level=True)
+
+
+def import_torch():
+    """It is needed only to fit the models."""
+    skip_without("PyTorch: install the extra `train`", importlib.util.find_spec("torch"))
+    return importlib.import_module("torch")
 
 
 def _reference(name):

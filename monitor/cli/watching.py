@@ -30,6 +30,7 @@ from ecgmon.monitor.runtime.signals import (
     interrupt_on_termination,
     on_termination,
 )
+from ecgmon.monitor.runtime.warmup import warm_up
 
 Choose = Callable[[Beds], list[BedRequest]]
 
@@ -88,7 +89,7 @@ class _Command:
     def run(self, run: Monitoring) -> int:
         streams = self._streams
         # A second Ctrl-C cannot cut a recording or a notification short.
-        with on_termination(run.quit), abandoning_stalled_output(lambda: run.was_quit):
+        with abandoning_stalled_output(lambda: run.was_quit):
             try:
                 self._show(run)
             finally:
@@ -132,6 +133,8 @@ class _Command:
             roster.admit(request, bed if ward or plan.waits else self._opened(bed))
         if ward and args.config:
             roster.follow(args.config)
+        warm_up(bed.settings for bed in made)  # Ctrl-C still interrupts this
+        self._cleanup.enter_context(on_termination(run.quit))  # before the first event is out
         run.start()
         self._web.serve(run, ward=plan.ward, say=streams.say)
         return run

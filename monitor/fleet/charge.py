@@ -21,7 +21,7 @@ from ecgmon.monitor.notify.notifier import AlertSink, Notifier
 from ecgmon.monitor.pipeline.step import Step, events_of
 
 WATCHED_EVERY_S = 2.0
-_GATHER_S = 2.0  # beats and metrics wait this long to share a message; alerts never wait
+_GATHER_S = 3.0  # beats and metrics wait this long to share a message; alerts never wait
 _MOST_LINES = 1000
 _NOTIFIED_S = 2.0  # a checkpoint then keeps the next worker from notifying of an alert again
 _LEAST_SILENCE_S = 4.0
@@ -95,7 +95,7 @@ class Charge:
         return is_urgent
 
     async def _wait(self, now: float) -> bool:
-        """Nothing has come for a second. Say so in the log, once it has gone on for too long."""
+        """Nothing more has come. Say so in the log, once it has gone on for too long."""
         follower = self._follower
         if follower.pipeline and not follower.is_silent:
             delay = max(follower.pipeline.settings.alarms["no_data"].delay, _LEAST_SILENCE_S)

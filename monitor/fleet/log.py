@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ecgmon.monitor.fleet.broker import Broker
 from ecgmon.monitor.fleet.follower import Follower
 
-_IDLE_S = 1.0
+_IDLE_S = 2.0  # longer than a sender's wait between parcels
 _MOST_WAITING = 64  # more are fetched from the stream instead
 
 
@@ -19,6 +19,12 @@ class Entry(NamedTuple):
     sequence: int
     data: bytes
     waited_s: float
+
+
+class _Heard(NamedTuple):
+    sequence: int
+    previous: int
+    data: bytes
 
 
 async def restored_follower(broker: Broker, name: str) -> Follower:
@@ -31,41 +37,44 @@ async def restored_follower(broker: Broker, name: str) -> Follower:
 
 
 async def entries(broker: Broker, name: str, after: int) -> AsyncGenerator[Entry | None]:
-    """Each message after a sequence, and None for each second in which there is truly none.
+    """Each message after a sequence, and None whenever the stream is seen to hold no more.
 
     The broker repeats each message on a plain subject, naming the one before. That is quick but
     can lose some, so whatever does not follow on is fetched from the stream.
     """
-    heard: deque[Any] = deque(maxlen=_MOST_WAITING)
+    heard: deque[_Heard] = deque(maxlen=_MOST_WAITING)
     woken, loop = asyncio.Event(), asyncio.get_running_loop()
 
     def hear(message: Any) -> None:
-        heard.append(message)
+        heard.append(_Heard(*_sequences(message), message.data))
         woken.set()
 
     stop = await broker.listen("live", name, hear)
     try:
-        is_behind, is_idle = True, False
+        is_behind = True  # more may lie in the stream
         while True:
-            while is_behind and (stored := await broker.next("input", name, after)):
-                after, is_idle = stored.sequence, False
-                yield Entry(after, stored.data, time.time() - stored.time)
-            if is_idle:
-                yield None
-            if not heard:
+            while heard and 0 < heard[0].sequence <= after:
+                heard.popleft()
+            if heard and heard[0].previous == after:
+                after, is_behind = heard[0].sequence, False
+                yield Entry(after, heard.popleft().data, 0.0)
+            elif not heard and not is_behind:
                 woken.clear()
                 timer = loop.call_later(_IDLE_S, woken.set)
                 await woken.wait()
                 timer.cancel()
-            is_behind = is_idle = not heard
-            if heard:
-                message = heard.popleft()
-                sequence, previous = _sequences(message)
-                if previous == after:
-                    after = sequence
-                    yield Entry(after, message.data, 0.0)
-                else:
-                    is_behind = not 0 < sequence <= after
+                is_behind = not heard
+            else:
+                unexplained = heard[0] if heard else None
+                if stored := await broker.next("input", name, after):
+                    after, is_behind = stored.sequence, True
+                    yield Entry(after, stored.data, time.time() - stored.time)
+                    continue
+                if heard and heard[0] is unexplained:  # the stream does not hold it
+                    heard.popleft()
+                is_behind = False
+                if not heard:
+                    yield None
     finally:
         await stop()
 

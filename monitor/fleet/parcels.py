@@ -3,8 +3,11 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ecgmon.drivers.blocks import Block, Gap, Intervals, Samples
 from ecgmon.monitor.fleet.wire import MOST_BLOCKS, MOST_INTERVALS, MOST_VALUES, Parcel
@@ -69,7 +72,7 @@ class Backlog:
             age=now - taken[0].made_at if taken else 0.0,
             opening=self._opening if repeats or not self._number else None,
             ending=ending,
-            blocks=[each.block for each in taken],
+            blocks=_joined(each.block for each in taken),
         )
         self._number, self._t = self._number + 1, taken[-1].end if taken else self._t
         self._opened_at = now if repeats else self._opened_at
@@ -78,6 +81,19 @@ class Backlog:
     def _take(self) -> _Waiting:
         self.bytes -= _size(self._waiting[0].block)
         return self._waiting.popleft()
+
+
+def _joined(blocks: Iterable[Block]) -> list[Block]:
+    """Samples in a row become one block, which gives the same events for less work."""
+    joined: list[Block] = []
+    for are_samples, row in groupby(blocks, lambda block: isinstance(block, Samples)):
+        if are_samples:
+            joined.append(
+                Samples(np.concatenate([b.by_lead for b in row if isinstance(b, Samples)]))
+            )
+        else:
+            joined += row
+    return joined
 
 
 def _size(block: Block) -> int:

@@ -17,8 +17,8 @@ from ecgmon.monitor.pipeline.step import Step
 from ecgmon.monitor.settings import Settings
 
 UNWATCHED_S = 4 * WATCHED_EVERY_S  # longer than it takes another worker to step in
-_GATHER_S = 0.25
-_KEEP_ALIVE_S = 1.0
+_GATHER_S = 1.1  # two packets of a chest strap. What raises an alert here goes at once
+_POLL_S = 0.05
 _RETRY_S = 0.25
 _FILE_BACKLOG = 2**20  # bytes at which a file waits
 
@@ -37,6 +37,7 @@ class Sender:
         self._name, self._settings, self._on_watched = name, settings, on_watched
         self._backlog: Backlog | None = None
         self._ending: str | None = None
+        self._is_urgent = False
         self.trouble = ""
         self._watched_at = self._sent_at = time.monotonic()
         self._giving_up = threading.Event()
@@ -50,6 +51,7 @@ class Sender:
     def write(self, step: Step) -> None:
         if step.block is not None and self._backlog is not None:
             self._backlog.add(step.block, step.start, step.end, time.monotonic())
+            self._is_urgent |= bool(step.alerts or step.statuses)
 
     def close(self) -> None:
         """`finish` ends the run, since only the command knows why it ended."""
@@ -91,17 +93,19 @@ class Sender:
                 await asyncio.sleep(4 * _RETRY_S)
 
     async def _send_all(self) -> None:
+        packed_at = 0.0
         while not self._giving_up.is_set():
             backlog, now = self._backlog, time.monotonic()
-            is_due = self._ending is not None or now - self._sent_at >= _KEEP_ALIVE_S
-            if backlog is not None and (len(backlog) or is_due):
-                parcel = backlog.pack(now, self._ending)
-                await self._send(parcel, now)
-                if parcel.ending is not None:
-                    return
-                if parcel.age > 2 * _GATHER_S or backlog.bytes > _FILE_BACKLOG / 8:
-                    continue  # catching up
-            await asyncio.sleep(_GATHER_S)
+            is_due = self._is_urgent or self._ending is not None or now - packed_at >= _GATHER_S
+            if backlog is None or not is_due:
+                await asyncio.sleep(_POLL_S)
+                continue
+            self._is_urgent, packed_at = False, now
+            parcel = backlog.pack(now, self._ending)  # an empty one shows that the sender lives
+            self._is_urgent |= len(backlog) > 0
+            await self._send(parcel, now)
+            if parcel.ending is not None:
+                return
 
     async def _send(self, parcel: Parcel, packed_at: float) -> None:
         """The next waits for this one to be stored, which keeps them in order."""

@@ -8,6 +8,7 @@ from ecgmon.algorithms.alarms.vitals import VitalsTracker
 from ecgmon.algorithms.beats.sensing import BeatFinder
 from ecgmon.drivers.simulator import rhythms
 from ecgmon.drivers.simulator.waveform import render_leads
+from tests.conftest import import_torch
 
 
 def marks_of(weights, wave):
@@ -17,7 +18,7 @@ def marks_of(weights, wave):
 
 
 def test_the_kernel_computes_what_pytorch_does(tmp_path):
-    torch = pytest.importorskip("torch")
+    torch = import_torch()
     from scripts.alarms.train import Marker, save
 
     torch.manual_seed(0)

@@ -37,6 +37,9 @@ def piped(monkeypatch):
             monkeypatch.setattr(sys, "stdin", stdin)
             with Watch("-", **options) as seen:
                 yield seen
+            for thread in threading.enumerate():  # or it would read the next pipe of this number
+                if thread.name == "ecgmon standard input":
+                    thread.join(5)
 
     return pipe
 

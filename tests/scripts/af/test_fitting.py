@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 from ecgmon.algorithms.rhythm.lstm import LAG
 from ecgmon.drivers.files.annotations import Annotations
@@ -9,8 +8,9 @@ from ecgmon.drivers.simulator.rhythms import atrial_fibrillation, join, sinus, w
 from scripts.af.features import odds_of
 from scripts.af.records import Record, annotated_record, labels_at
 from scripts.training.folds import FOLDS
+from tests.conftest import import_torch
 
-torch = pytest.importorskip("torch")
+torch = import_torch()
 
 from scripts.af.fit_timing import draw_material, fit_timing  # noqa: E402
 from scripts.af.network import CHUNK, Batch, Recurrent, losses  # noqa: E402

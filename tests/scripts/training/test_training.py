@@ -4,6 +4,7 @@ import pytest
 from scripts import train
 from scripts.training.folds import FOLDS, fold_of, person_of
 from scripts.training.weights import origin_of, save_weights, shipped_weights
+from tests.conftest import import_torch
 
 ORIGIN = {"data": ["mitdb"], "split": "everyone", "seed": 3, "command": "python -m scripts.train x"}
 
@@ -40,7 +41,7 @@ def test_weights_are_stored_with_their_origin_and_never_replaced_by_a_failed_fit
 
 @pytest.mark.parametrize("muon_rate", [0, 0.03])
 def test_the_loop_learns_a_known_function_and_repeats_itself(muon_rate):
-    torch = pytest.importorskip("torch")
+    torch = import_torch()
     from scripts.training.loop import Schedule, fit, layer_array, perceptron, seeded
 
     def fitted():
