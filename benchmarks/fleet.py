@@ -101,7 +101,7 @@ class Crowd:
             self.latencies.append(now - self._sent_at[name])
 
 
-def takeover(people=40, trials=5):
+def takeover(people=40, trials=4):
     """From the kill until each of its people has been taken over and has caught up."""
 
     async def once(broker):

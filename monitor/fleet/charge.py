@@ -56,10 +56,13 @@ class Charge:
     async def run(self) -> None:
         await self._take_over()
         log = entries(self._place.broker, self._name, self._follower.sequence)
+        was_behind = True
         async with aclosing(log):
             async for entry in log:
                 now = time.monotonic()
                 is_urgent = self._take(entry, now) if entry else await self._wait(now)
+                is_behind = entry is not None and entry.waited_s != 0
+                is_urgent, was_behind = is_urgent or (was_behind and not is_behind), is_behind
                 is_due = now - self._flushed_at >= _GATHER_S or len(self._lines) >= _MOST_LINES
                 if is_urgent or is_due or now >= self._save_at:
                     await self._flush(now)

@@ -14,7 +14,7 @@ _MOST_WAITING = 64  # more are fetched from the stream instead
 
 
 class Entry(NamedTuple):
-    """`waited_s` is how long it lay in the broker."""
+    """`waited_s` is how long it lay in the broker: 0 if it was heard as it came."""
 
     sequence: int
     data: bytes
