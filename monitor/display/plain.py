@@ -43,7 +43,9 @@ class PlainLines:
 
     def write(self, step: Step) -> None:
         lines = [
-            (s.at, wording.describe(s)) for s in step.statuses if s.name not in ("end", "effort")
+            (s.at, wording.describe(s))
+            for s in step.statuses
+            if s.name not in ("end", "effort", "clock")
         ]
         lines += self._vitals(step)
         if len(step.findings):

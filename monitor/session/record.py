@@ -144,6 +144,8 @@ class SessionRecord:
             case "battery", {"percent": float(percent) | int(percent)}:
                 self.battery = percent if math.isfinite(percent) else None
                 return
+            case "clock", _:  # for programs alone
+                return
             case "effort", details:  # too frequent for the log
                 if self.workout:
                     watts, speed = (_amount(details.get(key)) for key in ("watts", "speed_m_s"))
