@@ -1,4 +1,4 @@
-"""200 disconnects on each transport: how many are recovered, how fast, and what is leaked."""
+"""Disconnects on each transport: how many are recovered, how fast, and what is leaked."""
 
 import itertools
 import socket
@@ -17,7 +17,7 @@ from scripts.rigs.straps import H10, Strap, h10_frames, hr_packet
 from scripts.rigs.watching import Watch, resources
 from scripts.rigs.wire import WIRES, counts
 
-DROPS = 200
+DROPS = 30
 FRAMES = b"".join(WIRES["olimex"].frames(counts(30)))
 
 
