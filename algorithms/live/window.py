@@ -20,11 +20,11 @@ from ecgmon.algorithms.tables import (
 )
 
 # Variability is withheld where few intervals are normal, or none has been of late.
-_LEAST_NORMAL_SHARE = 0.25
-_JUDGED_FROM = 8  # intervals
+LEAST_NORMAL_SHARE = 0.25
+JUDGED_FROM = 8  # intervals
 _STALE_S = 30.0
 # The rhythm is not sinus with this share of ectopic beats in the window, or so many of late.
-_ECTOPIC_SHARE, _ECTOPIC_OF_LATE, _OF_LATE = 0.1, 6, 32
+ECTOPIC_SHARE, ECTOPIC_OF_LATE, _OF_LATE = 0.1, 6, 32
 _RUN, _BIGEMINY = 0b111, 0b10101
 _MINUTE_S, _MOST_PVCS = 60.0, 320
 
@@ -127,7 +127,7 @@ def _note_interval(state: Row, flags: Any, interval: Row, measured: Row) -> None
 def _judge(state: Row, size: int) -> None:
     shown, measured, seen = state.shown, state.measured, min(state.seen, size)
     shown.corrected_pct = 100 * state.flagged[_CHANGED] / seen
-    too_few = state.flagged[_CHANGED] > (1 - _LEAST_NORMAL_SHARE) * seen and seen >= _JUDGED_FROM
+    too_few = state.flagged[_CHANGED] > (1 - LEAST_NORMAL_SHARE) * seen and seen >= JUDGED_FROM
     shown.withheld = Withheld.NO.value
     if too_few or shown.t - state.last_normal_t > _STALE_S:
         shown.withheld = Withheld.PACED.value if state.paced else Withheld.TOO_FEW_NORMAL.value
@@ -145,8 +145,8 @@ def _judge(state: Row, size: int) -> None:
 def _is_ectopic(state: Row, seen: int) -> bool:
     bits = state.ectopic_bits
     in_pattern = bits & _RUN == _RUN or _BIGEMINY in (bits & _BIGEMINY, bits >> 1 & _BIGEMINY)
-    frequent = state.flagged[_ECTOPIC] > max(_ECTOPIC_SHARE * seen, _ECTOPIC_OF_LATE)
-    return bool(in_pattern or frequent or state.ectopic_of_late >= _ECTOPIC_OF_LATE)
+    frequent = state.flagged[_ECTOPIC] > max(ECTOPIC_SHARE * seen, ECTOPIC_OF_LATE)
+    return bool(in_pattern or frequent or state.ectopic_of_late >= ECTOPIC_OF_LATE)
 
 
 @inner

@@ -8,6 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ecgmon.algorithms.live.window import (
+    ECTOPIC_OF_LATE,
+    ECTOPIC_SHARE,
+    JUDGED_FROM,
+    LEAST_NORMAL_SHARE,
+)
 from ecgmon.algorithms.measures import MEASURES, Results, compute
 from ecgmon.algorithms.tables import Label
 from ecgmon.monitor.analysis.annotations import AnnotatedBeats, rows_in, usable_intervals
@@ -20,9 +26,6 @@ from ecgmon.monitor.analysis.wording import families
 
 # Many measures depend on length, so a segment needs this share of a well-filled one's time.
 LEAST_FILL = 0.7
-# As in the live metrics: variability needs enough normal intervals, and much ectopy is not sinus.
-_LEAST_NORMAL_SHARE, _JUDGED_FROM = 0.25, 8
-_ECTOPIC_SHARE, _FEW_ECTOPIC = 0.1, 6
 _THREADS = 2  # the kernels release the GIL, but more threads would queue for it
 _LEADING = ("hr", "rmssd", "sdnn", "lf_hf", "sampen", "dfa_alpha1", "porta_0v")
 
@@ -95,7 +98,7 @@ class Measurer:
         changed = int(np.count_nonzero(part["corrected"] | part["left_out"]))
         classes = np.bincount(beats["label"], minlength=len(Label)).tolist()
         withheld = None
-        if seen >= _JUDGED_FROM and seen - changed < _LEAST_NORMAL_SHARE * seen:
+        if seen >= JUDGED_FROM and seen - changed < LEAST_NORMAL_SHARE * seen:
             paced = "the rhythm is paced, and " * (2 * classes[Label.P] > len(beats))
             withheld = f"{paced}only {1 - changed / seen:.0%} of the intervals are normal to normal"
         seconds = float(beats["rr"][beats["usable"]].sum()) / 1000
@@ -190,7 +193,7 @@ def _on_threads(
 
 def _is_ectopic(classes: Sequence[int]) -> bool:
     known = sum(classes) - classes[Label.Q]
-    return known - classes[Label.N] > max(_ECTOPIC_SHARE * known, _FEW_ECTOPIC)
+    return known - classes[Label.N] > max(ECTOPIC_SHARE * known, ECTOPIC_OF_LATE)
 
 
 def _absorb(span: Span, results: Results) -> None:
