@@ -1,16 +1,15 @@
-import os
 import shutil
 from contextlib import ExitStack
 
 import pytest
 
 from scripts.rigs.bluez import BlueZ, private_bus
+from tests.conftest import skip_without
 
 
 @pytest.fixture
 def bus():
-    if not shutil.which("dbus-daemon"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("install dbus-daemon")
+    skip_without("dbus-daemon", shutil.which("dbus-daemon"))
     with private_bus() as address:
         yield address
 

@@ -1,6 +1,5 @@
 """Against a real mosquitto on loopback."""
 
-import os
 import shutil
 import socket
 import subprocess
@@ -11,6 +10,7 @@ from paho.mqtt import client as mqtt
 
 from ecgmon.monitor.notify.delivery import Timing
 from ecgmon.monitor.notify.notifier import Notifier
+from tests.conftest import skip_without
 from tests.monitor.streams import wait_for
 
 MOSQUITTO = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")
@@ -18,8 +18,7 @@ MOSQUITTO = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sb
 
 @pytest.fixture
 def port():
-    if not MOSQUITTO:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("install mosquitto")
+    skip_without("mosquitto", MOSQUITTO)
     with socket.create_server(("127.0.0.1", 0)) as free:
         return free.getsockname()[1]
 

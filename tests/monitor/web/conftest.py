@@ -1,4 +1,3 @@
-import os
 import shutil
 from contextlib import ExitStack, closing
 
@@ -12,6 +11,7 @@ from ecgmon.monitor.web.server import WebServer
 from ecgmon.monitor.web.site import open_site
 from scripts.rigs.browser import DESK, chromium, find_chromium
 from scripts.rigs.screen import OffScreen
+from tests.conftest import skip_without
 
 PATIENCE_MS = 90_000
 
@@ -66,8 +66,7 @@ def record(tmp_path):
 
 @pytest.fixture(scope="module")  # no longer: while it is open, this thread cannot run asyncio
 def browser():
-    if not find_chromium():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("chromium is not installed")
+    skip_without("chromium", find_chromium())
     from playwright.sync_api import expect
 
     expect.set_options(timeout=PATIENCE_MS)

@@ -1,5 +1,4 @@
 import http.client
-import os
 import shutil
 import socket
 import ssl
@@ -15,6 +14,7 @@ from ecgmon.monitor.cli.serving import address_lines
 from ecgmon.monitor.web.connections import MOST_CONNECTIONS
 from ecgmon.monitor.web.site import likeliest_address, open_site
 from scripts.rigs.screen import strap
+from tests.conftest import skip_without
 from tests.monitor.analysis.commands import run
 
 UPGRADE = {
@@ -115,8 +115,7 @@ def test_idle_connections_are_bounded_and_lock_nobody_out(url, cleanup, capfd):
 
 
 def test_tls(live, tmp_path):
-    if not shutil.which("openssl"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("openssl is not installed")
+    skip_without("openssl", shutil.which("openssl"))
     files = {"certificate": tmp_path / "cert.pem", "key": tmp_path / "key.pem"}
     words = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=ecgmon"
     words += " -addext subjectAltName=IP:127.0.0.1 -out cert.pem -keyout key.pem"
